@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 # What the GoogleTest programs share. It knows only the C interface.
 add_library(test_support_objects STATIC support/api.cpp support/boundary.cpp support/compare.cpp
   support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/oracle.cpp
-  support/problem.cpp support/stack.cpp support/systems.cpp)
+  support/problem.cpp support/real_models.cpp support/simulate.cpp support/stack.cpp support/systems.cpp)
 target_include_directories(test_support_objects PRIVATE . ../include)
 target_compile_features(test_support_objects PRIVATE cxx_std_20)
 target_link_libraries(test_support_objects PRIVATE GTest::gtest)
