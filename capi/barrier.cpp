@@ -3,6 +3,7 @@
 #include <new>
 #include <stdexcept>
 
+#include "arguments.h"
 #include "linalg/error.h"
 
 namespace dkf::capi {
@@ -57,3 +58,9 @@ dkf_status report_exception() noexcept {
 }  // namespace dkf::capi
 
 const char* dkf_last_error(void) { return dkf::capi::last_error.text(); }
+
+dkf_status dkf_set_last_error(const char* message) {
+  using namespace dkf::capi;
+  // The message may be the present one, so it is copied first.
+  return guarded([&] { last_error = dkf::Message() << &required("message", message); });
+}

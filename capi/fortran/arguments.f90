@@ -1,16 +1,22 @@
 ! Turns Fortran's arrays and optional arguments into what the C functions take. Not for users.
+!
+! No wrapper may declare an optional array `contiguous`: gfortran then reads through a null pointer that is
+! given for it, which the standard counts as an absent argument.
 module dkf_arguments_module
-  use, intrinsic :: iso_c_binding
-  use dkf_base_module, only: DKF_COL_MAJOR, DKF_ERR_OVERFLOW
+  use dkf_headers_module
+  use dkf_base_module, only: dkf_set_last_error
   implicit none
-  private
-  public :: length, rows, cols, extent, one_size, address, flag, choice, narrow
+  private :: narrow_int32, narrow_int64, described, refuse
 
-  integer(c_int32_t), parameter, public :: column_major = DKF_COL_MAJOR
-  integer(c_int64_t), parameter, public :: packed = 0
+  integer(c_int32_t), parameter :: column_major = DKF_COL_MAJOR
+  integer(c_int64_t), parameter :: packed = 0
 
-  ! The size of an array that was not given, and a size that every C function refuses.
-  integer(c_int64_t), parameter :: absent = -2, refused = -1
+  ! One extent of a named array, or the value of a named integer, whose rank is 0.
+  type :: named_size
+    character(24) :: name = ''  ! blank if the argument is absent
+    integer :: rank = 0, axis = 1
+    integer(c_int64_t) :: extents(3) = 0
+  end type
 
   ! Stores the count that a call gave, unless the call failed or the count does not fit. The default integer
   ! may have either width.
@@ -20,44 +26,108 @@ module dkf_arguments_module
 
 contains
 
+  ! These four are 0 for an absent array.
   pure integer(c_int64_t) function length(vector)
     real(c_double), intent(in), optional :: vector(:)
-    length = absent
+    length = 0
     if (present(vector)) length = size(vector, kind=c_int64_t)
   end function
 
   pure integer(c_int64_t) function rows(matrix)
     real(c_double), intent(in), optional :: matrix(:, :)
-    rows = absent
+    rows = 0
     if (present(matrix)) rows = size(matrix, 1, c_int64_t)
   end function
 
   pure integer(c_int64_t) function cols(matrix)
     real(c_double), intent(in), optional :: matrix(:, :)
-    cols = absent
+    cols = 0
     if (present(matrix)) cols = size(matrix, 2, c_int64_t)
   end function
 
   pure integer(c_int64_t) function extent(array, axis)
     real(c_double), intent(in), optional :: array(:, :, :)
     integer, intent(in) :: axis
-    extent = absent
+    extent = 0
     if (present(array)) extent = size(array, axis, c_int64_t)
   end function
 
-  ! C has one argument for a size that several arrays share. This is that size, or 0 if none was given.
-  pure integer(c_int64_t) function one_size(sizes)
-    integer(c_int64_t), intent(in) :: sizes(:)
-    one_size = max(maxval(sizes), 0_c_int64_t)
-    if (any(sizes /= one_size .and. sizes /= absent)) one_size = refused
+  ! The same with names, for `agree`.
+  pure type(named_size) function length_of(name, vector) result(found)
+    character(*), intent(in) :: name
+    real(c_double), intent(in), optional :: vector(:)
+    found = named_size()
+    if (present(vector)) found = named_size(name, 1, 1, [length(vector), 0_c_int64_t, 0_c_int64_t])
   end function
 
-  ! NULL for an array that was not given. The caller's argument must be a contiguous target.
-  type(c_ptr) function address(array)
-    real(c_double), optional, target :: array(*)
-    address = c_null_ptr
-    if (present(array)) address = c_loc(array)
+  pure type(named_size) function rows_of(name, matrix) result(found)
+    character(*), intent(in) :: name
+    real(c_double), intent(in), optional :: matrix(:, :)
+    found = named_size()
+    if (present(matrix)) found = named_size(name, 2, 1, [rows(matrix), cols(matrix), 0_c_int64_t])
   end function
+
+  pure type(named_size) function cols_of(name, matrix) result(found)
+    character(*), intent(in) :: name
+    real(c_double), intent(in), optional :: matrix(:, :)
+    found = rows_of(name, matrix)
+    found%axis = 2
+  end function
+
+  pure type(named_size) function extent_of(name, array, axis) result(found)
+    character(*), intent(in) :: name
+    real(c_double), intent(in), optional :: array(:, :, :)
+    integer, intent(in) :: axis
+    found = named_size()
+    if (present(array)) found = named_size(name, 3, axis, shape(array, c_int64_t))
+  end function
+
+  pure type(named_size) function value_of(name, number) result(found)
+    character(*), intent(in) :: name
+    integer, intent(in) :: number
+    found = named_size(name, 0, 1, int(number, c_int64_t))
+  end function
+
+  ! C has one argument for a size that several arrays share. This stores that size, or 0 if all are absent,
+  ! and refuses sizes that differ. An earlier refusal stands.
+  subroutine agree(sizes, shared, status)
+    type(named_size), intent(in) :: sizes(:)
+    integer(c_int64_t), intent(out) :: shared
+    integer, intent(inout) :: status
+    integer :: first, i
+    shared = 0
+    first = 0
+    do i = 1, size(sizes)
+      if (status < 0 .or. sizes(i)%name(1:1) == ' ') cycle
+      if (first == 0) then
+        first = i
+        shared = sizes(i)%extents(sizes(i)%axis)
+      else if (sizes(i)%extents(sizes(i)%axis) /= shared) then
+        call refuse(DKF_ERR_SIZE, trim(described(sizes(i))) // ' must equal ' // described(sizes(first)), &
+            status)
+      end if
+    end do
+  end subroutine
+
+  ! Such as "extent 2 of y(3,50)".
+  character(128) function described(given) result(text)
+    type(named_size), intent(in) :: given
+    if (given%rank == 0) then
+      write (text, '(a, " = ", i0)') trim(given%name), given%extents(1)
+    else
+      write (text, '("extent ", i0, " of ", a, "(", *(i0, :, ","))') given%axis, trim(given%name), &
+          given%extents(:given%rank)
+      text = trim(text) // ')'
+    end if
+  end function
+
+  subroutine refuse(error, message, status)
+    integer, intent(in) :: error
+    character(*), intent(in) :: message
+    integer, intent(out) :: status
+    status = dkf_set_last_error(message)
+    status = error
+  end subroutine
 
   pure integer(c_int32_t) function flag(given)
     logical, intent(in), optional :: given
@@ -72,14 +142,14 @@ contains
     if (present(given)) choice = int(given, c_int32_t)
   end function
 
-  pure subroutine narrow_int32(wide, count, status)
+  subroutine narrow_int32(wide, count, status)
     integer(c_int64_t), intent(in) :: wide
     integer(c_int32_t), intent(out) :: count
     integer, intent(inout) :: status
     count = 0
     if (status < 0) return
     if (wide > huge(count)) then
-      status = DKF_ERR_OVERFLOW
+      call refuse(DKF_ERR_OVERFLOW, 'the count is too large for a 32-bit integer', status)
     else
       count = int(wide, c_int32_t)
     end if

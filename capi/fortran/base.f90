@@ -1,52 +1,10 @@
-! Statuses, layouts and the library's texts. base.h is the reference.
+! The library's texts. base.h is the reference.
 module dkf_base_module
-  use, intrinsic :: iso_c_binding
+  use dkf_headers_module
   implicit none
-  private
-  public :: dkf_version, dkf_last_error, dkf_kernel
-
-  integer, parameter, public :: DKF_OK = 0
-  integer, parameter, public :: DKF_PARTIAL = 1
-  integer, parameter, public :: DKF_MARGINAL = 2
-  integer, parameter, public :: DKF_INACCURATE = 4
-  integer, parameter, public :: DKF_ERR_ARGUMENT = -1
-  integer, parameter, public :: DKF_ERR_SIZE = -2
-  integer, parameter, public :: DKF_ERR_NOT_FINITE = -3
-  integer, parameter, public :: DKF_ERR_COVARIANCE = -4
-  integer, parameter, public :: DKF_ERR_CONTRADICTION = -5
-  integer, parameter, public :: DKF_ERR_OVERFLOW = -6
-  integer, parameter, public :: DKF_ERR_MEMORY = -7
-  integer, parameter, public :: DKF_ERR_UNAVAILABLE = -8
-  integer, parameter, public :: DKF_ERR_NO_SOLUTION = -9
-  integer, parameter, public :: DKF_ERR_NOT_UNIQUE = -10
-  integer, parameter, public :: DKF_ERR_NUMERICAL = -11
-  integer, parameter, public :: DKF_ERR_GAMMA = -12
-  integer, parameter, public :: DKF_ERR_NOT_ESTIMABLE = -13
-  integer, parameter, public :: DKF_ERR_BUDGET = -14
-  integer, parameter, public :: DKF_ERR_INTERNAL = -15
-
-  integer, parameter, public :: DKF_ROW_MAJOR = 101
-  integer, parameter, public :: DKF_COL_MAJOR = 102
-
-  integer, parameter, public :: DKF_MAX_DIMENSION = 16384
+  private :: c_strlen, text_length, copy_text
 
   interface
-    pure function c_version() bind(c, name='dkf_version') result(text)
-      import
-      type(c_ptr) :: text
-    end function
-
-    pure function c_last_error() bind(c, name='dkf_last_error') result(text)
-      import
-      type(c_ptr) :: text
-    end function
-
-    pure function c_kernel(index) bind(c, name='dkf_kernel') result(text)
-      import
-      integer(c_int32_t), value :: index
-      type(c_ptr) :: text
-    end function
-
     pure function c_strlen(text) bind(c, name='strlen') result(length)
       import
       type(c_ptr), value :: text
@@ -84,6 +42,11 @@ contains
   function dkf_last_error() result(text)
     character(text_length(c_last_error())) :: text
     call copy_text(c_last_error(), text)
+  end function
+
+  integer function dkf_set_last_error(message) result(status)
+    character(*), intent(in) :: message
+    status = c_set_last_error(trim(message) // c_null_char)
   end function
 
   ! As in C the first index is 0. Past the last the name is empty.

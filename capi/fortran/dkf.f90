@@ -1,28 +1,70 @@
+! Generated from include/dkf by `./run generate`. Do not edit.
+!
 ! The Fortran 2008 module `dkf`. Compile this one file with your program; it includes the others.
 !
 ! Each function has the name and the status of its C twin, whose header is the reference. Sizes, layouts and
 ! leading dimensions come from the arrays, and optional arguments come last. docs/api.md has the details.
+include 'headers.f90'
 include 'base.f90'
 include 'arguments.f90'
-include 'model.f90'
-include 'filter.f90'
-include 'smoother.f90'
-include 'robust.f90'
-include 'boundary.f90'
-include 'riccati.f90'
 include 'analysis.f90'
+include 'boundary.f90'
 include 'control.f90'
+include 'filter.f90'
+include 'model.f90'
+include 'riccati.f90'
+include 'robust.f90'
+include 'smoother.f90'
 
 module dkf
-  use dkf_base_module
-  use dkf_model_module
-  use dkf_filter_module
-  use dkf_smoother_module
-  use dkf_robust_module
-  use dkf_boundary_module
-  use dkf_riccati_module
-  use dkf_analysis_module
-  use dkf_control_module
+  use dkf_headers_module, only: dkf_analysis, DKF_PROPERTY_ESTIMABLE, DKF_PROPERTY_DETECTABLE, &
+      DKF_PROPERTY_STABILIZABLE, DKF_PROPERTY_CIRCLE_EXCITED, DKF_PROPERTY_STABLE_SMOOTHER, &
+      DKF_PROPERTY_STRONGLY_OBSERVABLE, DKF_PROPERTY_STRONGLY_REACHABLE, DKF_PROPERTY_REGULAR
+  use dkf_analysis_module, only: dkf_analyze, dkf_analysis_destroy, dkf_analysis_holds, &
+      dkf_analysis_mode_count, dkf_analysis_modes, dkf_analysis_index, dkf_observer
+  use dkf_headers_module, only: DKF_OK, DKF_PARTIAL, DKF_MARGINAL, DKF_INACCURATE, DKF_ERR_ARGUMENT, &
+      DKF_ERR_SIZE, DKF_ERR_NOT_FINITE, DKF_ERR_COVARIANCE, DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, &
+      DKF_ERR_MEMORY, DKF_ERR_UNAVAILABLE, DKF_ERR_NO_SOLUTION, DKF_ERR_NOT_UNIQUE, DKF_ERR_NUMERICAL, &
+      DKF_ERR_GAMMA, DKF_ERR_NOT_ESTIMABLE, DKF_ERR_BUDGET, DKF_ERR_INTERNAL, DKF_ROW_MAJOR, DKF_COL_MAJOR, &
+      DKF_MAX_DIMENSION
+  use dkf_base_module, only: dkf_version, dkf_last_error, dkf_set_last_error, dkf_kernel
+  use dkf_headers_module, only: dkf_boundary
+  use dkf_boundary_module, only: dkf_boundary_create, dkf_boundary_create_from_filter, dkf_boundary_destroy, &
+      dkf_boundary_reset, dkf_boundary_set_model, dkf_boundary_step, dkf_boundary_observe, dkf_boundary_run, &
+      dkf_boundary_set_condition, dkf_boundary_count, dkf_boundary_smooth, dkf_boundary_solve, &
+      dkf_boundary_defects
+  use dkf_headers_module, only: dkf_lq, DKF_HORIZON_INFINITE
+  use dkf_control_module, only: dkf_lq_solve, dkf_lq_solve_stages, dkf_lq_destroy, dkf_lq_horizon, &
+      dkf_lq_sizes, dkf_lq_transition, dkf_lq_feedback, dkf_lq_trajectory, dkf_lq_cost, dkf_lq_cost_matrix
+  use dkf_headers_module, only: dkf_filter, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_INPUTS, &
+      DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_INPUTS, &
+      DKF_COUNT_NEXT_STATES, DKF_COUNT_TIME, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_INNOVATIONS, &
+      DKF_COUNT_SUMS, DKF_COUNT_GENERAL_STEPS, DKF_COUNT_TUNED_STEPS, DKF_COUNT_STEADY_STEPS, &
+      DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX
+  use dkf_filter_module, only: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
+      dkf_filter_set_model, dkf_filter_allow_steady, dkf_filter_set_kernel, dkf_filter_step, &
+      dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, dkf_filter_run_many, dkf_filter_count, &
+      dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, dkf_filter_unknown, &
+      dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, dkf_filter_get_belief, &
+      dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
+  use dkf_headers_module, only: dkf_model, DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, &
+      DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S
+  use dkf_model_module, only: dkf_model_create, dkf_model_set, dkf_model_unset, dkf_model_destroy
+  use dkf_headers_module, only: dkf_are, DKF_ARE_AUTO, DKF_ARE_QZ, DKF_ARE_DOUBLING, DKF_EQUATION_FILTER, &
+      DKF_EQUATION_CLASSICAL
+  use dkf_riccati_module, only: dkf_are_create, dkf_are_destroy, dkf_are_set_method, dkf_are_set_equation, &
+      dkf_are_compute, dkf_are_solve, dkf_are_solve_classical, dkf_are_count, dkf_are_covariance, &
+      dkf_are_transition, dkf_are_gain, dkf_are_input_gain, dkf_are_feedback, dkf_are_unknown, &
+      dkf_are_poles, dkf_are_notices, dkf_are_method, dkf_are_residual, dkf_are_error, &
+      dkf_filter_reset_steady, dkf_two_point_forward, dkf_two_point_backward
+  use dkf_robust_module, only: dkf_filter_set_hinfinity, dkf_filter_signal, dkf_filter_least_gamma, &
+      dkf_filter_bound, dkf_filter_ellipsoid, dkf_filter_worst_error
+  use dkf_headers_module, only: dkf_trajectory, DKF_SMOOTH_MEANS, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS, &
+      DKF_SMOOTH_NOISES, DKF_HISTORY_NONE, DKF_HISTORY_ALL
+  use dkf_smoother_module, only: dkf_filter_keep_history, dkf_filter_smooth, dkf_filter_look_ahead, &
+      dkf_trajectory_destroy, dkf_trajectory_times, dkf_trajectory_count, dkf_trajectory_state, &
+      dkf_trajectory_covariance, dkf_trajectory_variances, dkf_trajectory_unknown, &
+      dkf_trajectory_cross_covariance, dkf_trajectory_noises, dkf_trajectory_series
   implicit none
   public
 end module

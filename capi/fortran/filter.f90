@@ -1,234 +1,10 @@
 ! The descriptor Kalman filter. filter.h is the reference.
 module dkf_filter_module
-  use, intrinsic :: iso_c_binding
   use dkf_arguments_module
-  use dkf_model_module, only: dkf_model
   implicit none
-  private
-  public :: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
-      dkf_filter_set_model, dkf_filter_allow_steady, dkf_filter_set_kernel, dkf_filter_step, &
-      dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, dkf_filter_run_many, dkf_filter_count, &
-      dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, dkf_filter_unknown, &
-      dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, dkf_filter_get_belief, &
-      dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
-
-  type, public :: dkf_filter
-    type(c_ptr) :: ptr = c_null_ptr
-  end type
-
-  integer, parameter, public :: DKF_COUNT_STATES = 0
-  integer, parameter, public :: DKF_COUNT_UNKNOWN_INPUTS = 1
-  integer, parameter, public :: DKF_COUNT_UNKNOWN_DIRECTIONS = 2
-  integer, parameter, public :: DKF_COUNT_EQUATIONS = 3
-  integer, parameter, public :: DKF_COUNT_READINGS = 4
-  integer, parameter, public :: DKF_COUNT_INPUTS = 5
-  integer, parameter, public :: DKF_COUNT_NEXT_STATES = 6
-  integer, parameter, public :: DKF_COUNT_TIME = 7
-  integer, parameter, public :: DKF_COUNT_DEGREES_OF_FREEDOM = 8
-  integer, parameter, public :: DKF_COUNT_INNOVATIONS = 9
-  integer, parameter, public :: DKF_COUNT_SUMS = 10
-  integer, parameter, public :: DKF_COUNT_GENERAL_STEPS = 11
-  integer, parameter, public :: DKF_COUNT_TUNED_STEPS = 12
-  integer, parameter, public :: DKF_COUNT_STEADY_STEPS = 13
-  integer, parameter, public :: DKF_COUNT_HISTORY_BYTES = 14
-  integer, parameter, public :: DKF_COUNT_CAUSALITY_INDEX = 15
 
   interface dkf_filter_count
     module procedure dkf_filter_count_int32, dkf_filter_count_int64
-  end interface
-
-  interface
-    function c_filter_create(model, filter) bind(c, name='dkf_filter_create') result(status)
-      import
-      type(c_ptr), value :: model
-      type(c_ptr), intent(out) :: filter
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_clone(filter, copy) bind(c, name='dkf_filter_clone') result(status)
-      import
-      type(c_ptr), value :: filter
-      type(c_ptr), intent(out) :: copy
-      integer(c_int32_t) :: status
-    end function
-
-    subroutine c_filter_destroy(filter) bind(c, name='dkf_filter_destroy')
-      import
-      type(c_ptr), value :: filter
-    end subroutine
-
-    function c_filter_reset(filter, n, x0, P0, ld) bind(c, name='dkf_filter_reset') result(status)
-      import
-      type(c_ptr), value :: filter, x0, P0
-      integer(c_int64_t), value :: n, ld
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_set_model(filter, model) bind(c, name='dkf_filter_set_model') result(status)
-      import
-      type(c_ptr), value :: filter, model
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_allow_steady(filter, allow) bind(c, name='dkf_filter_allow_steady') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int32_t), value :: allow
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_set_kernel(filter, name) bind(c, name='dkf_filter_set_kernel') result(status)
-      import
-      type(c_ptr), value :: filter
-      character(kind=c_char), intent(in) :: name(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_step(filter, p, y, m, u) bind(c, name='dkf_filter_step') result(status)
-      import
-      type(c_ptr), value :: filter, u
-      integer(c_int64_t), value :: p, m
-      real(c_double), intent(in) :: y(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_observe(filter, p, y, m, u) bind(c, name='dkf_filter_observe') result(status)
-      import
-      type(c_ptr), value :: filter, u
-      integer(c_int64_t), value :: p, m
-      real(c_double), intent(in) :: y(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_observe_with(filter, layout, p, n, C, ldc, R, ldr, y) &
-        bind(c, name='dkf_filter_observe_with') result(status)
-      import
-      type(c_ptr), value :: filter, R
-      integer(c_int32_t), value :: layout
-      integer(c_int64_t), value :: p, n, ldc, ldr
-      real(c_double), intent(in) :: C(*), y(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_run(filter, steps, p, y, m, u, n, states, variances, covariances) &
-        bind(c, name='dkf_filter_run') result(status)
-      import
-      type(c_ptr), value :: filter, u, states, variances, covariances
-      integer(c_int64_t), value :: steps, p, m, n
-      real(c_double), intent(in) :: y(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_run_many(filter, series, steps, p, y, m, u, n, states, log_likelihoods) &
-        bind(c, name='dkf_filter_run_many') result(status)
-      import
-      type(c_ptr), value :: filter, u, states, log_likelihoods
-      integer(c_int64_t), value :: series, steps, p, m, n
-      real(c_double), intent(in) :: y(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_count(filter, which, count) bind(c, name='dkf_filter_count') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int32_t), value :: which
-      integer(c_int64_t), intent(out) :: count
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_state(filter, n, x) bind(c, name='dkf_filter_state') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: n
-      real(c_double), intent(out) :: x(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_covariance(filter, n, P, ld) bind(c, name='dkf_filter_covariance') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: n, ld
-      real(c_double), intent(out) :: P(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_variances(filter, n, variances) bind(c, name='dkf_filter_variances') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: n
-      real(c_double), intent(out) :: variances(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_unknown(filter, layout, n, directions, N_matrix, ld) &
-        bind(c, name='dkf_filter_unknown') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int32_t), value :: layout
-      integer(c_int64_t), value :: n, directions, ld
-      real(c_double), intent(out) :: N_matrix(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_innovation(filter, count, innovation) bind(c, name='dkf_filter_innovation') &
-        result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: count
-      real(c_double), intent(out) :: innovation(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_residual(filter, residual) bind(c, name='dkf_filter_residual') result(status)
-      import
-      type(c_ptr), value :: filter
-      real(c_double), intent(out) :: residual
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_log_likelihood(filter, log_likelihood) bind(c, name='dkf_filter_log_likelihood') &
-        result(status)
-      import
-      type(c_ptr), value :: filter
-      real(c_double), intent(out) :: log_likelihood
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_get_belief(filter, layout, n, mean, L, ldl, directions, N_matrix, ldn) &
-        bind(c, name='dkf_filter_get_belief') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int32_t), value :: layout
-      integer(c_int64_t), value :: n, ldl, directions, ldn
-      real(c_double), intent(out) :: mean(*), L(*), N_matrix(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_set_belief(filter, layout, n, mean, L, ldl, directions, N_matrix, ldn) &
-        bind(c, name='dkf_filter_set_belief') result(status)
-      import
-      type(c_ptr), value :: filter, N_matrix
-      integer(c_int32_t), value :: layout
-      integer(c_int64_t), value :: n, ldl, directions, ldn
-      real(c_double), intent(in) :: mean(*), L(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_get_sums(filter, count, sums) bind(c, name='dkf_filter_get_sums') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: count
-      real(c_double), intent(out) :: sums(*)
-      integer(c_int32_t) :: status
-    end function
-
-    function c_filter_set_sums(filter, count, sums) bind(c, name='dkf_filter_set_sums') result(status)
-      import
-      type(c_ptr), value :: filter
-      integer(c_int64_t), value :: count
-      real(c_double), intent(in) :: sums(*)
-      integer(c_int32_t) :: status
-    end function
   end interface
 
 contains
@@ -253,9 +29,12 @@ contains
 
   integer function dkf_filter_reset(filter, x0, P0) result(status)
     type(dkf_filter), intent(inout) :: filter
-    real(c_double), intent(in), optional, contiguous, target :: x0(:), P0(:, :)
-    status = c_filter_reset(filter%ptr, one_size([length(x0), rows(P0), cols(P0)]), address(x0), &
-        address(P0), packed)
+    real(c_double), intent(in), optional :: x0(:), P0(:, :)
+    integer(c_int64_t) :: n
+    status = DKF_OK
+    call agree([length_of('x0', x0), rows_of('P0', P0), cols_of('P0', P0)], n, status)
+    if (status < 0) return
+    status = c_filter_reset(filter%ptr, n, x0, P0, packed)
   end function
 
   integer function dkf_filter_set_model(filter, model) result(status)
@@ -279,51 +58,59 @@ contains
   integer function dkf_filter_step(filter, y, u) result(status)
     type(dkf_filter), intent(inout) :: filter
     real(c_double), intent(in) :: y(:)
-    real(c_double), intent(in), optional, contiguous, target :: u(:)
-    status = c_filter_step(filter%ptr, length(y), y, one_size([length(u)]), address(u))
+    real(c_double), intent(in), optional :: u(:)
+    status = c_filter_step(filter%ptr, length(y), y, length(u), u)
   end function
 
   integer function dkf_filter_observe(filter, y, u) result(status)
     type(dkf_filter), intent(inout) :: filter
     real(c_double), intent(in) :: y(:)
-    real(c_double), intent(in), optional, contiguous, target :: u(:)
-    status = c_filter_observe(filter%ptr, length(y), y, one_size([length(u)]), address(u))
+    real(c_double), intent(in), optional :: u(:)
+    status = c_filter_observe(filter%ptr, length(y), y, length(u), u)
   end function
 
   integer function dkf_filter_observe_with(filter, C, y, R) result(status)
     type(dkf_filter), intent(inout) :: filter
     real(c_double), intent(in) :: C(:, :), y(:)
-    real(c_double), intent(in), optional, contiguous, target :: R(:, :)
-    status = c_filter_observe_with(filter%ptr, column_major, &
-        one_size([rows(C), rows(R), cols(R), length(y)]), cols(C), C, packed, address(R), packed, y)
+    real(c_double), intent(in), optional :: R(:, :)
+    integer(c_int64_t) :: p
+    status = DKF_OK
+    call agree([rows_of('C', C), rows_of('R', R), cols_of('R', R), length_of('y', y)], p, status)
+    if (status < 0) return
+    status = c_filter_observe_with(filter%ptr, column_major, p, cols(C), C, packed, R, packed, y)
   end function
 
   integer function dkf_filter_run(filter, y, u, states, variances, covariances) result(status)
     type(dkf_filter), intent(inout) :: filter
     real(c_double), intent(in) :: y(:, :)
-    real(c_double), intent(in), optional, contiguous, target :: u(:, :)
-    real(c_double), intent(out), optional, contiguous, target :: states(:, :), variances(:, :), &
-        covariances(:, :, :)
-    integer(c_int64_t) :: n
-    n = one_size([rows(states), rows(variances), extent(covariances, 1), extent(covariances, 2)])
+    real(c_double), intent(in), optional :: u(:, :)
+    real(c_double), intent(out), optional :: states(:, :), variances(:, :), covariances(:, :, :)
+    integer(c_int64_t) :: steps, n
+    status = DKF_OK
+    call agree([rows_of('states', states), rows_of('variances', variances), &
+        extent_of('covariances', covariances, 1), extent_of('covariances', covariances, 2)], n, status)
     if (.not. (present(states) .or. present(variances) .or. present(covariances))) n = next_states(filter)
-    status = c_filter_run(filter%ptr, &
-        one_size([cols(y), cols(u), cols(states), cols(variances), extent(covariances, 3)]), rows(y), y, &
-        one_size([rows(u)]), address(u), n, address(states), address(variances), address(covariances))
+    call agree([cols_of('y', y), cols_of('u', u), cols_of('states', states), &
+        cols_of('variances', variances), extent_of('covariances', covariances, 3)], steps, status)
+    if (status < 0) return
+    status = c_filter_run(filter%ptr, steps, rows(y), y, rows(u), u, n, states, variances, covariances)
   end function
 
   integer function dkf_filter_run_many(filter, y, u, states, log_likelihoods) result(status)
     type(dkf_filter), intent(in) :: filter
     real(c_double), intent(in) :: y(:, :, :)
-    real(c_double), intent(in), optional, contiguous, target :: u(:, :, :)
-    real(c_double), intent(out), optional, contiguous, target :: states(:, :, :), log_likelihoods(:)
-    integer(c_int64_t) :: n
+    real(c_double), intent(in), optional :: u(:, :, :)
+    real(c_double), intent(out), optional :: states(:, :, :), log_likelihoods(:)
+    integer(c_int64_t) :: series, steps, n
     n = extent(states, 1)
     if (.not. present(states)) n = next_states(filter)
-    status = c_filter_run_many(filter%ptr, &
-        one_size([extent(y, 3), extent(u, 3), extent(states, 3), length(log_likelihoods)]), &
-        one_size([extent(y, 2), extent(u, 2), extent(states, 2)]), extent(y, 1), y, &
-        one_size([extent(u, 1)]), address(u), n, address(states), address(log_likelihoods))
+    status = DKF_OK
+    call agree([extent_of('y', y, 3), extent_of('u', u, 3), extent_of('states', states, 3), &
+        length_of('log_likelihoods', log_likelihoods)], series, status)
+    call agree([extent_of('y', y, 2), extent_of('u', u, 2), extent_of('states', states, 2)], steps, status)
+    if (status < 0) return
+    status = c_filter_run_many(filter%ptr, series, steps, extent(y, 1), y, extent(u, 1), u, n, states, &
+        log_likelihoods)
   end function
 
   ! The n of a run that stores no states. If this fails, so does the run, with the same message.
@@ -357,7 +144,11 @@ contains
   integer function dkf_filter_covariance(filter, P) result(status)
     type(dkf_filter), intent(in) :: filter
     real(c_double), intent(out) :: P(:, :)
-    status = c_filter_covariance(filter%ptr, one_size([rows(P), cols(P)]), P, packed)
+    integer(c_int64_t) :: n
+    status = DKF_OK
+    call agree([rows_of('P', P), cols_of('P', P)], n, status)
+    if (status < 0) return
+    status = c_filter_covariance(filter%ptr, n, P, packed)
   end function
 
   integer function dkf_filter_variances(filter, variances) result(status)
@@ -381,29 +172,38 @@ contains
   integer function dkf_filter_residual(filter, residual) result(status)
     type(dkf_filter), intent(in) :: filter
     real(c_double), intent(out) :: residual
-    status = c_filter_residual(filter%ptr, residual)
+    real(c_double) :: c_residual(1)
+    status = c_filter_residual(filter%ptr, c_residual)
+    if (status >= 0) residual = c_residual(1)
   end function
 
   integer function dkf_filter_log_likelihood(filter, log_likelihood) result(status)
     type(dkf_filter), intent(in) :: filter
     real(c_double), intent(out) :: log_likelihood
-    status = c_filter_log_likelihood(filter%ptr, log_likelihood)
+    real(c_double) :: c_log_likelihood(1)
+    status = c_filter_log_likelihood(filter%ptr, c_log_likelihood)
+    if (status >= 0) log_likelihood = c_log_likelihood(1)
   end function
 
   integer function dkf_filter_get_belief(filter, mean, L, N) result(status)
     type(dkf_filter), intent(in) :: filter
     real(c_double), intent(out) :: mean(:), L(:, :), N(:, :)
-    status = c_filter_get_belief(filter%ptr, column_major, &
-        one_size([length(mean), rows(L), cols(L), rows(N)]), mean, L, packed, cols(N), N, packed)
+    integer(c_int64_t) :: c_n
+    status = DKF_OK
+    call agree([length_of('mean', mean), rows_of('L', L), cols_of('L', L), rows_of('N', N)], c_n, status)
+    if (status < 0) return
+    status = c_filter_get_belief(filter%ptr, column_major, c_n, mean, L, packed, cols(N), N, packed)
   end function
 
   integer function dkf_filter_set_belief(filter, mean, L, N) result(status)
     type(dkf_filter), intent(inout) :: filter
     real(c_double), intent(in) :: mean(:), L(:, :)
-    real(c_double), intent(in), optional, contiguous, target :: N(:, :)
-    status = c_filter_set_belief(filter%ptr, column_major, &
-        one_size([length(mean), rows(L), cols(L), rows(N)]), mean, L, packed, one_size([cols(N)]), &
-        address(N), packed)
+    real(c_double), intent(in), optional :: N(:, :)
+    integer(c_int64_t) :: c_n
+    status = DKF_OK
+    call agree([length_of('mean', mean), rows_of('L', L), cols_of('L', L), rows_of('N', N)], c_n, status)
+    if (status < 0) return
+    status = c_filter_set_belief(filter%ptr, column_major, c_n, mean, L, packed, cols(N), N, packed)
   end function
 
   integer function dkf_filter_get_sums(filter, sums) result(status)

@@ -15,7 +15,7 @@ esac
 abidw --headers-dir include/dkf --drop-private-types --exported-interfaces-only --drop-undefined-syms \
   --no-corpus-path --no-comp-dir-path --no-show-locs --no-elf-needed --no-architecture --short-locs \
   --type-id-style hash --out-file "$found/libdkf.abi" "$library"
-"${PYTHON:-python3}" -B tests/python/headers.py >"$found/constants.txt"
+"${PYTHON:-python3}" -B cmake/generate/headers.py >"$found/constants.txt"
 
 if [ "${2:-}" = renew ]; then
   cp "$found/libdkf.abi" "$found/constants.txt" $record

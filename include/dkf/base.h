@@ -62,6 +62,10 @@ const char *dkf_version(void);
  * rows, columns and states from 1. */
 const char *dkf_last_error(void);
 
+/* Replaces this thread's message. It is for bindings, which refuse some calls before they reach the library.
+ * A long message is cut. */
+dkf_status dkf_set_last_error(const char *message);
+
 /* The name of a vector kernel that this processor can run, such as "AVX2", or NULL past the last. Index 0 is
  * the one that filters use unless told otherwise. Static text; any thread. */
 const char *dkf_kernel(int32_t index);

@@ -10,7 +10,7 @@ namespace support {
 namespace {
 
 TEST(Arguments, TheSweepCoversEveryExportedFunction) {
-  std::set<std::string> covered{"dkf_version", "dkf_last_error", "dkf_kernel"};
+  std::set<std::string> covered{"dkf_version", "dkf_last_error", "dkf_set_last_error", "dkf_kernel"};
   for (const Call& call : all_calls()) covered.insert(call.function);
   std::ifstream map(DKF_VERSION_SCRIPT);
   int exported = 0;
@@ -69,6 +69,15 @@ TEST(Arguments, FunctionsWithoutAStatusTakeAnything) {
   for (const int32_t index : {INT32_MIN, -1, 99, INT32_MAX}) EXPECT_EQ(dkf_kernel(index), nullptr);
   EXPECT_NE(dkf_kernel(0), nullptr);
   EXPECT_STRNE(dkf_version(), "");
+}
+
+TEST(Arguments, ABindingCanSetTheMessage) {
+  EXPECT_TRUE(refused(dkf_set_last_error(nullptr), DKF_ERR_ARGUMENT, "message"));
+  check(dkf_set_last_error("in other words"));
+  check(dkf_set_last_error(dkf_last_error() + 3));
+  EXPECT_STREQ(dkf_last_error(), "other words");
+  check(dkf_set_last_error(std::string(5000, 'x').c_str()));
+  EXPECT_TRUE(std::string(dkf_last_error()).starts_with("xxx"));
 }
 
 TEST(Arguments, SuccessLeavesTheLastMessageAlone) {

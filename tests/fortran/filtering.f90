@@ -18,6 +18,7 @@ program filtering
   call texts_and_refusals()
   call one_step()
   call series_in_sections()
+  call null_arguments()
   call checkpoint()
   call smoothing()
   call minimax()
@@ -41,6 +42,8 @@ contains
     call expect('P must be square', dkf_filter_covariance(filter, P) == DKF_ERR_SIZE)
     call expect('P0 must fit x0', dkf_filter_reset(filter, x0, P0(:1, :1)) == DKF_ERR_SIZE)
     call expect('the states must fit y', dkf_filter_run(filter, y, u, x) == DKF_ERR_SIZE)
+    call expect('the message names both', &
+        dkf_last_error() == 'extent 2 of states(2,4) must equal extent 2 of y(1,3)')
     call expect('u is required', dkf_filter_step(filter, y(:, 1)) == DKF_ERR_SIZE)
     call ok(dkf_model_unset(model, DKF_MATRIX_R))
     call expect('R is required', dkf_filter_set_model(filter, model) == DKF_ERR_SIZE)
@@ -88,6 +91,19 @@ contains
     call near('a section receives the states', [x(:, 1), x(::2, 3)], [3.75d0, 0d0, 0.25d0, 0d0, last])
     call near('the variances', variances(2, :), P(2, 2, :))
     call near('the second series', [many(:, :, 2), added(2)], [x(::2, :), whole])
+  end subroutine
+
+  subroutine null_arguments()
+    real(dp), pointer :: no_vector(:) => null(), no_matrix(:, :) => null()
+    real(dp), allocatable :: unallocated(:, :, :)
+    real(dp) :: x(2, 3)
+    integer :: directions
+    call ok(dkf_filter_reset(filter, no_vector, no_matrix))
+    call ok(dkf_filter_count(filter, DKF_COUNT_UNKNOWN_DIRECTIONS, directions))
+    call expect('null pointers are no prior', directions == 2)
+    call ok(dkf_filter_reset(filter, x0, P0))
+    call ok(dkf_filter_run(filter, y, u, x, no_matrix, unallocated))
+    call near('the states beside absent outputs', x(:, 1), [3.75d0, 0.25d0])
   end subroutine
 
   subroutine checkpoint()

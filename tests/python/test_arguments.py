@@ -10,7 +10,6 @@ import sys
 import dkf
 import numpy as np
 import pytest
-from dkf import _library
 from numpy.testing import assert_array_equal
 
 A = np.array([[1.0, 2.0], [0.0, 3.0]])
@@ -85,7 +84,7 @@ def test_an_integer_is_never_truncated():
 
 def test_handles_are_freed_once(monkeypatch):
     freed = []
-    destroy = _library.FUNCTIONS["dkf_filter_destroy"]
+    destroy = dkf.Filter.handle_type.destroy
     gc.collect()
     monkeypatch.setattr(dkf.Filter.handle_type, "destroy", lambda handle: freed.append(destroy(handle)))
     with cart() as f:

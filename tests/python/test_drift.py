@@ -1,19 +1,16 @@
 """The bindings, the exports and the manual must say what the headers say."""
 
-import importlib
 import os
-import pkgutil
 import re
 import shutil
 import subprocess
 
 import dkf
+import generate
 import pytest
-from dkf import _library
 from headers import CONSTANTS, FUNCTIONS, ROOT, prototypes
 
 FORTRAN = ROOT / "capi" / "fortran"
-MODULES = [importlib.import_module(f"dkf.{module.name}") for module in pkgutil.iter_modules(dkf.__path__)]
 
 
 def output(*command, **options):
@@ -22,28 +19,26 @@ def output(*command, **options):
     return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
 
 
-def test_python_declares_every_function():
-    declared = {
-        name: (f.returns.c_type if f.returns else "void", [parameter.c_type for parameter in f.parameters])
-        for name, f in _library.FUNCTIONS.items()
-    }
-    assert declared == FUNCTIONS
+def test_the_generated_files_are_current():
+    assert list(generate.stale()) == [], "run ./run generate"
 
 
-def test_python_has_every_constant():
-    found = {item for module in MODULES for item in vars(module).items() if item[0].startswith("DKF_")}
-    found |= {(f"DKF_{status.name}", status.value) for status in dkf.Status}
-    assert found == set(CONSTANTS.items())
+def test_python_wraps_every_function():
+    code = "".join(path.read_text() for path in (ROOT / "capi" / "python" / "dkf").glob("*.py"))
+    wrapped = {f"dkf_{name}" for name in re.findall(r"\bc\.(\w+)", code)}
+    own = {"dkf_last_error", "dkf_set_last_error"}  # an exception carries its message
+    assert {name for name in FUNCTIONS if not name.endswith("_destroy")} - wrapped == own
 
 
 def test_fortran_declares_every_function(tmp_path):
     # gfortran writes the C prototype of each interface. To it a type(c_ptr) is a void *.
     text = output("gfortran", "-fsyntax-only", "-fc-prototypes", str(FORTRAN / "dkf.f90"), cwd=tmp_path)
-    declared = prototypes(re.sub(r"\blong\b", "int64_t", re.sub(r"\bint\b", "int32_t", text)))
+    text = re.sub(r"\blong\b", "int64_t", re.sub(r"\bint\b", "int32_t", text))
+    declared = {function.name: function for function in prototypes(text)}
     assert set(declared) == set(FUNCTIONS)
-    for name, (result, parameters) in FUNCTIONS.items():
-        expected = [result.replace("dkf_status", "int32_t"), *parameters]
-        found = [declared[name][0], *declared[name][1]]
+    for name, result, parameters in FUNCTIONS.values():
+        expected = [result.replace("dkf_status", "int32_t"), *(p.type for p in parameters)]
+        found = [declared[name].result, *(p.type for p in declared[name].parameters)]
         assert len(found) == len(expected), name
         assert all(f == e or (f == "void*" and e.endswith("*")) for f, e in zip(found, expected)), name
 
@@ -64,11 +59,6 @@ def test_the_library_exports_the_functions_and_nothing_else():
     exported = {line.split()[2] for line in symbols.splitlines() if line.split()[1] != "A"}
     assert {re.sub(r"@@DKF_\d+\.\d+$", "", name) for name in exported} == set(FUNCTIONS)
     assert all("@@" in name for name in exported)
-
-
-def test_the_version_script_names_each_function():
-    script = (ROOT / "cmake" / "dkf.map").read_text()
-    assert sorted(re.findall(r"\bdkf_\S*(?=;)", script)) == sorted(FUNCTIONS)
 
 
 def test_the_manual_lists_every_function():

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from headers import CONSTANTS, FUNCTIONS, ROOT
+from headers import CONSTANTS, FUNCTIONS, HANDLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [path for path in (ROOT / "docs" / "examples").iterdir() if path.is_file()]
@@ -38,9 +38,8 @@ def test_links_lead_to_files(page):
 
 @each_page
 def test_names_are_in_the_project(page):
-    types = {parameter.rstrip("*") for _, parameters in FUNCTIONS.values() for parameter in parameters}
     options = re.findall(r"\w+", "".join(path.read_text() for path in BUILD_FILES))
     variables = {"DKF_LIBRARY", "DKF_LONG_RUN_STEPS"}
-    known = {*FUNCTIONS, *CONSTANTS, *types, *options, *variables, "dkf_status", "DKF_1"}
+    known = {*FUNCTIONS, *CONSTANTS, *HANDLES, *options, *variables, "dkf_status", "DKF_1"}
     # A name that ends in an underscore is a prefix.
     assert set(re.findall(r"\b(?:dkf|DKF)_\w*[^\W_]\b", page.read_text())) - known == set()

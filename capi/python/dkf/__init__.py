@@ -4,8 +4,10 @@ A thin binding of libdkf. It loads the file that DKF_LIBRARY names, else the ins
 are the reference: dkf_filter_step is Filter.step, and so on.
 """
 
-from ._library import Error, Status, kernels, version
+from ._constants import Status
+from ._library import Error
 from .analysis import Analysis, Observer, analyze, observer
+from .base import kernels, version
 from .boundary import Boundary, BoundaryProblem, Defects
 from .control import Law, solve_lq, solve_lq_stages
 from .filter import Belief, Filter, Run, Runs

@@ -5,13 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._library import Error, Status
+from ._constants import Status
+from ._library import Error
 
 Array = NDArray[np.float64]
-
-DKF_ROW_MAJOR = 101
-DKF_COL_MAJOR = 102
-DKF_MAX_DIMENSION = 16384
 
 
 def doubles(name: str, value: ArrayLike) -> Array:

@@ -2,27 +2,13 @@
 
 from __future__ import annotations
 
-from ._library import INT32, INT64S, Handle, HandleType, declare
-
-DKF_COUNT_STATES = 0
-DKF_COUNT_UNKNOWN_INPUTS = 1
-DKF_COUNT_UNKNOWN_DIRECTIONS = 2
-DKF_COUNT_EQUATIONS = 3
-DKF_COUNT_READINGS = 4
-DKF_COUNT_INPUTS = 5
-DKF_COUNT_NEXT_STATES = 6
-DKF_COUNT_TIME = 7
-DKF_COUNT_DEGREES_OF_FREEDOM = 8
-DKF_COUNT_INNOVATIONS = 9
-DKF_COUNT_SUMS = 10
-DKF_COUNT_GENERAL_STEPS = 11
-DKF_COUNT_TUNED_STEPS = 12
-DKF_COUNT_STEADY_STEPS = 13
-DKF_COUNT_HISTORY_BYTES = 14
-DKF_COUNT_CAUSALITY_INDEX = 15
-
-FILTER = HandleType("dkf_filter")
-_count = declare("dkf_filter_count", FILTER, INT32, INT64S)
+from . import _functions as c
+from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_EQUATIONS,
+                         DKF_COUNT_GENERAL_STEPS, DKF_COUNT_HISTORY_BYTES, DKF_COUNT_INNOVATIONS,
+                         DKF_COUNT_INPUTS, DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
+                         DKF_COUNT_STEADY_STEPS, DKF_COUNT_SUMS, DKF_COUNT_TIME, DKF_COUNT_TUNED_STEPS,
+                         DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_UNKNOWN_INPUTS)
+from ._library import Handle
 
 
 class Count:
@@ -35,14 +21,14 @@ class Count:
     def __get__(self, handle: Handle | None, owner: type | None = None) -> int:
         if handle is None:
             return self  # type: ignore[return-value]
-        return _count.integer(handle, self._which)
+        return c.filter_count.integer(handle, self._which)
 
     def __set__(self, handle: Handle, value: object) -> None:
         raise AttributeError("a count cannot be set")
 
 
 class FilterCounts(Handle):
-    handle_type = FILTER
+    handle_type = c.FILTER
 
     state_count = Count(DKF_COUNT_STATES, "Entries of the present state, [x; d].")
     unknown_input_count = Count(DKF_COUNT_UNKNOWN_INPUTS, "How many entries of the state are d.")

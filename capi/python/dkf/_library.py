@@ -1,13 +1,8 @@
-"""Loads libdkf, declares its functions, and turns its errors into exceptions.
-
-Each module declares the functions and the DKF_ constants of its own header. A test holds them against the
-headers.
-"""
+"""Loads libdkf, calls its functions, owns its handles, and turns its errors into exceptions."""
 
 from __future__ import annotations
 
 import ctypes
-import enum
 import functools
 import operator
 import os
@@ -15,31 +10,9 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
+from ._constants import Status
+
 SONAME = "libdkf.so.1"
-
-
-class Status(enum.IntEnum):
-    """The statuses of base.h, without their DKF_ prefix. The positive ones are bits."""
-
-    OK = 0
-    PARTIAL = 1
-    MARGINAL = 2
-    INACCURATE = 4
-    ERR_ARGUMENT = -1
-    ERR_SIZE = -2
-    ERR_NOT_FINITE = -3
-    ERR_COVARIANCE = -4
-    ERR_CONTRADICTION = -5
-    ERR_OVERFLOW = -6
-    ERR_MEMORY = -7
-    ERR_UNAVAILABLE = -8
-    ERR_NO_SOLUTION = -9
-    ERR_NOT_UNIQUE = -10
-    ERR_NUMERICAL = -11
-    ERR_GAMMA = -12
-    ERR_NOT_ESTIMABLE = -13
-    ERR_BUDGET = -14
-    ERR_INTERNAL = -15
 
 
 class Error(Exception):
@@ -100,13 +73,27 @@ class _Array(Parameter):
         return ctypes.c_void_p(value.ctypes.data)
 
 
+class _Handles(Parameter):
+    """Passes a list of handles. The list keeps them alive through the call, as a lazy sequence would not."""
+
+    def __init__(self, element: HandleType) -> None:
+        super().__init__(f"{element.c_type}*")
+        self._element = element
+
+    def from_param(self, value: Any) -> Any:
+        if type(value) is not list:
+            raise TypeError(f"expected a list, not {type(value).__name__}")
+        return (ctypes.c_void_p * len(value))(*map(self._element.from_param, value))
+
+
 class HandleType(Parameter):
-    """A pointer to the opaque struct `name`. `out` is the parameter through which one is created."""
+    """A pointer to the opaque struct `name`. One is created through `out`, and `array` passes several."""
 
     def __init__(self, name: str) -> None:
         super().__init__(f"{name}*")
         self.out = Parameter(f"{name}**", ctypes.c_void_p)
-        self.destroy = declare(f"{name}_destroy", self, returns=None)
+        self.array = _Handles(self)
+        self.destroy = Function(f"{name}_destroy", handle=self, returns=None)
 
     def from_param(self, value: Any) -> Any:
         if not isinstance(value, Handle) or value.handle_type is not self:
@@ -127,9 +114,9 @@ STATUS = _Integer("dkf_status", ctypes.c_int32)
 class Function:
     """A function of the library. Its symbol is looked up at the first call, so an older library loads."""
 
-    def __init__(self, name: str, parameters: tuple[Parameter, ...], returns: Parameter | None) -> None:
+    def __init__(self, name: str, /, returns: Parameter | None = STATUS, **parameters: Parameter) -> None:
         self.name = name
-        self.parameters = parameters
+        self.parameters = tuple(parameters.values())
         self.returns = returns
 
     @functools.cached_property
@@ -167,13 +154,7 @@ class Function:
         return result
 
 
-FUNCTIONS: dict[str, Function] = {}
-
-
-def declare(name: str, *parameters: Parameter, returns: Parameter | None = STATUS) -> Function:
-    FUNCTIONS[name] = Function(name, parameters, returns)
-    return FUNCTIONS[name]
-
+_last_error = Function("dkf_last_error", returns=TEXT)
 
 Self = TypeVar("Self", bound="Handle")
 
@@ -207,21 +188,3 @@ class Handle:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(f"a {type(self).__name__} cannot be pickled or copied")
-
-
-_version = declare("dkf_version", returns=TEXT)
-_last_error = declare("dkf_last_error", returns=TEXT)
-_kernel = declare("dkf_kernel", INT32, returns=TEXT)
-
-
-def version() -> str:
-    """The version of the library that is loaded."""
-    return str(_version())
-
-
-def kernels() -> list[str]:
-    """The vector kernels that this processor can run. Filters use the first unless told otherwise."""
-    names: list[str] = []
-    while (name := _kernel(len(names))) is not None:
-        names.append(name)
-    return names

@@ -7,29 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import DKF_ROW_MAJOR, Array
-from ._library import DOUBLES, INT32, INT32S, INT64, INT64S, Error, Handle, HandleType, Status, declare
+from . import _functions as c
+from ._arrays import Array
+from ._constants import (DKF_PROPERTY_CIRCLE_EXCITED, DKF_PROPERTY_DETECTABLE, DKF_PROPERTY_ESTIMABLE,
+                         DKF_PROPERTY_REGULAR, DKF_PROPERTY_STABILIZABLE, DKF_PROPERTY_STABLE_SMOOTHER,
+                         DKF_PROPERTY_STRONGLY_OBSERVABLE, DKF_PROPERTY_STRONGLY_REACHABLE, DKF_ROW_MAJOR,
+                         Status)
+from ._library import Error, Handle
 from .filter import Filter
-from .model import MODEL, Model
+from .model import Model
 from .riccati import complex_array
-
-DKF_PROPERTY_ESTIMABLE = 0
-DKF_PROPERTY_DETECTABLE = 1
-DKF_PROPERTY_STABILIZABLE = 2
-DKF_PROPERTY_CIRCLE_EXCITED = 3
-DKF_PROPERTY_STABLE_SMOOTHER = 4
-DKF_PROPERTY_STRONGLY_OBSERVABLE = 5
-DKF_PROPERTY_STRONGLY_REACHABLE = 6
-DKF_PROPERTY_REGULAR = 7
-
-ANALYSIS = HandleType("dkf_analysis")
-_analyze = declare("dkf_analyze", MODEL, ANALYSIS.out)
-_holds = declare("dkf_analysis_holds", ANALYSIS, INT32, INT32S)
-_mode_count = declare("dkf_analysis_mode_count", ANALYSIS, INT32, INT64S)
-_modes = declare("dkf_analysis_modes", ANALYSIS, INT32, INT64, DOUBLES, DOUBLES)
-_index = declare("dkf_analysis_index", ANALYSIS, INT64S)
-_observer = declare("dkf_observer", MODEL, INT32, INT64, INT64, INT64, DOUBLES, INT64, DOUBLES, INT64,
-                    DOUBLES, INT64)
 
 
 class _Property:
@@ -42,13 +29,13 @@ class _Property:
     def __get__(self, analysis: Analysis | None, owner: type | None = None) -> bool:
         if analysis is None:
             return self  # type: ignore[return-value]
-        return bool(_holds.integer(analysis, self.which))
+        return bool(c.analysis_holds.integer(analysis, self.which))
 
 
 class Analysis(Handle):
     """The result of analyze."""
 
-    handle_type = ANALYSIS
+    handle_type = c.ANALYSIS
 
     estimable = _Property(DKF_PROPERTY_ESTIMABLE, "Each step determines the whole state.")
     detectable = _Property(DKF_PROPERTY_DETECTABLE, "Readings see each mode that does not die out.")
@@ -62,22 +49,22 @@ class Analysis(Handle):
     @property
     def index(self) -> int | None:
         """The index of z E - A, or None if that is not regular."""
-        return _index.integer(self) if self.regular else None
+        return c.analysis_index.integer(self) if self.regular else None
 
     def modes(self, name: str) -> NDArray[np.complex128]:
         """The modes at which the property of this name fails. NaN stands for every value."""
         found = vars(Analysis).get(name)
         if not isinstance(found, _Property):
             raise Error(f"an analysis has no property {name!r}")
-        count = _mode_count.integer(self, found.which)
+        count = c.analysis_mode_count.integer(self, found.which)
         real, imag = np.empty(count), np.empty(count)
-        _modes(self, found.which, count, real, imag)
+        c.analysis_modes(self, found.which, count, real, imag)
         return complex_array(real, imag)
 
 
 def analyze(model: Model) -> Analysis:
     """The structure of a model that does not change in time."""
-    return Analysis(_analyze.create(model))
+    return Analysis(c.analyze.create(model))
 
 
 class Observer(NamedTuple):
@@ -94,5 +81,5 @@ def observer(model: Model) -> Observer:
     with Filter(model) as sizes:
         n, p, m = sizes.next_state_count, sizes.reading_count, sizes.input_count
     transition, gain, input_gain = np.empty((n, n)), np.empty((n, p)), np.empty((n, m))
-    notices = _observer(model, DKF_ROW_MAJOR, n, p, m, transition, 0, gain, 0, input_gain, 0)
+    notices = c.observer(model, DKF_ROW_MAJOR, n, p, m, transition, 0, gain, 0, input_gain, 0)
     return Observer(transition, gain, input_gain, bool(notices & Status.PARTIAL))

@@ -8,26 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import DKF_ROW_MAJOR, matrix, prior, series, shape_error, square, vector
-from ._counts import DKF_COUNT_HISTORY_BYTES, DKF_COUNT_READINGS, DKF_COUNT_STATES, DKF_COUNT_TIME, FILTER
-from ._library import DOUBLES, INT32, INT64, INT64S, Handle, HandleType, declare
-from .model import MODEL, Model
-from .smoother import TRAJECTORY, Trajectory, _contents
-
-BOUNDARY = HandleType("dkf_boundary")
-_create = declare("dkf_boundary_create", MODEL, BOUNDARY.out)
-_create_from_filter = declare("dkf_boundary_create_from_filter", FILTER, BOUNDARY.out)
-_reset = declare("dkf_boundary_reset", BOUNDARY, INT64, DOUBLES, DOUBLES, INT64)
-_set_model = declare("dkf_boundary_set_model", BOUNDARY, MODEL)
-_step = declare("dkf_boundary_step", BOUNDARY, INT64, DOUBLES, INT64, DOUBLES)
-_observe = declare("dkf_boundary_observe", BOUNDARY, INT64, DOUBLES, INT64, DOUBLES)
-_run = declare("dkf_boundary_run", BOUNDARY, INT64, INT64, DOUBLES, INT64, DOUBLES)
-_set_condition = declare("dkf_boundary_set_condition", BOUNDARY, INT32, INT64, INT64, DOUBLES, INT64, INT64,
-                         DOUBLES, INT64, DOUBLES, DOUBLES, INT64)
-_count = declare("dkf_boundary_count", BOUNDARY, INT32, INT64S)
-_smooth = declare("dkf_boundary_smooth", BOUNDARY, INT32, TRAJECTORY.out)
-_solve = declare("dkf_boundary_solve", BOUNDARY, TRAJECTORY.out)
-_defects = declare("dkf_boundary_defects", BOUNDARY, INT64S, INT64S)
+from . import _functions as c
+from ._arrays import matrix, prior, series, shape_error, square, vector
+from ._constants import (DKF_COUNT_HISTORY_BYTES, DKF_COUNT_READINGS, DKF_COUNT_STATES, DKF_COUNT_TIME,
+                         DKF_ROW_MAJOR)
+from ._library import Handle
+from .model import Model
+from .smoother import Trajectory, _contents
 
 
 class Boundary:
@@ -51,7 +38,7 @@ class Boundary:
     def _smooth(self, filter: Handle, contents: int) -> Trajectory:
         with BoundaryProblem.from_filter(filter) as problem:
             problem.set_condition(self)
-            return Trajectory(_smooth.create(problem, contents))
+            return Trajectory(c.boundary_smooth.create(problem, contents))
 
 
 class Defects(NamedTuple):
@@ -72,42 +59,42 @@ class BoundaryProblem(Handle):
     The methods that state the problem are those of Filter.
     """
 
-    handle_type = BOUNDARY
+    handle_type = c.BOUNDARY
 
     def __init__(self, model: Model, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
-        super().__init__(_create.create(model))
+        super().__init__(c.boundary_create.create(model))
         self.reset(x0, P0)
 
     @classmethod
     def from_filter(cls, filter: Handle) -> BoundaryProblem:
         """A problem with the filter's model, and with the steps in its history."""
         problem = object.__new__(cls)
-        problem.pointer = _create_from_filter.create(filter)
+        problem.pointer = c.boundary_create_from_filter.create(filter)
         return problem
 
     def reset(self, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         """Drops all steps, and keeps the condition."""
-        _reset(self, *prior(x0, P0), 0)
+        c.boundary_reset(self, *prior(x0, P0), 0)
 
     def set_model(self, model: Model) -> None:
-        _set_model(self, model)
+        c.boundary_set_model(self, model)
 
     def step(self, y: ArrayLike | None = None, u: ArrayLike | None = None) -> None:
-        readings = vector("y", [np.nan] * _count.integer(self, DKF_COUNT_READINGS) if y is None else y)
+        readings = np.full(self._reading_count, np.nan) if y is None else vector("y", y)
         inputs = vector("u", u)
-        _step(self, readings.size, readings, inputs.size, inputs)
+        c.boundary_step(self, readings.size, readings, inputs.size, inputs)
 
     def observe(self, y: ArrayLike, u: ArrayLike | None = None) -> None:
         readings, inputs = vector("y", y), vector("u", u)
-        _observe(self, readings.size, readings, inputs.size, inputs)
+        c.boundary_observe(self, readings.size, readings, inputs.size, inputs)
 
     def run(self, y: ArrayLike | None = None, u: ArrayLike | None = None) -> None:
         """Records a step for each row of y and u. With no y, all readings are missing."""
         if y is None:
-            y = np.full((len(series("u", u, None)), _count.integer(self, DKF_COUNT_READINGS)), np.nan)
+            y = np.full((len(series("u", u, None)), self._reading_count), np.nan)
         readings = series("y", y, None)
         inputs = series("u", u, len(readings))
-        _run(self, *readings.shape, readings, inputs.shape[1], inputs)
+        c.boundary_run(self, *readings.shape, readings, inputs.shape[1], inputs)
 
     def set_condition(self, condition: Boundary | None) -> None:
         """Replaces the condition; None removes it."""
@@ -119,36 +106,41 @@ class BoundaryProblem(Handle):
             if len(array) != rows:
                 raise shape_error(name, array, f"of {rows} rows, like first")
         noise = None if condition.covariance is None else square("covariance", condition.covariance, rows)
-        _set_condition(self, DKF_ROW_MAJOR, *first.shape, first, 0, last.shape[1], last, 0, value, noise, 0)
+        c.boundary_set_condition(self, DKF_ROW_MAJOR, *first.shape, first, 0, last.shape[1], last, 0, value,
+                                 noise, 0)
+
+    @property
+    def _reading_count(self) -> int:
+        return c.boundary_count.integer(self, DKF_COUNT_READINGS)
 
     @property
     def time(self) -> int:
         """The last time, N."""
-        return _count.integer(self, DKF_COUNT_TIME)
+        return c.boundary_count.integer(self, DKF_COUNT_TIME)
 
     @property
     def state_count(self) -> int:
         """Entries of the last state, [x; d]."""
-        return _count.integer(self, DKF_COUNT_STATES)
+        return c.boundary_count.integer(self, DKF_COUNT_STATES)
 
     @property
     def history_bytes(self) -> int:
         """Memory that the steps hold, their models aside."""
-        return _count.integer(self, DKF_COUNT_HISTORY_BYTES)
+        return c.boundary_count.integer(self, DKF_COUNT_HISTORY_BYTES)
 
     def smooth(self, *, covariances: bool = True, cross: bool = False, noises: bool = False) -> Trajectory:
         """The estimates at all times, given the prior, all steps and the condition."""
-        return Trajectory(_smooth.create(self, _contents(covariances, cross, noises)))
+        return Trajectory(c.boundary_smooth.create(self, _contents(covariances, cross, noises)))
 
     def solve(self) -> Trajectory:
         """The states of the deterministic problem, which has no prior, no readings and no noise.
 
         Raises Error, with ERR_NO_SOLUTION or ERR_NOT_UNIQUE, unless there is exactly one solution.
         """
-        return Trajectory(_solve.create(self))
+        return Trajectory(c.boundary_solve.create(self))
 
     def defects(self) -> Defects:
         """Whether the deterministic problem is well posed, and if not, by how much."""
         free, redundant = ctypes.c_int64(), ctypes.c_int64()
-        _defects(self, free, redundant)
+        c.boundary_defects(self, free, redundant)
         return Defects(free.value, redundant.value)

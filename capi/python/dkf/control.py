@@ -4,34 +4,16 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import DKF_ROW_MAJOR, Array, vector
-from ._library import DOUBLES, INT32, INT64, INT64S, Error, Handle, HandleType, Parameter, Status, declare
-from .model import MODEL, Model
+from . import _functions as c
+from ._arrays import Array, vector
+from ._constants import DKF_HORIZON_INFINITE, DKF_ROW_MAJOR, Status
+from ._library import Error, Handle
+from .model import Model
 from .riccati import warn_if_inaccurate
-
-DKF_HORIZON_INFINITE = -1
-
-
-class _Models(Parameter):
-    def from_param(self, value: Any) -> Any:
-        return (ctypes.c_void_p * len(value))(*(MODEL.from_param(model) for model in value))
-
-
-LQ = HandleType("dkf_lq")
-_solve = declare("dkf_lq_solve", MODEL, INT64, LQ.out)
-_solve_stages = declare("dkf_lq_solve_stages", INT64, _Models("dkf_model**"), LQ.out)
-_horizon = declare("dkf_lq_horizon", LQ, INT64S)
-_sizes = declare("dkf_lq_sizes", LQ, INT64, INT64S, INT64S, INT64S)
-_transition = declare("dkf_lq_transition", LQ, INT64, INT32, INT64, INT64, DOUBLES, INT64)
-_feedback = declare("dkf_lq_feedback", LQ, INT64, INT32, INT64, INT64, DOUBLES, INT64)
-_trajectory = declare("dkf_lq_trajectory", LQ, INT64, DOUBLES, INT64, INT64, DOUBLES, INT64, DOUBLES)
-_cost = declare("dkf_lq_cost", LQ, INT64, DOUBLES, DOUBLES)
-_cost_matrix = declare("dkf_lq_cost_matrix", LQ, INT64, DOUBLES, INT64)
 
 
 def _by_stage(values: Array, sizes: list[int], usual: int) -> Array | list[Array]:
@@ -47,7 +29,7 @@ class Law(Handle):
     nothing stays on the unit circle.
     """
 
-    handle_type = LQ
+    handle_type = c.LQ
 
     def __init__(self, pointer: ctypes.c_void_p, notices: int) -> None:
         super().__init__(pointer)
@@ -57,24 +39,24 @@ class Law(Handle):
     @property
     def horizon(self) -> int | None:
         """The number of stages, or None for no end."""
-        horizon = _horizon.integer(self)
+        horizon = c.lq_horizon.integer(self)
         return None if horizon == DKF_HORIZON_INFINITE else horizon
 
     def _sizes(self, stage: int) -> tuple[int, int, int]:
         before, after, inputs = ctypes.c_int64(), ctypes.c_int64(), ctypes.c_int64()
-        _sizes(self, stage, before, after, inputs)
+        c.lq_sizes(self, stage, before, after, inputs)
         return before.value, after.value, inputs.value
 
     def transition(self, stage: int = 1) -> Array:
         before, after, _ = self._sizes(stage)
         transition = np.empty((after, before))
-        _transition(self, stage, DKF_ROW_MAJOR, after, before, transition, 0)
+        c.lq_transition(self, stage, DKF_ROW_MAJOR, after, before, transition, 0)
         return transition
 
     def feedback(self, stage: int = 1) -> Array:
         before, _, inputs = self._sizes(stage)
         feedback = np.empty((inputs, before))
-        _feedback(self, stage, DKF_ROW_MAJOR, inputs, before, feedback, 0)
+        c.lq_feedback(self, stage, DKF_ROW_MAJOR, inputs, before, feedback, 0)
         return feedback
 
     def trajectory(self, x0: ArrayLike,
@@ -87,20 +69,20 @@ class Law(Handle):
         sizes = [self._sizes(k + 1) for k in range(steps)]
         states, inputs = [size[1] for size in sizes], [size[2] for size in sizes]
         x, u = np.empty(sum(states)), np.empty(sum(inputs))
-        _trajectory(self, start.size, start, steps, x.size, x, u.size, u)
+        c.lq_trajectory(self, start.size, start, steps, x.size, x, u.size, u)
         _, n, m = self._sizes(1)
         return _by_stage(x, states, n), _by_stage(u, inputs, m)
 
     def cost(self, x0: ArrayLike) -> float:
         """The optimal cost from x0."""
         start = vector("x0", x0)
-        return _cost.number(self, start.size, start)
+        return c.lq_cost.number(self, start.size, start)
 
     @property
     def cost_matrix(self) -> Array:
         """X, for which the optimal cost is x0' X x0."""
         X = np.empty((self._sizes(1)[0],) * 2)
-        _cost_matrix(self, len(X), X, 0)
+        c.lq_cost_matrix(self, len(X), X, 0)
         return X
 
 
@@ -114,7 +96,7 @@ def solve_lq(A: ArrayLike, B: ArrayLike | None, Q: ArrayLike, R: ArrayLike | Non
         raise Error(f"horizon is {horizon}; it must be at least 1, or None", Status.ERR_SIZE)
     pointer = ctypes.c_void_p()
     stage = Model(A=A, B=B, Q=Q, R=R, E=E, S=S)
-    notices = _solve(stage, DKF_HORIZON_INFINITE if horizon is None else horizon, pointer)
+    notices = c.lq_solve(stage, DKF_HORIZON_INFINITE if horizon is None else horizon, pointer)
     law = Law(pointer, notices)
     warn_if_inaccurate(notices)
     return law
@@ -122,5 +104,5 @@ def solve_lq(A: ArrayLike, B: ArrayLike | None, Q: ArrayLike, R: ArrayLike | Non
 
 def solve_lq_stages(stages: Sequence[Model]) -> Law:
     """The same for stages that differ, each a Model that holds its A, B, E, Q, R and S."""
-    pointer = ctypes.c_void_p()
-    return Law(pointer, _solve_stages(len(stages), stages, pointer))
+    pointer, models = ctypes.c_void_p(), list(stages)
+    return Law(pointer, c.lq_solve_stages(len(models), models, pointer))

@@ -7,39 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import DKF_ROW_MAJOR, Array, matrix, prior, series, shape_error, square, vector
-from ._counts import FILTER
-from ._library import DOUBLES, INT32, INT64, TEXT, Status, declare
-from .model import MODEL, Model
+from . import _functions as c
+from ._arrays import Array, matrix, prior, series, shape_error, square, vector
+from ._constants import DKF_ROW_MAJOR, Status
+from .model import Model
 from .robust import RobustMethods
 from .smoother import SmoothingMethods
-
-_DATA = (INT64, DOUBLES, INT64, DOUBLES)
-_BELIEF = (INT32, INT64, DOUBLES, DOUBLES, INT64, INT64, DOUBLES, INT64)
-
-_create = declare("dkf_filter_create", MODEL, FILTER.out)
-_clone = declare("dkf_filter_clone", FILTER, FILTER.out)
-_reset = declare("dkf_filter_reset", FILTER, INT64, DOUBLES, DOUBLES, INT64)
-_set_model = declare("dkf_filter_set_model", FILTER, MODEL)
-_allow_steady = declare("dkf_filter_allow_steady", FILTER, INT32)
-_set_kernel = declare("dkf_filter_set_kernel", FILTER, TEXT)
-_step = declare("dkf_filter_step", FILTER, *_DATA)
-_observe = declare("dkf_filter_observe", FILTER, *_DATA)
-_observe_with = declare("dkf_filter_observe_with", FILTER, INT32, INT64, INT64, DOUBLES, INT64, DOUBLES,
-                        INT64, DOUBLES)
-_run = declare("dkf_filter_run", FILTER, INT64, *_DATA, INT64, DOUBLES, DOUBLES, DOUBLES)
-_run_many = declare("dkf_filter_run_many", FILTER, INT64, INT64, *_DATA, INT64, DOUBLES, DOUBLES)
-_state = declare("dkf_filter_state", FILTER, INT64, DOUBLES)
-_covariance = declare("dkf_filter_covariance", FILTER, INT64, DOUBLES, INT64)
-_variances = declare("dkf_filter_variances", FILTER, INT64, DOUBLES)
-_unknown = declare("dkf_filter_unknown", FILTER, INT32, INT64, INT64, DOUBLES, INT64)
-_innovation = declare("dkf_filter_innovation", FILTER, INT64, DOUBLES)
-_residual = declare("dkf_filter_residual", FILTER, DOUBLES)
-_log_likelihood = declare("dkf_filter_log_likelihood", FILTER, DOUBLES)
-_get_belief = declare("dkf_filter_get_belief", FILTER, *_BELIEF)
-_set_belief = declare("dkf_filter_set_belief", FILTER, *_BELIEF)
-_get_sums = declare("dkf_filter_get_sums", FILTER, INT64, DOUBLES)
-_set_sums = declare("dkf_filter_set_sums", FILTER, INT64, DOUBLES)
 
 
 class Belief(NamedTuple):
@@ -75,7 +48,7 @@ class Filter(SmoothingMethods, RobustMethods):
 
     def __init__(self, model: Model, x0: ArrayLike | None = None, P0: ArrayLike | None = None,
                  history: bool | int = False) -> None:
-        super().__init__(_create.create(model))
+        super().__init__(c.filter_create.create(model))
         if x0 is not None or P0 is not None:
             self.reset(x0, P0)
         if history:
@@ -84,7 +57,7 @@ class Filter(SmoothingMethods, RobustMethods):
     def clone(self) -> Filter:
         """An independent copy, with the same model, belief, sums, options and history."""
         copy = object.__new__(type(self))
-        vars(copy).update(vars(self), pointer=_clone.create(self))
+        vars(copy).update(vars(self), pointer=c.filter_clone.create(self))
         return copy
 
     def __copy__(self) -> Filter:
@@ -95,30 +68,30 @@ class Filter(SmoothingMethods, RobustMethods):
 
     def reset(self, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         """Starts again at time 0, with the options kept. The prior covers x alone; give both or neither."""
-        _reset(self, *prior(x0, P0), 0)
+        c.filter_reset(self, *prior(x0, P0), 0)
 
     def set_model(self, model: Model) -> None:
         """Uses `model` from now on. Its sizes may differ from the last one's."""
-        _set_model(self, model)
+        c.filter_set_model(self, model)
 
     def allow_steady(self, allow: bool) -> None:
         """Whether the filter may stop recomputing a covariance that has settled. By default it may."""
-        _allow_steady(self, int(allow))
+        c.filter_allow_steady(self, int(allow))
 
     def set_kernel(self, name: str) -> None:
         """Chooses one of dkf.kernels(), or "general", for tests and comparisons."""
-        _set_kernel(self, name.encode())
+        c.filter_set_kernel(self, name.encode())
 
     def step(self, y: ArrayLike | None = None, u: ArrayLike | None = None) -> None:
         """Goes from time k-1 to k. NaN in y is a missing reading, and with no y all are missing."""
         readings = np.full(self.reading_count, np.nan) if y is None else vector("y", y)
         inputs = vector("u", u)
-        _step(self, readings.size, readings, inputs.size, inputs)
+        c.filter_step(self, readings.size, readings, inputs.size, inputs)
 
     def observe(self, y: ArrayLike, u: ArrayLike | None = None) -> None:
         """Adds readings at the present time. S is ignored, and u is needed only with D."""
         readings, inputs = vector("y", y), vector("u", u)
-        _observe(self, readings.size, readings, inputs.size, inputs)
+        c.filter_observe(self, readings.size, readings, inputs.size, inputs)
 
     def observe_with(self, y: ArrayLike, C: ArrayLike, R: ArrayLike | None = None) -> None:
         """Adds readings y = C x + v that are not in the model. cov v = R; with no R they are exact."""
@@ -127,7 +100,7 @@ class Filter(SmoothingMethods, RobustMethods):
         if readings.size != p:
             raise shape_error("y", readings, f"a vector of size {p}")
         noise = None if R is None else square("R", R, p)
-        _observe_with(self, DKF_ROW_MAJOR, p, n, sensors, 0, noise, 0, readings)
+        c.filter_observe_with(self, DKF_ROW_MAJOR, p, n, sensors, 0, noise, 0, readings)
 
     def run(self, y: ArrayLike, u: ArrayLike | None = None, *, variances: bool = True,
             covariances: bool = False) -> Run:
@@ -138,7 +111,7 @@ class Filter(SmoothingMethods, RobustMethods):
         x = np.empty((steps, n))
         diagonal = np.empty((steps, n)) if variances else None
         P = np.empty((steps, n, n)) if covariances else None
-        notices = _run(self, steps, p, readings, inputs.shape[1], inputs, n, x, diagonal, P)
+        notices = c.filter_run(self, steps, p, readings, inputs.shape[1], inputs, n, x, diagonal, P)
         return Run(x, diagonal, P, bool(notices & Status.PARTIAL))
 
     def run_many(self, y: ArrayLike, u: ArrayLike | None = None, *, states: bool = True,
@@ -149,14 +122,14 @@ class Filter(SmoothingMethods, RobustMethods):
         inputs, n = series("u", u, count, steps), self.next_state_count
         x = np.empty((count, steps, n)) if states else None
         added = np.empty(count) if log_likelihoods else None
-        notices = _run_many(self, count, steps, p, readings, inputs.shape[2], inputs, n, x, added)
+        notices = c.filter_run_many(self, count, steps, p, readings, inputs.shape[2], inputs, n, x, added)
         return Runs(x, added, bool(notices & Status.PARTIAL))
 
     @property
     def state(self) -> Array:
         """The estimate of [x; d]. It is zero along the unknown directions: see `variances`."""
         x = np.empty(self.state_count)
-        _state(self, x.size, x)
+        c.filter_state(self, x.size, x)
         return x
 
     @property
@@ -164,45 +137,45 @@ class Filter(SmoothingMethods, RobustMethods):
         """The covariance of the error of `state`. It too is zero along the unknown directions."""
         n = self.state_count
         P = np.empty((n, n))
-        _covariance(self, n, P, 0)
+        c.filter_covariance(self, n, P, 0)
         return P
 
     @property
     def variances(self) -> Array:
         """The variance of each entry of `state`: infinity for one that is not estimable."""
         variances = np.empty(self.state_count)
-        _variances(self, variances.size, variances)
+        c.filter_variances(self, variances.size, variances)
         return variances
 
     @property
     def unknown(self) -> Array:
         """Orthonormal columns N that span the unknown directions. c'x is estimable exactly when c'N = 0."""
         N = np.empty((self.state_count, self.unknown_count))
-        _unknown(self, DKF_ROW_MAJOR, *N.shape, N, 0)
+        c.filter_unknown(self, DKF_ROW_MAJOR, *N.shape, N, 0)
         return N
 
     @property
     def innovation(self) -> Array:
         """The whitened innovation of the last step or observe. Gate on its sum of squares."""
         innovation = np.empty(self._innovation_count)
-        _innovation(self, innovation.size, innovation)
+        c.filter_innovation(self, innovation.size, innovation)
         return innovation
 
     @property
     def residual(self) -> float:
         """The sum of squares of all whitened innovations: chi-squared, with `degrees_of_freedom`."""
-        return _residual.number(self)
+        return c.filter_residual.number(self)
 
     @property
     def log_likelihood(self) -> float:
         """The log-likelihood of all readings since the start."""
-        return _log_likelihood.number(self)
+        return c.filter_log_likelihood.number(self)
 
     def get_belief(self) -> Belief:
         """The belief as the filter holds it. With get_sums it is a checkpoint."""
         n, directions = self.state_count, self.unknown_count
         belief = Belief(np.empty(n), np.empty((n, n)), np.empty((n, directions)))
-        _get_belief(self, DKF_ROW_MAJOR, n, belief.mean, belief.L, 0, directions, belief.N, 0)
+        c.filter_get_belief(self, DKF_ROW_MAJOR, n, belief.mean, belief.L, 0, directions, belief.N, 0)
         return belief
 
     def set_belief(self, mean: ArrayLike, L: ArrayLike, N: ArrayLike | None = None) -> None:
@@ -212,15 +185,16 @@ class Filter(SmoothingMethods, RobustMethods):
         unknown = np.empty((n, 0)) if N is None else matrix("N", N, column=True)
         if len(unknown) != n:
             raise shape_error("N", unknown, f"a matrix with {n} rows")
-        _set_belief(self, DKF_ROW_MAJOR, n, center, square("L", L, n), 0, unknown.shape[1], unknown, 0)
+        c.filter_set_belief(self, DKF_ROW_MAJOR, n, center, square("L", L, n), 0, unknown.shape[1], unknown,
+                            0)
 
     def get_sums(self) -> Array:
         """The running sums. The first four: time, residual, its degrees of freedom, log-likelihood."""
         sums = np.empty(self._sum_count)
-        _get_sums(self, sums.size, sums)
+        c.filter_get_sums(self, sums.size, sums)
         return sums
 
     def set_sums(self, sums: ArrayLike) -> None:
         """Restores what get_sums gave. Call it after set_belief."""
         values = vector("sums", sums)
-        _set_sums(self, values.size, values)
+        c.filter_set_sums(self, values.size, values)

@@ -4,24 +4,11 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from ._arrays import DKF_ROW_MAJOR, matrix
-from ._library import DOUBLES, INT32, INT64, Error, Handle, HandleType, declare
-
-DKF_MATRIX_A = 0
-DKF_MATRIX_B = 1
-DKF_MATRIX_C = 2
-DKF_MATRIX_D = 3
-DKF_MATRIX_E = 4
-DKF_MATRIX_G = 5
-DKF_MATRIX_H = 6
-DKF_MATRIX_Q = 7
-DKF_MATRIX_R = 8
-DKF_MATRIX_S = 9
-
-MODEL = HandleType("dkf_model")
-_create = declare("dkf_model_create", MODEL.out)
-_set = declare("dkf_model_set", MODEL, INT32, INT32, INT64, INT64, DOUBLES, INT64)
-_unset = declare("dkf_model_unset", MODEL, INT32)
+from . import _functions as c
+from ._arrays import matrix
+from ._constants import (DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, DKF_MATRIX_E, DKF_MATRIX_G,
+                         DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_ROW_MAJOR)
+from ._library import Error, Handle
 
 _WHICH = dict(A=DKF_MATRIX_A, B=DKF_MATRIX_B, C=DKF_MATRIX_C, D=DKF_MATRIX_D, E=DKF_MATRIX_E,
               G=DKF_MATRIX_G, H=DKF_MATRIX_H, Q=DKF_MATRIX_Q, R=DKF_MATRIX_R, S=DKF_MATRIX_S)
@@ -35,7 +22,7 @@ class Model(Handle):
     column of B, D, G, H or S, and one row of any other. The whole is checked when it is used.
     """
 
-    handle_type = MODEL
+    handle_type = c.MODEL
     equations = 0  # the rows of A
     previous_states = 0  # the columns of A, and so the size of a prior
 
@@ -43,7 +30,7 @@ class Model(Handle):
                  R: ArrayLike | None = None, E: ArrayLike | None = None, S: ArrayLike | None = None,
                  B: ArrayLike | None = None, D: ArrayLike | None = None, G: ArrayLike | None = None,
                  H: ArrayLike | None = None) -> None:
-        super().__init__(_create.create())
+        super().__init__(c.model_create.create())
         self.set(A=A, Q=Q, C=C, R=R, E=E, S=S, B=B, D=D, G=G, H=H)
 
     def set(self, **matrices: ArrayLike | None) -> None:
@@ -55,9 +42,9 @@ class Model(Handle):
             if name not in _WHICH:
                 raise Error(f"a model has no matrix {name}; it has {', '.join(_WHICH)}")
             if value is None:
-                _unset(self, _WHICH[name])
+                c.model_unset(self, _WHICH[name])
             else:
                 array = matrix(name, value, column=name in "BDGHS")
-                _set(self, _WHICH[name], DKF_ROW_MAJOR, *array.shape, array, 0)
+                c.model_set(self, _WHICH[name], DKF_ROW_MAJOR, *array.shape, array, 0)
                 if name == "A":
                     self.equations, self.previous_states = array.shape

@@ -8,45 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import DKF_ROW_MAJOR, Array, vector
-from ._counts import (DKF_COUNT_INPUTS, DKF_COUNT_READINGS, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS,
-                      FILTER)
-from ._library import (DOUBLES, INT32, INT32S, INT64, INT64S, Error, Function, Handle, HandleType, Status,
-                       declare)
-from .model import MODEL, Model
-
-DKF_ARE_AUTO = 0
-DKF_ARE_QZ = 1
-DKF_ARE_DOUBLING = 2
-DKF_EQUATION_FILTER = 0
-DKF_EQUATION_CLASSICAL = 1
+from . import _functions as c
+from ._arrays import Array, vector
+from ._constants import (DKF_ARE_AUTO, DKF_ARE_DOUBLING, DKF_ARE_QZ, DKF_COUNT_INPUTS, DKF_COUNT_READINGS,
+                         DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_EQUATION_CLASSICAL,
+                         DKF_EQUATION_FILTER, DKF_ROW_MAJOR, Status)
+from ._library import Error, Function, Handle
+from .model import Model
 
 _METHODS = {"auto": DKF_ARE_AUTO, "qz": DKF_ARE_QZ, "doubling": DKF_ARE_DOUBLING}
-_MATRIX = (INT32, INT64, INT64, DOUBLES, INT64)
-_TWO_POINT = (MODEL, INT32, INT64, DOUBLES, INT64, DOUBLES, INT64)
-
-ARE = HandleType("dkf_are")
-_create = declare("dkf_are_create", ARE.out)
-_set_method = declare("dkf_are_set_method", ARE, INT32)
-_set_equation = declare("dkf_are_set_equation", ARE, INT32)
-_compute = declare("dkf_are_compute", ARE, MODEL)
-_solve = declare("dkf_are_solve", MODEL, INT32, ARE.out)
-_solve_classical = declare("dkf_are_solve_classical", MODEL, INT32, ARE.out)
-_count = declare("dkf_are_count", ARE, INT32, INT64S)
-_covariance = declare("dkf_are_covariance", ARE, INT64, DOUBLES, INT64)
-_transition = declare("dkf_are_transition", ARE, INT32, INT64, DOUBLES, INT64)
-_gain = declare("dkf_are_gain", ARE, *_MATRIX)
-_input_gain = declare("dkf_are_input_gain", ARE, *_MATRIX)
-_feedback = declare("dkf_are_feedback", ARE, *_MATRIX)
-_unknown = declare("dkf_are_unknown", ARE, *_MATRIX)
-_poles = declare("dkf_are_poles", ARE, INT64, DOUBLES, DOUBLES)
-_notices = declare("dkf_are_notices", ARE, INT32S)
-_method = declare("dkf_are_method", ARE, INT32S)
-_residual = declare("dkf_are_residual", ARE, DOUBLES)
-_error = declare("dkf_are_error", ARE, DOUBLES)
-_reset_steady = declare("dkf_filter_reset_steady", FILTER, ARE, INT64, DOUBLES)
-_forward = declare("dkf_two_point_forward", *_TWO_POINT)
-_backward = declare("dkf_two_point_backward", *_TWO_POINT)
 
 
 class AccuracyWarning(UserWarning):
@@ -77,19 +47,19 @@ class Riccati(Handle):
     The steady filter is x(k) = transition x(k-1) + gain y(k) + input_gain u(k).
     """
 
-    handle_type = ARE
+    handle_type = c.ARE
 
     def __init__(self, method: str = "auto", classical: bool = False) -> None:
-        super().__init__(_create.create())
-        _set_method(self, _method_number(method))
-        _set_equation(self, DKF_EQUATION_CLASSICAL if classical else DKF_EQUATION_FILTER)
+        super().__init__(c.are_create.create())
+        c.are_set_method(self, _method_number(method))
+        c.are_set_equation(self, DKF_EQUATION_CLASSICAL if classical else DKF_EQUATION_FILTER)
 
     def compute(self, model: Model) -> None:
         """Solves for another model, in the same workspace. After an Error the earlier solution stays."""
-        warn_if_inaccurate(_compute(self, model))
+        warn_if_inaccurate(c.are_compute(self, model))
 
     def _size(self, which: int = DKF_COUNT_STATES) -> int:
-        return _count.integer(self, which)
+        return c.are_count.integer(self, which)
 
     def _matrix(self, query: Function, rows: int, cols: int) -> Array:
         matrix = np.empty((self._size(rows), self._size(cols)))
@@ -100,70 +70,70 @@ class Riccati(Handle):
     def P(self) -> Array:
         """The steady covariance, or X of the classical equation."""
         P = np.empty((self._size(),) * 2)
-        _covariance(self, len(P), P, 0)
+        c.are_covariance(self, len(P), P, 0)
         return P
 
     @property
     def transition(self) -> Array:
         """That of the steady filter, or the closed loop of the classical equation."""
         transition = np.empty((self._size(),) * 2)
-        _transition(self, DKF_ROW_MAJOR, len(transition), transition, 0)
+        c.are_transition(self, DKF_ROW_MAJOR, len(transition), transition, 0)
         return transition
 
     @property
     def gain(self) -> Array:
-        return self._matrix(_gain, DKF_COUNT_STATES, DKF_COUNT_READINGS)
+        return self._matrix(c.are_gain, DKF_COUNT_STATES, DKF_COUNT_READINGS)
 
     @property
     def input_gain(self) -> Array:
-        return self._matrix(_input_gain, DKF_COUNT_STATES, DKF_COUNT_INPUTS)
+        return self._matrix(c.are_input_gain, DKF_COUNT_STATES, DKF_COUNT_INPUTS)
 
     @property
     def feedback(self) -> Array:
         """Of the classical equation: u = -feedback x."""
-        return self._matrix(_feedback, DKF_COUNT_INPUTS, DKF_COUNT_STATES)
+        return self._matrix(c.are_feedback, DKF_COUNT_INPUTS, DKF_COUNT_STATES)
 
     @property
     def unknown(self) -> Array:
         """An orthonormal basis of the directions of [x; d] that are never determined."""
-        return self._matrix(_unknown, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS)
+        return self._matrix(c.are_unknown, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS)
 
     @property
     def poles(self) -> NDArray[np.complex128]:
         """The eigenvalues of the transition, the largest first."""
         real, imag = np.empty(self._size()), np.empty(self._size())
-        _poles(self, real.size, real, imag)
+        c.are_poles(self, real.size, real, imag)
         return complex_array(real, imag)
 
     @property
     def marginal(self) -> bool:
         """Whether this is the strong solution, with poles on the unit circle."""
-        return bool(_notices.integer(self) & Status.MARGINAL)
+        return bool(c.are_notices.integer(self) & Status.MARGINAL)
 
     @property
     def inaccurate(self) -> bool:
         """Whether `error` exceeds 1e-8."""
-        return bool(_notices.integer(self) & Status.INACCURATE)
+        return bool(c.are_notices.integer(self) & Status.INACCURATE)
 
     @property
     def method(self) -> str:
         """The one that gave the solution: "qz" or "doubling"."""
-        return "qz" if _method.integer(self) == DKF_ARE_QZ else "doubling"
+        return "qz" if c.are_method.integer(self) == DKF_ARE_QZ else "doubling"
 
     @property
     def residual(self) -> float:
         """The most by which one step of the recursion moves an entry of P, relative to the largest."""
-        return _residual.number(self)
+        return c.are_residual.number(self)
 
     @property
     def error(self) -> float:
         """An estimate of the largest error in an entry of P, relative to the largest entry."""
-        return _error.number(self)
+        return c.are_error.number(self)
 
     def start(self, filter: Handle, x0: ArrayLike) -> None:
         """Resets a Filter to the mean x0, of [x; d], with this covariance and these unknown directions."""
         mean = vector("x0", x0)
-        _reset_steady(filter, self, mean.size, mean)
+        c.filter_reset_steady(filter, self, mean.size, mean)
 
 
 def _solved(solve: Function, model: Model, method: str) -> Riccati:
@@ -174,16 +144,16 @@ def _solved(solve: Function, model: Model, method: str) -> Riccati:
 
 def solve_are(model: Model, method: str = "auto") -> Riccati:
     """The steady state of the model's filter: the stabilizing solution, else the strong one."""
-    solution = _solved(_solve, model, method)
-    warn_if_inaccurate(_notices.integer(solution))
+    solution = _solved(c.are_solve, model, method)
+    warn_if_inaccurate(c.are_notices.integer(solution))
     return solution
 
 
 def solve_classical(A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike, E: ArrayLike | None = None,
                     S: ArrayLike | None = None, method: str = "auto") -> Riccati:
     """Solves A'XA - E'XE - (A'XB + S) (R + B'XB)^-1 (A'XB + S)' + Q = 0. X is the result's P."""
-    solution = _solved(_solve_classical, Model(A=A, B=B, Q=Q, R=R, E=E, S=S), method)
-    warn_if_inaccurate(_notices.integer(solution))
+    solution = _solved(c.are_solve_classical, Model(A=A, B=B, Q=Q, R=R, E=E, S=S), method)
+    warn_if_inaccurate(c.are_notices.integer(solution))
     return solution
 
 
@@ -205,7 +175,8 @@ class TwoPoint(NamedTuple):
 def solve_two_point(model: Model) -> TwoPoint:
     """Both Riccati equations of the two-point smoother, for a model without S, G or H."""
     results = []
-    for solve, size in ((_forward, model.equations), (_backward, model.previous_states)):
+    for solve, size in ((c.two_point_forward, model.equations), (c.two_point_backward,
+                                                                 model.previous_states)):
         value, transition = np.empty((size, size)), np.empty((size, size))
         warn_if_inaccurate(solve(model, DKF_ROW_MAJOR, size, value, 0, transition, 0))
         results += [value, transition]

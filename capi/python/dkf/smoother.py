@@ -9,31 +9,13 @@ from typing import Protocol, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import DKF_ROW_MAJOR, Array, series
-from ._counts import (DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS,
-                      FILTER, FilterCounts)
-from ._library import DOUBLES, INT32, INT64, INT64S, Handle, HandleType, declare
-
-DKF_SMOOTH_MEANS = 0
-DKF_SMOOTH_COVARIANCES = 1
-DKF_SMOOTH_CROSS = 2
-DKF_SMOOTH_NOISES = 4
-DKF_HISTORY_NONE = 0
-DKF_HISTORY_ALL = -1
-
-TRAJECTORY = HandleType("dkf_trajectory")
-_keep_history = declare("dkf_filter_keep_history", FILTER, INT64)
-_smooth = declare("dkf_filter_smooth", FILTER, INT32, TRAJECTORY.out)
-_look_ahead = declare("dkf_filter_look_ahead", FILTER, INT64, INT64, DOUBLES, INT32, TRAJECTORY.out)
-_times = declare("dkf_trajectory_times", TRAJECTORY, INT64S, INT64S)
-_count = declare("dkf_trajectory_count", TRAJECTORY, INT64, INT32, INT64S)
-_state = declare("dkf_trajectory_state", TRAJECTORY, INT64, INT64, DOUBLES)
-_covariance = declare("dkf_trajectory_covariance", TRAJECTORY, INT64, INT64, DOUBLES, INT64)
-_variances = declare("dkf_trajectory_variances", TRAJECTORY, INT64, INT64, DOUBLES)
-_unknown = declare("dkf_trajectory_unknown", TRAJECTORY, INT64, INT32, INT64, INT64, DOUBLES, INT64)
-_cross = declare("dkf_trajectory_cross_covariance", TRAJECTORY, INT64, INT32, INT64, INT64, DOUBLES, INT64)
-_noises = declare("dkf_trajectory_noises", TRAJECTORY, INT64, INT64, DOUBLES, INT64, DOUBLES)
-_series = declare("dkf_trajectory_series", TRAJECTORY, INT64, INT64, INT64, DOUBLES, DOUBLES, DOUBLES)
+from . import _functions as c
+from ._arrays import Array, series
+from ._constants import (DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_STATES,
+                         DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_ROW_MAJOR,
+                         DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS, DKF_SMOOTH_NOISES)
+from ._counts import FilterCounts
+from ._library import Handle
 
 
 class Estimate:
@@ -44,57 +26,57 @@ class Estimate:
         self.time = time
 
     def _size(self, which: int = DKF_COUNT_STATES) -> int:
-        return _count.integer(self._trajectory, self.time, which)
+        return c.trajectory_count.integer(self._trajectory, self.time, which)
 
     @property
     def state(self) -> Array:
         x = np.empty(self._size())
-        _state(self._trajectory, self.time, x.size, x)
+        c.trajectory_state(self._trajectory, self.time, x.size, x)
         return x
 
     @property
     def covariance(self) -> Array:
         n = self._size()
         P = np.empty((n, n))
-        _covariance(self._trajectory, self.time, n, P, 0)
+        c.trajectory_covariance(self._trajectory, self.time, n, P, 0)
         return P
 
     @property
     def variances(self) -> Array:
         variances = np.empty(self._size())
-        _variances(self._trajectory, self.time, variances.size, variances)
+        c.trajectory_variances(self._trajectory, self.time, variances.size, variances)
         return variances
 
     @property
     def unknown(self) -> Array:
         N = np.empty((self._size(), self._size(DKF_COUNT_UNKNOWN_DIRECTIONS)))
-        _unknown(self._trajectory, self.time, DKF_ROW_MAJOR, *N.shape, N, 0)
+        c.trajectory_unknown(self._trajectory, self.time, DKF_ROW_MAJOR, *N.shape, N, 0)
         return N
 
     @property
     def cross_covariance(self) -> Array:
         """The covariance of the errors of x(time) and x(time - 1). It needs cross=True."""
         cross = np.empty((self._size(), Estimate(self._trajectory, self.time - 1)._size()))
-        _cross(self._trajectory, self.time, DKF_ROW_MAJOR, *cross.shape, cross, 0)
+        c.trajectory_cross_covariance(self._trajectory, self.time, DKF_ROW_MAJOR, *cross.shape, cross, 0)
         return cross
 
     @property
     def noises(self) -> tuple[Array, Array]:
         """The estimates of w and v, with NaN for a missing reading. They need noises=True."""
         w, v = np.empty(self._size(DKF_COUNT_EQUATIONS)), np.empty(self._size(DKF_COUNT_READINGS))
-        _noises(self._trajectory, self.time, w.size, w, v.size, v)
+        c.trajectory_noises(self._trajectory, self.time, w.size, w, v.size, v)
         return w, v
 
 
 class Trajectory(Handle, Sequence[Estimate]):
     """The estimates at `times`, indexed from 0. The whole-series arrays need a state of one size."""
 
-    handle_type = TRAJECTORY
+    handle_type = c.TRAJECTORY
 
     def __init__(self, pointer: ctypes.c_void_p) -> None:
         super().__init__(pointer)
         first, last = ctypes.c_int64(), ctypes.c_int64()
-        _times(self, first, last)
+        c.trajectory_times(self, first, last)
         self.times = range(first.value, last.value + 1)
 
     def __len__(self) -> int:
@@ -116,7 +98,8 @@ class Trajectory(Handle, Sequence[Estimate]):
     def _whole(self, output: int, axes: int) -> Array:
         n = self[0]._size()
         array = np.empty((len(self),) + (n,) * axes)
-        _series(self, self.times[0], len(self), n, *(array if i == output else None for i in range(3)))
+        c.trajectory_series(self, self.times[0], len(self), n,
+                            *(array if i == output else None for i in range(3)))
         return array
 
     @property
@@ -153,7 +136,7 @@ class SmoothingMethods(FilterCounts):
         """Records from now on for smoothing: all steps (True), the last `lag` of them, or none (False)."""
         if isinstance(lag, (bool, np.bool_)):
             lag = DKF_HISTORY_ALL if lag else DKF_HISTORY_NONE
-        _keep_history(self, lag)
+        c.filter_keep_history(self, lag)
 
     def smooth(self, boundary: Condition | None = None, *, covariances: bool = True, cross: bool = False,
                noises: bool = False) -> Trajectory:
@@ -161,7 +144,7 @@ class SmoothingMethods(FilterCounts):
         contents = _contents(covariances, cross, noises)
         if boundary is not None:
             return boundary._smooth(self, contents)
-        return Trajectory(_smooth.create(self, contents))
+        return Trajectory(c.filter_smooth.create(self, contents))
 
     def look_ahead(self, steps: int = 1, u: ArrayLike | None = None, *, covariances: bool = True,
                    cross: bool = False, noises: bool = False) -> Trajectory:
@@ -171,4 +154,4 @@ class SmoothingMethods(FilterCounts):
         """
         inputs = np.empty((0, 0)) if u is None else series("u", u, steps)
         contents = _contents(covariances, cross, noises)
-        return Trajectory(_look_ahead.create(self, steps, inputs.shape[1], inputs, contents))
+        return Trajectory(c.filter_look_ahead.create(self, steps, inputs.shape[1], inputs, contents))

@@ -1,0 +1,162 @@
+# Generated from include/dkf by `./run generate`. Do not edit.
+"""The handles and functions of the headers, without their dkf_ prefix."""
+
+from ._library import DOUBLE, DOUBLES, INT32, INT32S, INT64, INT64S, TEXT, Function, HandleType
+
+ANALYSIS = HandleType("dkf_analysis")
+BOUNDARY = HandleType("dkf_boundary")
+LQ = HandleType("dkf_lq")
+FILTER = HandleType("dkf_filter")
+MODEL = HandleType("dkf_model")
+ARE = HandleType("dkf_are")
+TRAJECTORY = HandleType("dkf_trajectory")
+
+# analysis.h
+analyze = Function("dkf_analyze", model=MODEL, analysis=ANALYSIS.out)
+analysis_holds = Function("dkf_analysis_holds", analysis=ANALYSIS, property=INT32, holds=INT32S)
+analysis_mode_count = Function("dkf_analysis_mode_count", analysis=ANALYSIS, property=INT32, count=INT64S)
+analysis_modes = Function("dkf_analysis_modes", analysis=ANALYSIS, property=INT32, count=INT64, real=DOUBLES,
+                          imag=DOUBLES)
+analysis_index = Function("dkf_analysis_index", analysis=ANALYSIS, index=INT64S)
+observer = Function("dkf_observer", model=MODEL, layout=INT32, n=INT64, p=INT64, m=INT64, transition=DOUBLES,
+                    ldt=INT64, gain=DOUBLES, ldg=INT64, input_gain=DOUBLES, ldi=INT64)
+
+# base.h
+version = Function("dkf_version", returns=TEXT)
+last_error = Function("dkf_last_error", returns=TEXT)
+set_last_error = Function("dkf_set_last_error", message=TEXT)
+kernel = Function("dkf_kernel", index=INT32, returns=TEXT)
+
+# boundary.h
+boundary_create = Function("dkf_boundary_create", model=MODEL, boundary=BOUNDARY.out)
+boundary_create_from_filter = Function("dkf_boundary_create_from_filter", filter=FILTER,
+                                       boundary=BOUNDARY.out)
+boundary_reset = Function("dkf_boundary_reset", boundary=BOUNDARY, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
+boundary_set_model = Function("dkf_boundary_set_model", boundary=BOUNDARY, model=MODEL)
+boundary_step = Function("dkf_boundary_step", boundary=BOUNDARY, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
+boundary_observe = Function("dkf_boundary_observe", boundary=BOUNDARY, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
+boundary_run = Function("dkf_boundary_run", boundary=BOUNDARY, steps=INT64, p=INT64, y=DOUBLES, m=INT64,
+                        u=DOUBLES)
+boundary_set_condition = Function("dkf_boundary_set_condition", boundary=BOUNDARY, layout=INT32, rows=INT64,
+                                  n_first=INT64, first=DOUBLES, ldf=INT64, n_last=INT64, last=DOUBLES,
+                                  ldl=INT64, value=DOUBLES, covariance=DOUBLES, ldc=INT64)
+boundary_count = Function("dkf_boundary_count", boundary=BOUNDARY, which=INT32, count=INT64S)
+boundary_smooth = Function("dkf_boundary_smooth", boundary=BOUNDARY, contents=INT32,
+                           trajectory=TRAJECTORY.out)
+boundary_solve = Function("dkf_boundary_solve", boundary=BOUNDARY, trajectory=TRAJECTORY.out)
+boundary_defects = Function("dkf_boundary_defects", boundary=BOUNDARY, free_dimensions=INT64S,
+                            redundant_equations=INT64S)
+
+# control.h
+lq_solve = Function("dkf_lq_solve", stage=MODEL, horizon=INT64, law=LQ.out)
+lq_solve_stages = Function("dkf_lq_solve_stages", horizon=INT64, stages=MODEL.array, law=LQ.out)
+lq_horizon = Function("dkf_lq_horizon", law=LQ, horizon=INT64S)
+lq_sizes = Function("dkf_lq_sizes", law=LQ, stage=INT64, before=INT64S, after=INT64S, inputs=INT64S)
+lq_transition = Function("dkf_lq_transition", law=LQ, stage=INT64, layout=INT32, after=INT64, before=INT64,
+                         transition=DOUBLES, ld=INT64)
+lq_feedback = Function("dkf_lq_feedback", law=LQ, stage=INT64, layout=INT32, inputs=INT64, before=INT64,
+                       feedback=DOUBLES, ld=INT64)
+lq_trajectory = Function("dkf_lq_trajectory", law=LQ, n0=INT64, x0=DOUBLES, steps=INT64, x_size=INT64,
+                         x=DOUBLES, u_size=INT64, u=DOUBLES)
+lq_cost = Function("dkf_lq_cost", law=LQ, n0=INT64, x0=DOUBLES, cost=DOUBLES)
+lq_cost_matrix = Function("dkf_lq_cost_matrix", law=LQ, n0=INT64, X=DOUBLES, ld=INT64)
+
+# filter.h
+filter_create = Function("dkf_filter_create", model=MODEL, filter=FILTER.out)
+filter_clone = Function("dkf_filter_clone", filter=FILTER, copy=FILTER.out)
+filter_reset = Function("dkf_filter_reset", filter=FILTER, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
+filter_set_model = Function("dkf_filter_set_model", filter=FILTER, model=MODEL)
+filter_allow_steady = Function("dkf_filter_allow_steady", filter=FILTER, allow=INT32)
+filter_set_kernel = Function("dkf_filter_set_kernel", filter=FILTER, name=TEXT)
+filter_step = Function("dkf_filter_step", filter=FILTER, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
+filter_observe = Function("dkf_filter_observe", filter=FILTER, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
+filter_observe_with = Function("dkf_filter_observe_with", filter=FILTER, layout=INT32, p=INT64, n=INT64,
+                               C=DOUBLES, ldc=INT64, R=DOUBLES, ldr=INT64, y=DOUBLES)
+filter_run = Function("dkf_filter_run", filter=FILTER, steps=INT64, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES,
+                      n=INT64, states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
+filter_run_many = Function("dkf_filter_run_many", filter=FILTER, series=INT64, steps=INT64, p=INT64,
+                           y=DOUBLES, m=INT64, u=DOUBLES, n=INT64, states=DOUBLES, log_likelihoods=DOUBLES)
+filter_count = Function("dkf_filter_count", filter=FILTER, which=INT32, count=INT64S)
+filter_state = Function("dkf_filter_state", filter=FILTER, n=INT64, x=DOUBLES)
+filter_covariance = Function("dkf_filter_covariance", filter=FILTER, n=INT64, P=DOUBLES, ld=INT64)
+filter_variances = Function("dkf_filter_variances", filter=FILTER, n=INT64, variances=DOUBLES)
+filter_unknown = Function("dkf_filter_unknown", filter=FILTER, layout=INT32, n=INT64, directions=INT64,
+                          N=DOUBLES, ld=INT64)
+filter_innovation = Function("dkf_filter_innovation", filter=FILTER, count=INT64, innovation=DOUBLES)
+filter_residual = Function("dkf_filter_residual", filter=FILTER, residual=DOUBLES)
+filter_log_likelihood = Function("dkf_filter_log_likelihood", filter=FILTER, log_likelihood=DOUBLES)
+filter_get_belief = Function("dkf_filter_get_belief", filter=FILTER, layout=INT32, n=INT64, mean=DOUBLES,
+                             L=DOUBLES, ldl=INT64, directions=INT64, N=DOUBLES, ldn=INT64)
+filter_set_belief = Function("dkf_filter_set_belief", filter=FILTER, layout=INT32, n=INT64, mean=DOUBLES,
+                             L=DOUBLES, ldl=INT64, directions=INT64, N=DOUBLES, ldn=INT64)
+filter_get_sums = Function("dkf_filter_get_sums", filter=FILTER, count=INT64, sums=DOUBLES)
+filter_set_sums = Function("dkf_filter_set_sums", filter=FILTER, count=INT64, sums=DOUBLES)
+
+# model.h
+model_create = Function("dkf_model_create", model=MODEL.out)
+model_set = Function("dkf_model_set", model=MODEL, which=INT32, layout=INT32, rows=INT64, cols=INT64,
+                     data=DOUBLES, ld=INT64)
+model_unset = Function("dkf_model_unset", model=MODEL, which=INT32)
+
+# riccati.h
+are_create = Function("dkf_are_create", solution=ARE.out)
+are_set_method = Function("dkf_are_set_method", solution=ARE, method=INT32)
+are_set_equation = Function("dkf_are_set_equation", solution=ARE, equation=INT32)
+are_compute = Function("dkf_are_compute", solution=ARE, model=MODEL)
+are_solve = Function("dkf_are_solve", model=MODEL, method=INT32, solution=ARE.out)
+are_solve_classical = Function("dkf_are_solve_classical", model=MODEL, method=INT32, solution=ARE.out)
+are_count = Function("dkf_are_count", solution=ARE, which=INT32, count=INT64S)
+are_covariance = Function("dkf_are_covariance", solution=ARE, n=INT64, P=DOUBLES, ld=INT64)
+are_transition = Function("dkf_are_transition", solution=ARE, layout=INT32, n=INT64, transition=DOUBLES,
+                          ld=INT64)
+are_gain = Function("dkf_are_gain", solution=ARE, layout=INT32, n=INT64, p=INT64, gain=DOUBLES, ld=INT64)
+are_input_gain = Function("dkf_are_input_gain", solution=ARE, layout=INT32, n=INT64, m=INT64,
+                          input_gain=DOUBLES, ld=INT64)
+are_feedback = Function("dkf_are_feedback", solution=ARE, layout=INT32, m=INT64, n=INT64, feedback=DOUBLES,
+                        ld=INT64)
+are_unknown = Function("dkf_are_unknown", solution=ARE, layout=INT32, n=INT64, directions=INT64, N=DOUBLES,
+                       ld=INT64)
+are_poles = Function("dkf_are_poles", solution=ARE, n=INT64, real=DOUBLES, imag=DOUBLES)
+are_notices = Function("dkf_are_notices", solution=ARE, notices=INT32S)
+are_method = Function("dkf_are_method", solution=ARE, method=INT32S)
+are_residual = Function("dkf_are_residual", solution=ARE, residual=DOUBLES)
+are_error = Function("dkf_are_error", solution=ARE, error=DOUBLES)
+filter_reset_steady = Function("dkf_filter_reset_steady", filter=FILTER, solution=ARE, n=INT64, x0=DOUBLES)
+two_point_forward = Function("dkf_two_point_forward", model=MODEL, layout=INT32, l=INT64, psi=DOUBLES,
+                             ldp=INT64, transition=DOUBLES, ldt=INT64)
+two_point_backward = Function("dkf_two_point_backward", model=MODEL, layout=INT32, n=INT64, theta=DOUBLES,
+                              ldh=INT64, transition=DOUBLES, ldt=INT64)
+
+# robust.h
+filter_set_hinfinity = Function("dkf_filter_set_hinfinity", filter=FILTER, gamma=DOUBLE, layout=INT32,
+                                signals=INT64, n=INT64, L=DOUBLES, ldl=INT64, W=DOUBLES, ldw=INT64)
+filter_signal = Function("dkf_filter_signal", filter=FILTER, signals=INT64, z=DOUBLES)
+filter_least_gamma = Function("dkf_filter_least_gamma", filter=FILTER, steps=INT64, observe_first=INT32,
+                              gamma=DOUBLES)
+filter_bound = Function("dkf_filter_bound", filter=FILTER, budget=DOUBLE, n=INT64, direction=DOUBLES,
+                        low=DOUBLES, high=DOUBLES)
+filter_ellipsoid = Function("dkf_filter_ellipsoid", filter=FILTER, budget=DOUBLE, n=INT64, center=DOUBLES,
+                            shape=DOUBLES, ld=INT64)
+filter_worst_error = Function("dkf_filter_worst_error", filter=FILTER, budget=DOUBLE, squared_error=DOUBLES)
+
+# smoother.h
+filter_keep_history = Function("dkf_filter_keep_history", filter=FILTER, lag=INT64)
+filter_smooth = Function("dkf_filter_smooth", filter=FILTER, contents=INT32, trajectory=TRAJECTORY.out)
+filter_look_ahead = Function("dkf_filter_look_ahead", filter=FILTER, steps=INT64, m=INT64, u=DOUBLES,
+                             contents=INT32, trajectory=TRAJECTORY.out)
+trajectory_times = Function("dkf_trajectory_times", trajectory=TRAJECTORY, first=INT64S, last=INT64S)
+trajectory_count = Function("dkf_trajectory_count", trajectory=TRAJECTORY, time=INT64, which=INT32,
+                            count=INT64S)
+trajectory_state = Function("dkf_trajectory_state", trajectory=TRAJECTORY, time=INT64, n=INT64, x=DOUBLES)
+trajectory_covariance = Function("dkf_trajectory_covariance", trajectory=TRAJECTORY, time=INT64, n=INT64,
+                                 P=DOUBLES, ld=INT64)
+trajectory_variances = Function("dkf_trajectory_variances", trajectory=TRAJECTORY, time=INT64, n=INT64,
+                                variances=DOUBLES)
+trajectory_unknown = Function("dkf_trajectory_unknown", trajectory=TRAJECTORY, time=INT64, layout=INT32,
+                              n=INT64, directions=INT64, N=DOUBLES, ld=INT64)
+trajectory_cross_covariance = Function("dkf_trajectory_cross_covariance", trajectory=TRAJECTORY, time=INT64,
+                                       layout=INT32, rows=INT64, cols=INT64, cross=DOUBLES, ld=INT64)
+trajectory_noises = Function("dkf_trajectory_noises", trajectory=TRAJECTORY, time=INT64, l=INT64, w=DOUBLES,
+                             p=INT64, v=DOUBLES)
+trajectory_series = Function("dkf_trajectory_series", trajectory=TRAJECTORY, first=INT64, count=INT64,
+                             n=INT64, states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
