@@ -65,6 +65,7 @@ module dkf_headers_module
   integer, parameter :: DKF_MATRIX_Q = 7
   integer, parameter :: DKF_MATRIX_R = 8
   integer, parameter :: DKF_MATRIX_S = 9
+  integer, parameter :: DKF_UNSET = -1
   integer, parameter :: DKF_ARE_AUTO = 0
   integer, parameter :: DKF_ARE_QZ = 1
   integer, parameter :: DKF_ARE_DOUBLING = 2
@@ -547,6 +548,23 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_model_size(model, which, rows, cols) bind(c, name='dkf_model_size') result(returned)
+      import
+      type(c_ptr), value :: model
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), intent(out) :: rows, cols
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_model_get(model, which, layout, rows, cols, data, ld) bind(c, name='dkf_model_get') &
+        result(returned)
+      import
+      type(c_ptr), value :: model, data
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: rows, cols, ld
+      integer(c_int32_t) :: returned
+    end function
+
     function c_model_unset(model, which) bind(c, name='dkf_model_unset') result(returned)
       import
       type(c_ptr), value :: model
@@ -558,6 +576,14 @@ module dkf_headers_module
       import
       type(c_ptr), value :: model
     end subroutine
+
+    function raw_nearest_covariance(n, P, ldp, nearest, ldn) bind(c, name='dkf_nearest_covariance') &
+        result(returned)
+      import
+      integer(c_int64_t), value :: n, ldp, ldn
+      type(c_ptr), value :: P, nearest
+      integer(c_int32_t) :: returned
+    end function
 
     function c_are_create(solution) bind(c, name='dkf_are_create') result(returned)
       import
@@ -1151,6 +1177,23 @@ contains
     real(c_double), intent(in), optional, target :: data(*)
     integer(c_int32_t) :: returned
     returned = raw_model_set(model, which, layout, rows, cols, address(data), ld)
+  end function
+
+  function c_model_get(model, which, layout, rows, cols, data, ld) result(returned)
+    type(c_ptr), value :: model
+    integer(c_int32_t), value :: which, layout
+    integer(c_int64_t), value :: rows, cols, ld
+    real(c_double), intent(out), optional, target :: data(*)
+    integer(c_int32_t) :: returned
+    returned = raw_model_get(model, which, layout, rows, cols, address(data), ld)
+  end function
+
+  function c_nearest_covariance(n, P, ldp, nearest, ldn) result(returned)
+    integer(c_int64_t), value :: n, ldp, ldn
+    real(c_double), intent(in), optional, target :: P(*)
+    real(c_double), intent(out), optional, target :: nearest(*)
+    integer(c_int32_t) :: returned
+    returned = raw_nearest_covariance(n, address(P), ldp, address(nearest), ldn)
   end function
 
   function c_are_covariance(solution, n, P, ld) result(returned)

@@ -30,6 +30,8 @@ enum {
   DKF_MATRIX_S = 9  /* l x p; zero by default */
 };
 
+enum { DKF_UNSET = -1 };
+
 /* Creates a model with no matrix set. Any thread. */
 dkf_status dkf_model_create(dkf_model **model);
 
@@ -39,11 +41,27 @@ dkf_status dkf_model_create(dkf_model **model);
 dkf_status dkf_model_set(dkf_model *model, int32_t which, int32_t layout, int64_t rows, int64_t cols,
                          const double *data, int64_t ld);
 
+/* Stores the size of the matrix `which` in *rows and *cols: DKF_UNSET in both if it is not set. Any number of
+ * threads may read one model. */
+dkf_status dkf_model_size(const dkf_model *model, int32_t which, int64_t *rows, int64_t *cols);
+
+/* Stores the matrix `which` in data (rows x cols), as it was set. Statuses: DKF_ERR_UNAVAILABLE if it is not
+ * set. */
+dkf_status dkf_model_get(const dkf_model *model, int32_t which, int32_t layout, int64_t rows, int64_t cols,
+                         double *data, int64_t ld);
+
 /* Returns the matrix `which` to its default. Needs the model to itself. */
 dkf_status dkf_model_unset(dkf_model *model, int32_t which);
 
 /* Frees the model. NULL does nothing. Needs the model to itself. */
 void dkf_model_destroy(dkf_model *model);
+
+/* Stores the symmetric, positive semidefinite matrix that is nearest to P (n x n) in `nearest` (n x n), which
+ * may be P itself. It is for a covariance that is refused although its flaw is only rounding or sampling
+ * error. Nearest means in the Frobenius norm, with each variable measured in the largest deviation or in 16
+ * of its own, whichever is less, so that small variances keep their scale. A P that is symmetric and
+ * semidefinite comes back as it is. Any thread. Statuses: DKF_ERR_OVERFLOW, DKF_ERR_NUMERICAL. */
+dkf_status dkf_nearest_covariance(int64_t n, const double *P, int64_t ldp, double *nearest, int64_t ldn);
 
 #ifdef __cplusplus
 }

@@ -15,9 +15,21 @@ inline constexpr double inherited_error = 64.0;
 // tight, because keeping a variance that is only rounding does no harm.
 inline constexpr double zero_variance = 0x1p-43;
 
-// Asymmetry and negative variance up to this size, in the same scaling, are forgiven. It is loose, because
-// a product such as T Q T' can lose digits on its diagonal.
-inline constexpr double covariance_flaw = 0x1p-30;
+// Asymmetry and negative variance up to this size, in the same scaling, are forgiven. That is 16 roundings in
+// single precision, and covers eight printed digits.
+inline constexpr double covariance_flaw = 0x1p-20;
+
+// So are those up to this fraction of the largest variance. That is 4096 roundings of a solver that works in
+// the user's units, and so leaves them also where the true variance is zero.
+inline constexpr double flaw_of_largest = 0x1p-40;
+
+// A matrix that may be indefinite counts as semidefinite if its flaw on a unit diagonal is below this. A
+// product such as T Q T' can lose that many digits on its diagonal.
+inline constexpr double product_flaw = 0x1p-30;
+
+// The repair of a covariance measures a small variable in units of this many of its own deviations. Rounding
+// harms small variances most, so they should give way before large ones, but within their own scale.
+inline constexpr double repair_unit = 16.0;
 
 // A redundant exact equation may fail by this much of the terms whose rounding has gathered in it, so data
 // printed to twelve digits pass.

@@ -6,7 +6,6 @@
 
 #include "algebra/expressions.h"
 #include "linalg/covariance.h"
-#include "linalg/error.h"
 
 namespace dkf::riccati {
 
@@ -47,13 +46,6 @@ double clear_underflow(Matrix& P) {
   return largest;
 }
 
-bool is_semidefinite(ConstMatrixView W, Workspace& work) {
-  try {
-    factor_covariance("W", W, Matrix(W.rows(), W.rows()), work);
-    return true;
-  } catch (const Error&) {
-    return false;
-  }
-}
+bool is_semidefinite(ConstMatrixView W, Workspace& work) { return is_strictly_semidefinite(W, work); }
 
 }  // namespace dkf::riccati

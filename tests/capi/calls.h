@@ -55,6 +55,7 @@ std::vector<Call> all_calls();
 struct Inputs {
   Mat x = column({1, 2, 3});
   Mat P{{2, 1, 0}, {1, 2, 0}, {0, 0, 1}};
+  Mat indefinite{{1, 2, 0}, {2, 1, 0}, {0, 0, 1}};
   Mat R{{2, 1}, {1, 2}};
   Mat C{{1, 0, 0}, {0, 1, 0}};
   Mat N{{1, 0}, {0, 1}, {1, 1}};

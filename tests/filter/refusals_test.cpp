@@ -33,9 +33,8 @@ TEST(Refusals, ABadModelIsNamedAndTheFilterGoesOn) {
       {with(good, 'H', {{1}, {1}}), DKF_ERR_SIZE, "H is 2 x 1"},
       {with(good, 'S', {{1, 1}}), DKF_ERR_SIZE, "S is 1 x 2"},
       {with(good, 'Q', {{1, 0.5}, {0.4, 1}}), DKF_ERR_COVARIANCE, "Q is not symmetric"},
-      {with(good, 'Q', diagonal({1, -1e-30})), DKF_ERR_COVARIANCE, "Q(2,2) = -1e-30"},
-      {with(good, 'Q', {{1e20, 1.001}, {1.001, 1e-20}}), DKF_ERR_COVARIANCE,
-       "Q is not positive semidefinite"},
+      {with(good, 'Q', diagonal({1, -1e-11})), DKF_ERR_COVARIANCE, "Q(2,2) = -1e-11"},
+      {with(good, 'Q', {{1e4, 1.001}, {1.001, 1e-4}}), DKF_ERR_COVARIANCE, "Q is not positive semidefinite"},
       {with(good, 'R', {{-1}}), DKF_ERR_COVARIANCE, "R is not positive semidefinite"},
       {with(good, 'S', {{0.8}, {0.8}}), DKF_ERR_COVARIANCE, "S"}};
   Filter filter(good);

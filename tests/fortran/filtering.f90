@@ -16,6 +16,7 @@ program filtering
   model = new_model(A=A, B=B, C=C, Q=diagonal([1d0, 2d0]), R=diagonal([2d0]))
   call ok(dkf_filter_create(model, filter))
   call texts_and_refusals()
+  call matrices()
   call one_step()
   call series_in_sections()
   call null_arguments()
@@ -49,6 +50,19 @@ contains
     call expect('R is required', dkf_filter_set_model(filter, model) == DKF_ERR_SIZE)
     call expect('the message names R', index(dkf_last_error(), 'no R') > 0)
     call ok(dkf_model_set(model, DKF_MATRIX_R, diagonal([2d0])))
+  end subroutine
+
+  subroutine matrices()
+    real(dp) :: found(2, 2)
+    integer :: extents(4)
+    call ok(dkf_model_size(model, DKF_MATRIX_B, extents(1), extents(2)))
+    call ok(dkf_model_size(model, DKF_MATRIX_E, extents(3), extents(4)))
+    call expect('the sizes of B and E', all(extents == [2, 1, DKF_UNSET, DKF_UNSET]))
+    call expect('E is not set', dkf_model_get(model, DKF_MATRIX_E, found) == DKF_ERR_UNAVAILABLE)
+    call ok(dkf_model_get(model, DKF_MATRIX_A, found))
+    call near('A comes back', [found], [A])
+    call ok(dkf_nearest_covariance(matrix(2, [1d0, 2d0, 2d0, 1d0]), found))
+    call near('the nearest covariance', [found], [1.5d0, 1.5d0, 1.5d0, 1.5d0])
   end subroutine
 
   ! The prediction is (3, 0) with the covariance [6 2; 2 3], so the innovation is 1 with the variance 8.

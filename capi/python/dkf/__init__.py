@@ -11,7 +11,7 @@ from .base import kernels, version
 from .boundary import Boundary, BoundaryProblem, Defects
 from .control import Law, solve_lq, solve_lq_stages
 from .filter import Belief, Filter, Run, Runs
-from .model import Model
+from .model import Model, nearest_covariance
 from .riccati import (AccuracyWarning, Riccati, TwoPoint, solve_are, solve_classical, solve_dare,
                       solve_two_point)
 from .robust import Ellipsoid
@@ -39,6 +39,7 @@ __all__ = [
     "TwoPoint",
     "analyze",
     "kernels",
+    "nearest_covariance",
     "observer",
     "solve_are",
     "solve_classical",

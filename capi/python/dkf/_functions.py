@@ -96,7 +96,12 @@ filter_set_sums = Function("dkf_filter_set_sums", filter=FILTER, count=INT64, su
 model_create = Function("dkf_model_create", model=MODEL.out)
 model_set = Function("dkf_model_set", model=MODEL, which=INT32, layout=INT32, rows=INT64, cols=INT64,
                      data=DOUBLES, ld=INT64)
+model_size = Function("dkf_model_size", model=MODEL, which=INT32, rows=INT64S, cols=INT64S)
+model_get = Function("dkf_model_get", model=MODEL, which=INT32, layout=INT32, rows=INT64, cols=INT64,
+                     data=DOUBLES, ld=INT64)
 model_unset = Function("dkf_model_unset", model=MODEL, which=INT32)
+nearest_covariance = Function("dkf_nearest_covariance", n=INT64, P=DOUBLES, ldp=INT64, nearest=DOUBLES,
+                              ldn=INT64)
 
 # riccati.h
 are_create = Function("dkf_are_create", solution=ARE.out)

@@ -2,16 +2,40 @@
 
 from __future__ import annotations
 
+import ctypes
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _functions as c
-from ._arrays import matrix
+from ._arrays import Array, matrix, shape_error
 from ._constants import (DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, DKF_MATRIX_E, DKF_MATRIX_G,
-                         DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_ROW_MAJOR)
+                         DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_ROW_MAJOR, DKF_UNSET)
 from ._library import Error, Handle
 
 _WHICH = dict(A=DKF_MATRIX_A, B=DKF_MATRIX_B, C=DKF_MATRIX_C, D=DKF_MATRIX_D, E=DKF_MATRIX_E,
               G=DKF_MATRIX_G, H=DKF_MATRIX_H, Q=DKF_MATRIX_Q, R=DKF_MATRIX_R, S=DKF_MATRIX_S)
+
+
+class _Matrix:
+    """A matrix of a Model, as an attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+        self.__doc__ = f"A copy of {name}, or None if it is not set. Assigning to it calls `set`."
+
+    def __get__(self, model: Model | None, owner: type | None = None) -> Array | None:
+        if model is None:
+            return self  # type: ignore[return-value]
+        shape = model._shape(self._name)
+        if shape is None:
+            return None
+        array = np.empty(shape)
+        c.model_get(model, _WHICH[self._name], DKF_ROW_MAJOR, *shape, array, 0)
+        return array
+
+    def __set__(self, model: Model, value: ArrayLike | None) -> None:
+        model.set(**{self._name: value})
 
 
 class Model(Handle):
@@ -23,8 +47,9 @@ class Model(Handle):
     """
 
     handle_type = c.MODEL
-    equations = 0  # the rows of A
-    previous_states = 0  # the columns of A, and so the size of a prior
+
+    A, B, C, D, E = _Matrix(), _Matrix(), _Matrix(), _Matrix(), _Matrix()
+    G, H, Q, R, S = _Matrix(), _Matrix(), _Matrix(), _Matrix(), _Matrix()
 
     def __init__(self, A: ArrayLike | None = None, Q: ArrayLike | None = None, C: ArrayLike | None = None,
                  R: ArrayLike | None = None, E: ArrayLike | None = None, S: ArrayLike | None = None,
@@ -46,5 +71,31 @@ class Model(Handle):
             else:
                 array = matrix(name, value, column=name in "BDGHS")
                 c.model_set(self, _WHICH[name], DKF_ROW_MAJOR, *array.shape, array, 0)
-                if name == "A":
-                    self.equations, self.previous_states = array.shape
+
+    def _shape(self, name: str) -> tuple[int, int] | None:
+        rows, cols = ctypes.c_int64(), ctypes.c_int64()
+        c.model_size(self, _WHICH[name], rows, cols)
+        return None if rows.value == DKF_UNSET else (rows.value, cols.value)
+
+    @property
+    def equations(self) -> int:
+        """The rows of A."""
+        return (self._shape("A") or (0, 0))[0]
+
+    @property
+    def previous_states(self) -> int:
+        """The columns of A, and so the size of a prior."""
+        return (self._shape("A") or (0, 0))[1]
+
+
+def nearest_covariance(P: ArrayLike) -> Array:
+    """The symmetric, positive semidefinite matrix nearest to P, in a norm that keeps small variances small.
+
+    It is for a covariance that is refused although its flaw is only rounding or sampling error.
+    """
+    given = matrix("P", P)
+    if given.shape[0] != given.shape[1]:
+        raise shape_error("P", given, "square")
+    nearest = np.empty(given.shape)
+    c.nearest_covariance(len(given), given, 0, nearest, 0)
+    return nearest
