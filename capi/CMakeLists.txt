@@ -3,6 +3,7 @@ target_sources(dkf_objects PRIVATE
   arguments.cpp
   barrier.cpp
   boundary.cpp
+  capacity.cpp
   control.cpp
   filter.cpp
   filter_queries.cpp

@@ -29,7 +29,7 @@ const Eigenvalues& failures(const dkf_analysis* analysis, int32_t property) {
 dkf_status dkf_analyze(const dkf_model* model, dkf_analysis** analysis) {
   return guarded([&] {
     Workspace work;
-    create("analysis", analysis, [&] { return structure::analyze(core(model), work); });
+    create("analysis", analysis, [&] { return structure::analyze(within_memory(model), work); });
   });
 }
 
@@ -70,7 +70,7 @@ dkf_status dkf_observer(const dkf_model* model, int32_t layout, int64_t n, int64
     const MatrixOut gain_out("gain", layout, n, p, gain, ldg, shape.after(), shape.readings);
     const MatrixOut input_out("input_gain", layout, n, m, input_gain, ldi, shape.after(), shape.inputs);
     Workspace work;
-    const riccati::SteadyState observer = riccati::stable_observer(core(model), work);
+    const riccati::SteadyState observer = riccati::stable_observer(within_memory(model), work);
     transition_out.store(observer.transition);
     gain_out.store(observer.gain);
     input_out.store(observer.input_gain);

@@ -1,9 +1,12 @@
-// The exception barrier: every exported function runs its body through guarded().
+// The exception barrier: every exported function runs its body through guarded(), which also shields it
+// from the host's floating-point settings.
 #pragma once
 
 #include <dkf/base.h>
 
 #include <type_traits>
+
+#include "arithmetic.h"
 
 namespace dkf::capi {
 
@@ -13,6 +16,7 @@ dkf_status report_exception() noexcept;
 // `body` returns a set of notices, or nothing for DKF_OK.
 template <class Body>
 dkf_status guarded(Body body) noexcept {
+  const DefaultArithmetic arithmetic;
   try {
     if constexpr (std::is_void_v<decltype(body())>) {
       body();

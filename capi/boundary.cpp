@@ -45,7 +45,8 @@ Index count_of(const boundary::Problem& problem, int32_t which) {
 }  // namespace
 
 dkf_status dkf_boundary_create(const dkf_model* model, dkf_boundary** boundary) {
-  return guarded([&] { create("boundary", boundary, [&] { return boundary::Problem(core(model)); }); });
+  return guarded(
+      [&] { create("boundary", boundary, [&] { return boundary::Problem(within_memory(model)); }); });
 }
 
 dkf_status dkf_boundary_create_from_filter(const dkf_filter* filter, dkf_boundary** boundary) {

@@ -55,7 +55,9 @@ dkf_status dkf_lq_solve(const dkf_model* stage, int64_t horizon, dkf_lq** law) {
   return guarded([&] {
     const auto solve = [&] {
       const Model& model = required("stage", stage).core;
+      require_memory_for(model);
       if (horizon == DKF_HORIZON_INFINITE) return control::solve_infinite(model);
+      require_memory_for_steps(horizon_arg(horizon), model[Part::A].cols());
       return control::solve_finite(std::vector<const Model*>(horizon_arg(horizon), &model));
     };
     return notices_of(create("law", law, solve).core);

@@ -31,7 +31,7 @@ void check_series_sizes(const Filter& filter, int64_t p, int64_t m, int64_t n) {
 }  // namespace
 
 dkf_status dkf_filter_create(const dkf_model* model, dkf_filter** filter) {
-  return guarded([&] { create("filter", filter, [&] { return Filter(core(model)); }); });
+  return guarded([&] { create("filter", filter, [&] { return Filter(within_memory(model)); }); });
 }
 
 dkf_status dkf_filter_clone(const dkf_filter* filter, dkf_filter** copy) {
@@ -54,6 +54,10 @@ dkf_status dkf_filter_reset(dkf_filter* filter, int64_t n, const double* x0, con
 
 dkf_status dkf_filter_set_model(dkf_filter* filter, const dkf_model* model) {
   return guarded([&] { core(filter).set_model(core(model)); });
+}
+
+dkf_status dkf_filter_get_model(const dkf_filter* filter, dkf_model** model) {
+  return guarded([&] { create("model", model, [&] { return core(filter).model(); }); });
 }
 
 dkf_status dkf_filter_allow_steady(dkf_filter* filter, int32_t allow) {
@@ -89,6 +93,8 @@ dkf_status dkf_filter_run(dkf_filter* filter, int64_t steps, int64_t p, const do
     Filter& target = core(filter);
     const Index count = count_arg("steps", steps);
     check_series_sizes(target, p, m, n);
+    if (target.has_history() && target.history().lag() == History::unbounded)
+      require_memory_for_steps(count, n);
     const SeriesOut out{optional_series("states", count, n, states),
                         optional_series("variances", count, n, variances),
                         optional_series("covariances", count, n * n, covariances)};

@@ -21,6 +21,10 @@ dkf_status dkf_model_create(dkf_model** model) {
   return guarded([&] { create("model", model, [] { return Model(); }); });
 }
 
+dkf_status dkf_model_clone(const dkf_model* model, dkf_model** copy) {
+  return guarded([&] { create("copy", copy, [&] { return core(model); }); });
+}
+
 dkf_status dkf_model_set(dkf_model* model, int32_t which, int32_t layout, int64_t rows, int64_t cols,
                          const double* data, int64_t ld) {
   return guarded([&] {

@@ -3,6 +3,7 @@
 #include <dkf/model.h>
 
 #include "arguments.h"
+#include "capacity.h"
 #include "model/model.h"
 
 struct dkf_model {
@@ -13,5 +14,11 @@ namespace dkf::capi {
 
 inline Model& core(dkf_model* model) { return required("model", model).core; }
 inline const Model& core(const dkf_model* model) { return required("model", model).core; }
+
+// The model from which a new problem is to be built.
+inline const Model& within_memory(const dkf_model* model) {
+  require_memory_for(core(model));
+  return core(model);
+}
 
 }  // namespace dkf::capi

@@ -21,6 +21,7 @@ struct Solver {
   Workspace work;
 
   void compute(const Model& model) {
+    require_memory_for(model);
     steady = (classical ? riccati::solve_classical : riccati::steady_filter)(model, method, work);
   }
 };

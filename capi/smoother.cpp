@@ -1,5 +1,6 @@
 #include "smoother/smoother.h"
 
+#include "capacity.h"
 #include "filter_handle.h"
 #include "trajectory_handle.h"
 
@@ -29,7 +30,9 @@ dkf_status dkf_filter_look_ahead(const dkf_filter* filter, int64_t steps, int64_
     return create_trajectory(contents, trajectory, [&](Contents wanted) {
       const Filter& source = core(filter);
       require_size("u", m, source.shape().inputs);
-      return look_ahead(source, series_arg("u", count_arg("steps", steps), m, u), wanted);
+      const ConstMatrixView inputs = series_arg("u", count_arg("steps", steps), m, u);
+      require_memory_for_steps(inputs.cols(), source.shape().after());
+      return look_ahead(source, inputs, wanted);
     });
   });
 }

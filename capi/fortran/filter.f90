@@ -43,6 +43,12 @@ contains
     status = c_filter_set_model(filter%ptr, model%ptr)
   end function
 
+  integer function dkf_filter_get_model(filter, model) result(status)
+    type(dkf_filter), intent(in) :: filter
+    type(dkf_model), intent(out) :: model
+    status = c_filter_get_model(filter%ptr, model%ptr)
+  end function
+
   integer function dkf_filter_allow_steady(filter, allow) result(status)
     type(dkf_filter), intent(inout) :: filter
     logical, intent(in) :: allow

@@ -388,6 +388,13 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_filter_get_model(filter, model) bind(c, name='dkf_filter_get_model') result(returned)
+      import
+      type(c_ptr), value :: filter
+      type(c_ptr), intent(out) :: model
+      integer(c_int32_t) :: returned
+    end function
+
     function c_filter_allow_steady(filter, allow) bind(c, name='dkf_filter_allow_steady') result(returned)
       import
       type(c_ptr), value :: filter
@@ -536,6 +543,13 @@ module dkf_headers_module
     function c_model_create(model) bind(c, name='dkf_model_create') result(returned)
       import
       type(c_ptr), intent(out) :: model
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_model_clone(model, copy) bind(c, name='dkf_model_clone') result(returned)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: copy
       integer(c_int32_t) :: returned
     end function
 

@@ -10,6 +10,12 @@ contains
     status = c_model_create(model%ptr)
   end function
 
+  integer function dkf_model_clone(model, copy) result(status)
+    type(dkf_model), intent(in) :: model
+    type(dkf_model), intent(out) :: copy
+    status = c_model_clone(model%ptr, copy%ptr)
+  end function
+
   integer function dkf_model_set(model, which, data) result(status)
     type(dkf_model), intent(inout) :: model
     integer, intent(in) :: which

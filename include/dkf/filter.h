@@ -37,6 +37,9 @@ dkf_status dkf_filter_reset(dkf_filter *filter, int64_t n, const double *x0, con
  * unknown. Statuses: DKF_ERR_COVARIANCE. */
 dkf_status dkf_filter_set_model(dkf_filter *filter, const dkf_model *model);
 
+/* Creates a copy of the model in use. */
+dkf_status dkf_filter_get_model(const dkf_filter *filter, dkf_model **model);
+
 /* With allow = 1, the default, the filter stops recomputing the covariance once all the change still to come
  * is below rounding, and starts again at a missing reading or a new model. With 0 it always recomputes. */
 dkf_status dkf_filter_allow_steady(dkf_filter *filter, int32_t allow);

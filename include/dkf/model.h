@@ -35,14 +35,16 @@ enum { DKF_UNSET = -1 };
 /* Creates a model with no matrix set. Any thread. */
 dkf_status dkf_model_create(dkf_model **model);
 
+/* Creates an independent copy. Any number of threads may read one model. */
+dkf_status dkf_model_clone(const dkf_model *model, dkf_model **copy);
+
 /* Copies the rows x cols matrix `which` into the model. Matrices may be set in any order: NaN and infinity
  * are refused here, and the whole is checked when it is used. Setting a matrix again at the same size does
  * not allocate. Needs the model to itself. */
 dkf_status dkf_model_set(dkf_model *model, int32_t which, int32_t layout, int64_t rows, int64_t cols,
                          const double *data, int64_t ld);
 
-/* Stores the size of the matrix `which` in *rows and *cols: DKF_UNSET in both if it is not set. Any number of
- * threads may read one model. */
+/* Stores the size of the matrix `which` in *rows and *cols: DKF_UNSET in both if it is not set. */
 dkf_status dkf_model_size(const dkf_model *model, int32_t which, int64_t *rows, int64_t *cols);
 
 /* Stores the matrix `which` in data (rows x cols), as it was set. Statuses: DKF_ERR_UNAVAILABLE if it is not

@@ -1,7 +1,5 @@
 #include "filter/exact.h"
 
-#include <limits>
-
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
@@ -68,7 +66,7 @@ MatrixView gathered_rounding(const ConditionedRows& step, const Columns& columns
   add_terms(1.0, columns.KY(step.rows).terms.col_range(columns.states, columns.data), data.packed, terms);
   for (Index i = 0; i < rows; ++i) {
     const bool redundant = i >= step.gains.cols() + step.states;
-    Z(i, inherited + i) = std::max(terms[i], redundant ? std::numeric_limits<double>::min() : 0.0);
+    Z(i, inherited + i) = std::max(terms[i], redundant ? tolerance::least_terms : 0.0);
   }
   substitute(step.gains, Z);
   // Correcting a mean, or taking it for zero, errs in that entry alone, and so outside the directions of Z.

@@ -35,6 +35,10 @@ inline constexpr double repair_unit = 16.0;
 // printed to twelve digits pass.
 inline constexpr double contradiction = 0x1p-33;
 
+// Its terms count as at least this, the only absolute size here. Data from a program that flushes subnormal
+// numbers to zero have lost up to 2⁻¹⁰²² in each operation, and this leaves room for a million of those.
+inline constexpr double least_terms = 0x1p-1002 / contradiction;
+
 // A standard deviation this small beside the rounding that has gathered in it is no uncertainty. The bound on
 // that rounding is already generous, so this is only 256 roundings.
 inline constexpr double gathered_rounding = 0x1p-44;

@@ -19,6 +19,7 @@ const double* first_row(Arguments& a, const char* name, const Mat& series, int f
 std::vector<Call> filter_calls() {
   return {
       READS(dkf_model_create, a.created("model", dkf_model_destroy)),
+      READS(dkf_model_clone, model(a, w.model), a.created("copy", dkf_model_destroy)),
       CHANGES(dkf_model_set, model(a, w.model), a.constant("which", DKF_MATRIX_D), a.layout(),
               a.size("D", p, may_differ), a.size("D", m, may_differ), a.in("D", inputs().R), a.ld("D", m)),
       READS(dkf_model_size, model(a, w.model), a.constant("which", DKF_MATRIX_B), a.integer<int64_t>("rows"),
@@ -35,6 +36,7 @@ std::vector<Call> filter_calls() {
               a.in("P0", inputs().P), a.ld("P0", n)),
       CHANGES(dkf_filter_set_model, filter(a, w.filter), model(a, w.other)),
       CHANGES(dkf_filter_set_model, filter(a, w.filter), model(a, w.resized)),
+      READS(dkf_filter_get_model, filter(a, w.filter), a.created("model", dkf_model_destroy)),
       CHANGES(dkf_filter_allow_steady, filter(a, w.filter), a.constant("allow", 0)),
       CHANGES(dkf_filter_set_kernel, filter(a, w.filter), a.text("name", "general")),
       CHANGES(dkf_filter_step, filter(a, w.filter), a.size("y", p), first_row(a, "y", w.y, may_be_nan),

@@ -20,8 +20,8 @@ constexpr bool sanitized = false;
 #endif
 
 // Makes the call in a process that may grow by 32 MB and compute for 10 s, and exits with 0 if it is refused
-// for lack of memory and `after` then holds.
-[[noreturn]] void call_under_a_cap(const std::function<dkf_status()>& call,
+// for lack of memory, in these words, and `after` then holds.
+[[noreturn]] void call_under_a_cap(const std::function<dkf_status()>& call, const char* words,
                                    const std::function<bool()>& after) {
   rlim_t pages = 0;
   std::ifstream("/proc/self/statm") >> pages;
@@ -30,7 +30,7 @@ constexpr bool sanitized = false;
   const rlimit time{10, 10};
   setrlimit(RLIMIT_AS, &memory);
   setrlimit(RLIMIT_CPU, &time);
-  std::_Exit(refused(call(), DKF_ERR_MEMORY, "memory") && after() ? 0 : 1);
+  std::_Exit(refused(call(), DKF_ERR_MEMORY, words) && after() ? 0 : 1);
 }
 
 class Limits : public testing::Test {
@@ -39,11 +39,12 @@ class Limits : public testing::Test {
     GTEST_FLAG_SET(death_test_style, "threadsafe");
     if (sanitized || !std::ifstream("/proc/self/statm")) GTEST_SKIP() << "the address space cannot be capped";
   }
-  void expect_refusal(const std::function<dkf_status()>& call) {
+  // By default the refusal must come from an estimate, before any memory is taken.
+  void expect_refusal(const std::function<dkf_status()>& call, const char* words = "needs at least") {
     const auto goes_on = [&] {
       return dkf_filter_step(filter, 0, nullptr, 0, nullptr) == DKF_OK && filter.smooth().last() == 1;
     };
-    EXPECT_EXIT(call_under_a_cap(call, goes_on), testing::ExitedWithCode(0), "");
+    EXPECT_EXIT(call_under_a_cap(call, words, goes_on), testing::ExitedWithCode(0), "");
   }
 
   const System small{{'A', {{0.5}}}, {'Q', {{1}}}};
@@ -81,7 +82,8 @@ TEST_F(Limits, TooManySteps) {
       [&] { return dkf_filter_run(filter, endless, 0, nullptr, 0, nullptr, 1, nullptr, nullptr, nullptr); });
   expect_refusal(
       [&] { return dkf_filter_look_ahead(filter, endless, 0, nullptr, DKF_SMOOTH_MEANS, &trajectory); });
-  expect_refusal([&] { return dkf_boundary_run(Boundary(filter), endless, 0, nullptr, 0, nullptr); });
+  expect_refusal([&] { return dkf_boundary_run(Boundary(filter), endless, 0, nullptr, 0, nullptr); },
+                 "memory");
   expect_refusal([&] { return dkf_lq_solve(Model(small), endless, &law); });
 }
 

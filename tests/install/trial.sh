@@ -6,6 +6,7 @@
 #   system         what is installed on this system
 #   subdirectory   add_subdirectory
 #   fetched        FetchContent of the last commit, static and with Clang; then the install of that
+#   pip            pip install of the checkout, of its wheel and of the last commit; Python must have the back end
 set -euo pipefail
 checkout=$PWD
 python=${PYTHON:-python3}
@@ -32,9 +33,9 @@ with_pkg_config() {
   ./first_fortran
 }
 
-# from_prefix PREFIX
+# from_prefix PREFIX [OPTION...]
 from_prefix() {
-  with_cmake "$1.build" -DCMAKE_PREFIX_PATH="$1"
+  with_cmake "$1.build" -DCMAKE_PREFIX_PATH="$1" "${@:2}"
   PKG_CONFIG_PATH=$1/lib/pkgconfig LD_LIBRARY_PATH=$1/lib with_pkg_config
 }
 
@@ -42,10 +43,7 @@ way_staged() {
   DESTDIR=$work/stage cmake --install "$checkout/build" --prefix /opt/dkf >/dev/null
   mv stage/opt/dkf moved
   from_prefix "$work/moved"
-  cp -r "$checkout/capi/python" binding
-  "$python" -m pip install --quiet --no-index --no-deps --no-build-isolation --root-user-action=ignore \
-    --target site ./binding
-  PYTHONPATH=site LD_LIBRARY_PATH=moved/lib "$python" first.py
+  PYTHONPATH=$checkout/capi/python LD_LIBRARY_PATH=moved/lib "$python" -B first.py
 }
 
 way_system() {
@@ -61,7 +59,28 @@ way_fetched() {
     -DGIT_COMMIT="$(git -C "$checkout" rev-parse HEAD)" -DBUILD_SHARED_LIBS=OFF -DDKF_INSTALL=ON
   cmake --install fetcher --prefix "$work/static" >/dev/null
   test -e static/lib/libdkf.a
-  from_prefix "$work/static"
+  from_prefix "$work/static" -DBLA_SIZEOF_INTEGER=8 # the host's choice must not reach libdkf
+}
+
+# in_fresh_environment NAME WHAT [PIP OPTION...]
+in_fresh_environment() {
+  "$python" -m venv --system-site-packages --without-pip "$1"
+  "$1/bin/python" -m pip install "${pip_options[@]}" "${@:2}"
+  "$1/bin/python" -B first.py
+  "$1/bin/python" -Bc 'import dkf, sys; dkf.version(); sys.exit(sys.prefix not in "".join(
+    line for line in open("/proc/self/maps") if "libdkf" in line))'
+}
+
+way_pip() {
+  # With the same build folder, and paths that ccache makes relative, the library is compiled only once.
+  pip_options=(--quiet --no-index --no-deps --no-build-isolation --config-settings=build-dir=build/wheel)
+  export PIP_ROOT_USER_ACTION=ignore TMPDIR=$work
+  CCACHE_BASEDIR=$checkout in_fresh_environment from_checkout "$checkout"
+  CCACHE_BASEDIR=$checkout "$python" -m pip wheel "${pip_options[@]}" "$checkout"
+  in_fresh_environment from_wheel dkf-*.whl
+  grep -qx 'License-Expression: BSD-3-Clause' from_wheel/lib/*/site-packages/dkf-*.dist-info/METADATA
+  cmp "$checkout/LICENSE" from_wheel/lib/*/site-packages/dkf-*.dist-info/licenses/LICENSE
+  CCACHE_BASEDIR=$work in_fresh_environment from_git "git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)"
 }
 
 for way; do

@@ -46,7 +46,7 @@ def test_ways_to_say_that_a_reading_is_missing(missing):
     (lambda f: f.step("high"), "y is not an array"),
     (lambda f: f.step([1, 2]), "y .* 2"),
     (lambda f: f.step(np.ones((2, 2))), "y .* a vector"),
-    (lambda f: f.run(np.ones((3, 1)), np.ones((2, 1))), "u .* 3 x any"),
+    (lambda f: f.run(np.ones((3, 1)), np.ones((2, 1))), "u .* 3 x 0"),
     (lambda f: f.run_many(np.ones(3)), "y has the shape"),
     (lambda f: f.reset([0, 0], [[1]]), "P0 .* 2 x 2"),
     (lambda f: f.reset([0, 0]), "P0"),
@@ -73,7 +73,7 @@ def test_an_error_keeps_its_status_across_processes():
 
 
 def test_a_handle_of_another_type_never_reaches_c():
-    with pytest.raises(TypeError, match="dkf_model"):
+    with pytest.raises(TypeError, match="expected a Model, not Filter"):
         dkf.Filter(cart())
 
 
@@ -89,7 +89,7 @@ def test_handles_are_freed_once(monkeypatch):
     monkeypatch.setattr(dkf.Filter.handle_type, "destroy", lambda handle: freed.append(destroy(handle)))
     with cart() as f:
         twin = copy.copy(f)
-    with pytest.raises(dkf.Error, match="NULL"):
+    with pytest.raises(dkf.Error, match="Filter has been closed"):
         f.step()
     twin.step()
     del f, twin
@@ -99,7 +99,7 @@ def test_handles_are_freed_once(monkeypatch):
 
 def test_a_pointer_is_never_shared():
     with pytest.raises(TypeError, match="cannot be pickled or copied"):
-        copy.copy(dkf.Model())
+        copy.copy(dkf.BoundaryProblem(dkf.Model(A=1, Q=1)))
 
 
 def python(code, **environment):

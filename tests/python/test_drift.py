@@ -66,7 +66,8 @@ def test_the_manual_lists_every_function():
 
 
 def test_the_versions_agree():
-    assert f'version = "{dkf.version()}"' in (ROOT / "capi" / "python" / "pyproject.toml").read_text()
+    assert f'version = "{dkf.version()}"' in (ROOT / "pyproject.toml").read_text()
+    assert dkf.__version__ == dkf.version()
     assert (ROOT / "cmake" / "debian" / "changelog").read_text().startswith(f"dkf ({dkf.version()})")
 
 

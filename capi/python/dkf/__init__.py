@@ -1,21 +1,22 @@
 """State estimation for descriptor systems, E x(k) = A x(k-1) + B u + w, y = C x + v.
 
-A thin binding of libdkf. It loads the file that DKF_LIBRARY names, else the installed library. The C headers
-are the reference: dkf_filter_step is Filter.step, and so on.
+A thin binding of libdkf. It loads the file that DKF_LIBRARY names, else the library that pip built with it,
+else the system's. The C headers are the reference: dkf_filter_step is Filter.step, and so on.
 """
 
 from ._constants import Status
-from ._library import Error
+from ._library import AccuracyWarning, Error
 from .analysis import Analysis, Observer, analyze, observer
 from .base import kernels, version
 from .boundary import Boundary, BoundaryProblem, Defects
 from .control import Law, solve_lq, solve_lq_stages
 from .filter import Belief, Filter, Run, Runs
 from .model import Model, nearest_covariance
-from .riccati import (AccuracyWarning, Riccati, TwoPoint, solve_are, solve_classical, solve_dare,
-                      solve_two_point)
+from .riccati import Riccati, TwoPoint, solve_are, solve_classical, solve_dare, solve_two_point
 from .robust import Ellipsoid
-from .smoother import Estimate, Trajectory
+from .trajectory import Estimate, Trajectory
+
+__version__ = "1.0.0"
 
 __all__ = [
     "AccuracyWarning",

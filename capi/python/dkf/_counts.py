@@ -8,7 +8,7 @@ from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM
                          DKF_COUNT_INPUTS, DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
                          DKF_COUNT_STEADY_STEPS, DKF_COUNT_SUMS, DKF_COUNT_TIME, DKF_COUNT_TUNED_STEPS,
                          DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_UNKNOWN_INPUTS)
-from ._library import Handle
+from ._handle import Handle
 
 
 class Count:
@@ -29,6 +29,8 @@ class Count:
 
 class FilterCounts(Handle):
     handle_type = c.FILTER
+    _inaccuracy = "the filter's result may be inaccurate, because rounding has grown in it"
+    _how_to_change = "see reset, set_belief, set_model and keep_history"
 
     state_count = Count(DKF_COUNT_STATES, "Entries of the present state, [x; d].")
     unknown_input_count = Count(DKF_COUNT_UNKNOWN_INPUTS, "How many entries of the state are d.")

@@ -66,6 +66,7 @@ filter_create = Function("dkf_filter_create", model=MODEL, filter=FILTER.out)
 filter_clone = Function("dkf_filter_clone", filter=FILTER, copy=FILTER.out)
 filter_reset = Function("dkf_filter_reset", filter=FILTER, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
 filter_set_model = Function("dkf_filter_set_model", filter=FILTER, model=MODEL)
+filter_get_model = Function("dkf_filter_get_model", filter=FILTER, model=MODEL.out)
 filter_allow_steady = Function("dkf_filter_allow_steady", filter=FILTER, allow=INT32)
 filter_set_kernel = Function("dkf_filter_set_kernel", filter=FILTER, name=TEXT)
 filter_step = Function("dkf_filter_step", filter=FILTER, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
@@ -94,6 +95,7 @@ filter_set_sums = Function("dkf_filter_set_sums", filter=FILTER, count=INT64, su
 
 # model.h
 model_create = Function("dkf_model_create", model=MODEL.out)
+model_clone = Function("dkf_model_clone", model=MODEL, copy=MODEL.out)
 model_set = Function("dkf_model_set", model=MODEL, which=INT32, layout=INT32, rows=INT64, cols=INT64,
                      data=DOUBLES, ld=INT64)
 model_size = Function("dkf_model_size", model=MODEL, which=INT32, rows=INT64S, cols=INT64S)

@@ -1,4 +1,4 @@
-"""Loads libdkf, calls its functions, owns its handles, and turns its errors into exceptions."""
+"""Loads libdkf, calls its functions, and turns its statuses into exceptions and warnings."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ import ctypes
 import functools
 import operator
 import os
-from typing import Any, NoReturn, TypeVar
+import sys
+import warnings
+from typing import Any
 
 import numpy as np
 
 from ._constants import Status
+from ._messages import translated
 
 SONAME = "libdkf.so.1"
 
@@ -23,9 +26,23 @@ class Error(Exception):
         self.status = status
 
 
+class AccuracyWarning(UserWarning):
+    """A result may be inaccurate: the library gave the notice DKF_INACCURATE."""
+
+
+def warn_of_inaccuracy(message: str) -> None:
+    """Warns in the name of the first caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
 @functools.cache
 def _load() -> ctypes.CDLL:
-    name = os.environ.get("DKF_LIBRARY") or SONAME
+    # An editable install spreads the package over two folders.
+    own = (os.path.join(folder, SONAME) for folder in sys.modules[__package__].__path__)
+    name = os.environ.get("DKF_LIBRARY") or next((path for path in own if os.path.exists(path)), SONAME)
     try:
         return ctypes.CDLL(name)
     except OSError as error:
@@ -73,6 +90,13 @@ class _Array(Parameter):
         return ctypes.c_void_p(value.ctypes.data)
 
 
+class _Pointer(Parameter):
+    """Passes a handle that no object owns any more."""
+
+    def from_param(self, value: Any) -> Any:
+        return value
+
+
 class _Handles(Parameter):
     """Passes a list of handles. The list keeps them alive through the call, as a lazy sequence would not."""
 
@@ -93,11 +117,13 @@ class HandleType(Parameter):
         super().__init__(f"{name}*")
         self.out = Parameter(f"{name}**", ctypes.c_void_p)
         self.array = _Handles(self)
-        self.destroy = Function(f"{name}_destroy", handle=self, returns=None)
+        self.destroy = Function(f"{name}_destroy", handle=_Pointer(self.c_type), returns=None)
 
     def from_param(self, value: Any) -> Any:
-        if not isinstance(value, Handle) or value.handle_type is not self:
-            raise TypeError(f"expected a {self.c_type[:-1]}, not {type(value).__name__}")
+        if getattr(value, "handle_type", None) is not self:
+            raise TypeError(translated(f"expected a {self.c_type[:-1]}, not {type(value).__name__}"))
+        if value.pointer is None:
+            raise Error(f"this {type(value).__name__} has been closed")
         return value.pointer
 
 
@@ -129,8 +155,11 @@ class Function:
         """Returns the notices of a function that has a status, and raises its error."""
         converted = [kind.from_param(value) for kind, value in zip(self.parameters, arguments, strict=True)]
         result = self._symbol(*converted)
-        if self.returns is STATUS and result < 0:
-            raise Error(_last_error(), result)
+        if self.returns is STATUS and result != 0:
+            if result < 0:
+                raise Error(translated(_last_error()), result)
+            if result & Status.INACCURATE and (warning := getattr(arguments[0], "_inaccuracy", "")):
+                warn_of_inaccuracy(warning)
         if self.returns is TEXT and result is not None:
             return result.decode(errors="replace")
         return result
@@ -155,36 +184,3 @@ class Function:
 
 
 _last_error = Function("dkf_last_error", returns=TEXT)
-
-Self = TypeVar("Self", bound="Handle")
-
-
-class Handle:
-    """Owns a handle, and frees it on close(), at the end of a `with` block, or when it is collected.
-
-    Calls release the GIL. As in C, a call that changes a handle needs it to itself.
-    """
-
-    handle_type: HandleType
-    pointer: ctypes.c_void_p | None = None
-
-    def __init__(self, pointer: ctypes.c_void_p) -> None:
-        self.pointer = pointer
-
-    def close(self) -> None:
-        """Frees the handle now. Any later use raises Error."""
-        if self.pointer is not None:
-            self.handle_type.destroy(self)
-            self.pointer = None
-
-    def __del__(self) -> None:
-        self.close()
-
-    def __enter__(self: Self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError(f"a {type(self).__name__} cannot be pickled or copied")

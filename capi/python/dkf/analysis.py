@@ -13,7 +13,8 @@ from ._constants import (DKF_PROPERTY_CIRCLE_EXCITED, DKF_PROPERTY_DETECTABLE, D
                          DKF_PROPERTY_REGULAR, DKF_PROPERTY_STABILIZABLE, DKF_PROPERTY_STABLE_SMOOTHER,
                          DKF_PROPERTY_STRONGLY_OBSERVABLE, DKF_PROPERTY_STRONGLY_REACHABLE, DKF_ROW_MAJOR,
                          Status)
-from ._library import Error, Handle
+from ._handle import Handle, State
+from ._library import Error
 from .filter import Filter
 from .model import Model
 from .riccati import complex_array
@@ -31,11 +32,15 @@ class _Property:
             return self  # type: ignore[return-value]
         return bool(c.analysis_holds.integer(analysis, self.which))
 
+    def __set__(self, analysis: Analysis, value: object) -> None:
+        raise AttributeError("a property cannot be set")
+
 
 class Analysis(Handle):
     """The result of analyze."""
 
     handle_type = c.ANALYSIS
+    _model: Model | None = None  # A pickle holds it, and loading analyzes it again.
 
     estimable = _Property(DKF_PROPERTY_ESTIMABLE, "Each step determines the whole state.")
     detectable = _Property(DKF_PROPERTY_DETECTABLE, "Readings see each mode that does not die out.")
@@ -45,6 +50,21 @@ class Analysis(Handle):
     strongly_observable = _Property(DKF_PROPERTY_STRONGLY_OBSERVABLE, "Readings see every mode.")
     strongly_reachable = _Property(DKF_PROPERTY_STRONGLY_REACHABLE, "Process noise reaches every mode.")
     regular = _Property(DKF_PROPERTY_REGULAR, "z E - A is square, and singular only at isolated z.")
+
+    def _analyze(self, model: Model) -> None:
+        self.pointer = c.analyze.create(model)
+        self._model = model.clone()
+
+    def _store(self) -> State:
+        assert self._model is not None
+        return {"model": self._model._matrices()}
+
+    def _restore(self, state: State) -> None:
+        self._analyze(Model(**state["model"]))
+
+    def _summary(self) -> str:
+        names = [name for name, member in vars(Analysis).items() if isinstance(member, _Property)]
+        return ", ".join(("" if getattr(self, name) else "not ") + name for name in names)
 
     @property
     def index(self) -> int | None:
@@ -64,7 +84,9 @@ class Analysis(Handle):
 
 def analyze(model: Model) -> Analysis:
     """The structure of a model that does not change in time."""
-    return Analysis(c.analyze.create(model))
+    analysis = object.__new__(Analysis)
+    analysis._analyze(model)
+    return analysis
 
 
 class Observer(NamedTuple):

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _functions as c
-from ._arrays import matrix, prior, series, shape_error, square, vector
-from ._constants import (DKF_COUNT_HISTORY_BYTES, DKF_COUNT_READINGS, DKF_COUNT_STATES, DKF_COUNT_TIME,
-                         DKF_ROW_MAJOR)
-from ._library import Handle
+from ._arrays import input_series, matrix, prior, series, shape_error, square, vector
+from ._constants import (DKF_COUNT_HISTORY_BYTES, DKF_COUNT_INPUTS, DKF_COUNT_READINGS, DKF_COUNT_STATES,
+                         DKF_COUNT_TIME, DKF_ROW_MAJOR)
+from ._handle import Handle
 from .model import Model
-from .smoother import Trajectory, _contents
+from .smoother import _contents
+from .trajectory import Trajectory
 
 
 class Boundary:
@@ -34,6 +35,9 @@ class Boundary:
     def periodic(cls, n: int) -> Boundary:
         """x(0) = x(N), for n states."""
         return cls(np.eye(n), -np.eye(n))
+
+    def __repr__(self) -> str:
+        return f"<dkf.Boundary: {len(self.first)} {'exact' if self.covariance is None else 'noisy'} rows>"
 
     def _smooth(self, filter: Handle, contents: int) -> Trajectory:
         with BoundaryProblem.from_filter(filter) as problem:
@@ -60,6 +64,8 @@ class BoundaryProblem(Handle):
     """
 
     handle_type = c.BOUNDARY
+    _inaccuracy = "the solution may be inaccurate, because rounding has grown in it"
+    _how_to_change = "see reset, set_model and set_condition"
 
     def __init__(self, model: Model, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         super().__init__(c.boundary_create.create(model))
@@ -71,6 +77,9 @@ class BoundaryProblem(Handle):
         problem = object.__new__(cls)
         problem.pointer = c.boundary_create_from_filter.create(filter)
         return problem
+
+    def _summary(self) -> str:
+        return f"time {self.time}, {self.state_count} states"
 
     def reset(self, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         """Drops all steps, and keeps the condition."""
@@ -90,10 +99,11 @@ class BoundaryProblem(Handle):
 
     def run(self, y: ArrayLike | None = None, u: ArrayLike | None = None) -> None:
         """Records a step for each row of y and u. With no y, all readings are missing."""
+        p, m = self._reading_count, c.boundary_count.integer(self, DKF_COUNT_INPUTS)
         if y is None:
-            y = np.full((len(series("u", u, None)), self._reading_count), np.nan)
-        readings = series("y", y, None)
-        inputs = series("u", u, len(readings))
+            y = np.full((len(series("u", u, m, None)), p), np.nan)
+        readings = series("y", y, p, None)
+        inputs = input_series(u, m, len(readings))
         c.boundary_run(self, *readings.shape, readings, inputs.shape[1], inputs)
 
     def set_condition(self, condition: Boundary | None) -> None:

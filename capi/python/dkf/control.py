@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 from . import _functions as c
 from ._arrays import Array, vector
 from ._constants import DKF_HORIZON_INFINITE, DKF_ROW_MAJOR, Status
-from ._library import Error, Handle
+from ._handle import Handle, State
+from ._library import Error
 from .model import Model
 from .riccati import warn_if_inaccurate
 
@@ -22,6 +24,13 @@ def _by_stage(values: Array, sizes: list[int], usual: int) -> Array | list[Array
     return np.split(values, np.cumsum(sizes)[:-1])
 
 
+def _each_once(convert: Callable[[Any], Any], stages: list[Any]) -> list[Any]:
+    """A stage that is repeated stays one object, which the solver prepares only once."""
+    distinct = {id(stage): stage for stage in stages}
+    converted = {key: convert(stage) for key, stage in distinct.items()}
+    return [converted[id(stage)] for stage in stages]
+
+
 class Law(Handle):
     """x(k) = transition(k) x(k-1) and u(k) = -feedback(k) x(k-1), at the stages k = 1, 2, ...
 
@@ -30,11 +39,45 @@ class Law(Handle):
     """
 
     handle_type = c.LQ
+    _notices = 0
+    # One Model and its horizon, or a list of stages. A pickle holds them, and loading solves them again.
+    _stages: Model | list[Model] = []
+    _horizon = 0
 
-    def __init__(self, pointer: ctypes.c_void_p, notices: int) -> None:
-        super().__init__(pointer)
-        self.partial = bool(notices & Status.PARTIAL)
-        self.marginal = bool(notices & Status.MARGINAL)
+    def _solve(self, stages: Model | list[Model], horizon: int) -> Law:
+        """`stages` must be the law's own."""
+        pointer = ctypes.c_void_p()
+        if isinstance(stages, list):
+            self._notices = c.lq_solve_stages(horizon, stages, pointer)
+        else:
+            self._notices = c.lq_solve(stages, horizon, pointer)
+        self.pointer, self._stages, self._horizon = pointer, stages, horizon
+        warn_if_inaccurate(self._notices)
+        return self
+
+    def _store(self) -> State:
+        if not isinstance(self._stages, list):
+            return {"horizon": self._horizon, "model": self._stages._matrices()}
+        return {"horizon": self._horizon, "stages": _each_once(Model._matrices, self._stages)}
+
+    def _restore(self, state: State) -> None:
+        if "model" in state:
+            self._solve(Model(**state["model"]), state["horizon"])
+        else:
+            self._solve(_each_once(lambda matrices: Model(**matrices), state["stages"]), state["horizon"])
+
+    def _summary(self) -> str:
+        _, n, m = self._sizes(1)
+        flags = ", partial" * self.partial + ", marginal" * self.marginal
+        return f"{self.horizon or 'infinitely many'} stages, {n} states, {m} inputs{flags}"
+
+    @property
+    def partial(self) -> bool:
+        return bool(self._notices & Status.PARTIAL)
+
+    @property
+    def marginal(self) -> bool:
+        return bool(self._notices & Status.MARGINAL)
 
     @property
     def horizon(self) -> int | None:
@@ -94,15 +137,11 @@ def solve_lq(A: ArrayLike, B: ArrayLike | None, Q: ArrayLike, R: ArrayLike | Non
     """
     if horizon is not None and horizon < 0:
         raise Error(f"horizon is {horizon}; it must be at least 1, or None", Status.ERR_SIZE)
-    pointer = ctypes.c_void_p()
     stage = Model(A=A, B=B, Q=Q, R=R, E=E, S=S)
-    notices = c.lq_solve(stage, DKF_HORIZON_INFINITE if horizon is None else horizon, pointer)
-    law = Law(pointer, notices)
-    warn_if_inaccurate(notices)
-    return law
+    return object.__new__(Law)._solve(stage, DKF_HORIZON_INFINITE if horizon is None else horizon)
 
 
 def solve_lq_stages(stages: Sequence[Model]) -> Law:
     """The same for stages that differ, each a Model that holds its A, B, E, Q, R and S."""
-    pointer, models = ctypes.c_void_p(), list(stages)
-    return Law(pointer, c.lq_solve_stages(len(models), models, pointer))
+    models = _each_once(lambda stage: Model._around(c.model_clone.create(stage)), list(stages))
+    return object.__new__(Law)._solve(models, len(models))

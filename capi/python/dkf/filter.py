@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _functions as c
-from ._arrays import Array, matrix, prior, series, shape_error, square, vector
-from ._constants import DKF_ROW_MAJOR, Status
+from ._arrays import Array, input_series, matrix, prior, series, shape_error, square, vector
+from ._constants import DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_ROW_MAJOR, Status
+from ._handle import State
+from ._pieces import in_pieces, require_memory
+from .base import kernels
 from .model import Model
 from .robust import RobustMethods
 from .smoother import SmoothingMethods
@@ -46,6 +50,9 @@ class Filter(SmoothingMethods, RobustMethods):
     A call that raises Error leaves the filter as it was.
     """
 
+    _allow_steady = True
+    _kernel: str | None = None
+
     def __init__(self, model: Model, x0: ArrayLike | None = None, P0: ArrayLike | None = None,
                  history: bool | int = False) -> None:
         super().__init__(c.filter_create.create(model))
@@ -56,15 +63,41 @@ class Filter(SmoothingMethods, RobustMethods):
 
     def clone(self) -> Filter:
         """An independent copy, with the same model, belief, sums, options and history."""
-        copy = object.__new__(type(self))
-        vars(copy).update(vars(self), pointer=c.filter_clone.create(self))
-        return copy
+        return self._twin(c.filter_clone.create(self))
 
     def __copy__(self) -> Filter:
         return self.clone()
 
     def __deepcopy__(self, memo: dict[int, object]) -> Filter:
         return self.clone()
+
+    def _summary(self) -> str:
+        unknown = f" ({self.unknown_count} unknown)" if self.unknown_count else ""
+        history = {DKF_HISTORY_NONE: "", DKF_HISTORY_ALL: ", history"}.get(self._lag, f", lag {self._lag}")
+        return f"time {self.time}, {self.state_count} states{unknown}, {self.reading_count} readings{history}"
+
+    def _checkpoint(self) -> State:
+        return {"model": self.get_model()._matrices(), **self.get_belief()._asdict(), "sums": self.get_sums()}
+
+    def _resume(self, checkpoint: State) -> None:
+        self.set_belief(checkpoint["mean"], checkpoint["L"], checkpoint["N"])
+        self.set_sums(checkpoint["sums"])
+
+    def _store(self) -> State:
+        if self._lag != DKF_HISTORY_NONE:
+            raise TypeError("a Filter with a history cannot be pickled")
+        return {"checkpoint": self._checkpoint(), "allow_steady": self._allow_steady, "kernel": self._kernel,
+                "lag": self._lag, "hinfinity": self._hinfinity}
+
+    def _restore(self, state: State) -> None:
+        Filter.__init__(self, Model(**state["checkpoint"]["model"]))
+        self.allow_steady(state["allow_steady"])
+        if state["kernel"] in ("general", *kernels()):  # this processor may lack it
+            self.set_kernel(state["kernel"])
+        if state["hinfinity"] is not None:
+            self.set_hinfinity(**state["hinfinity"])
+        self._resume(state["checkpoint"])
+        self.keep_history(state["lag"])
 
     def reset(self, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         """Starts again at time 0, with the options kept. The prior covers x alone; give both or neither."""
@@ -74,13 +107,19 @@ class Filter(SmoothingMethods, RobustMethods):
         """Uses `model` from now on. Its sizes may differ from the last one's."""
         c.filter_set_model(self, model)
 
+    def get_model(self) -> Model:
+        """A copy of the model in use."""
+        return Model._around(c.filter_get_model.create(self))
+
     def allow_steady(self, allow: bool) -> None:
         """Whether the filter may stop recomputing a covariance that has settled. By default it may."""
         c.filter_allow_steady(self, int(allow))
+        self._allow_steady = bool(allow)
 
     def set_kernel(self, name: str) -> None:
         """Chooses one of dkf.kernels(), or "general", for tests and comparisons."""
         c.filter_set_kernel(self, name.encode())
+        self._kernel = name
 
     def step(self, y: ArrayLike | None = None, u: ArrayLike | None = None) -> None:
         """Goes from time k-1 to k. NaN in y is a missing reading, and with no y all are missing."""
@@ -98,28 +137,50 @@ class Filter(SmoothingMethods, RobustMethods):
         readings, sensors = vector("y", y), matrix("C", C)
         p, n = sensors.shape
         if readings.size != p:
+            if readings.size == n:
+                raise shape_error("C", sensors, f"of {n} rows, one for each entry of y", transposed=True)
             raise shape_error("y", readings, f"a vector of size {p}")
         noise = None if R is None else square("R", R, p)
         c.filter_observe_with(self, DKF_ROW_MAJOR, p, n, sensors, 0, noise, 0, readings)
 
     def run(self, y: ArrayLike, u: ArrayLike | None = None, *, variances: bool = True,
             covariances: bool = False) -> Run:
-        """Takes a step for each row of y and u. After an error none has been taken."""
-        readings = series("y", y, None)
-        steps, p = readings.shape
-        inputs, n = series("u", u, steps), self.next_state_count
-        x = np.empty((steps, n))
-        diagonal = np.empty((steps, n)) if variances else None
-        P = np.empty((steps, n, n)) if covariances else None
-        notices = c.filter_run(self, steps, p, readings, inputs.shape[1], inputs, n, x, diagonal, P)
-        return Run(x, diagonal, P, bool(notices & Status.PARTIAL))
+        """Takes a step for each row of y and u, or with one u for all.
+
+        After an error or Ctrl-C none has been taken.
+        """
+        readings = series("y", y, self.reading_count, None)
+        inputs, n = input_series(u, self.input_count, len(readings)), self.next_state_count
+
+        def take(filter: Filter, steps: slice, outputs: list[Array | None]) -> int:
+            notices: int = c.filter_run(filter, *readings[steps].shape, readings[steps], inputs.shape[1],
+                                        inputs[steps], n, *outputs)
+            return notices
+
+        return self._run(len(readings), variances, covariances, take)
+
+    def _run(self, count: int, variances: bool, covariances: bool,
+             take: Callable[[Filter, slice, list[Array | None]], int]) -> Run:
+        """Lets `take` take ranges of the steps, and fill its part of the three outputs."""
+        n = self.next_state_count
+        x = np.empty((count, n))
+        diagonal = np.empty((count, n)) if variances else None
+        P = np.empty((count, n, n)) if covariances else None
+        if self._lag == DKF_HISTORY_ALL:
+            require_memory(count * n * n)
+
+        def piece(filter: Filter, steps: slice) -> int:
+            return take(filter, steps, [None if out is None else out[steps] for out in (x, diagonal, P)])
+
+        rows = max(n, self.equation_count) + self.reading_count
+        return Run(x, diagonal, P, bool(in_pieces(self, count, rows, piece) & Status.PARTIAL))
 
     def run_many(self, y: ArrayLike, u: ArrayLike | None = None, *, states: bool = True,
                  log_likelihoods: bool = True) -> Runs:
         """Runs each of y[series, step] from the present belief, and leaves the filter as it is."""
-        readings = series("y", y, None, None)
+        readings = series("y", y, self.reading_count, None, None)
         count, steps, p = readings.shape
-        inputs, n = series("u", u, count, steps), self.next_state_count
+        inputs, n = input_series(u, self.input_count, count, steps), self.next_state_count
         x = np.empty((count, steps, n)) if states else None
         added = np.empty(count) if log_likelihoods else None
         notices = c.filter_run_many(self, count, steps, p, readings, inputs.shape[2], inputs, n, x, added)

@@ -11,7 +11,8 @@ from . import _functions as c
 from ._arrays import Array, matrix, shape_error
 from ._constants import (DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, DKF_MATRIX_E, DKF_MATRIX_G,
                          DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_ROW_MAJOR, DKF_UNSET)
-from ._library import Error, Handle
+from ._handle import Handle, State
+from ._library import Error
 
 _WHICH = dict(A=DKF_MATRIX_A, B=DKF_MATRIX_B, C=DKF_MATRIX_C, D=DKF_MATRIX_D, E=DKF_MATRIX_E,
               G=DKF_MATRIX_G, H=DKF_MATRIX_H, Q=DKF_MATRIX_Q, R=DKF_MATRIX_R, S=DKF_MATRIX_S)
@@ -47,6 +48,7 @@ class Model(Handle):
     """
 
     handle_type = c.MODEL
+    _how_to_change = f"its matrices are {', '.join(_WHICH)}"
 
     A, B, C, D, E = _Matrix(), _Matrix(), _Matrix(), _Matrix(), _Matrix()
     G, H, Q, R, S = _Matrix(), _Matrix(), _Matrix(), _Matrix(), _Matrix()
@@ -57,6 +59,29 @@ class Model(Handle):
                  H: ArrayLike | None = None) -> None:
         super().__init__(c.model_create.create())
         self.set(A=A, Q=Q, C=C, R=R, E=E, S=S, B=B, D=D, G=G, H=H)
+
+    @classmethod
+    def _around(cls, pointer: ctypes.c_void_p) -> Model:
+        model = object.__new__(cls)
+        model.pointer = pointer
+        return model
+
+    def clone(self) -> Model:
+        """An independent copy."""
+        return self._twin(c.model_clone.create(self))
+
+    def _matrices(self) -> dict[str, Array]:
+        return {name: value for name in _WHICH if (value := getattr(self, name)) is not None}
+
+    def _store(self) -> State:
+        return {"matrices": self._matrices()}
+
+    def _restore(self, state: State) -> None:
+        Model.__init__(self, **state["matrices"])
+
+    def _summary(self) -> str:
+        shapes = [f"{name} {shape[0]} x {shape[1]}" for name in _WHICH if (shape := self._shape(name))]
+        return ", ".join(shapes) or "empty"
 
     def set(self, **matrices: ArrayLike | None) -> None:
         """Replaces matrices, one after the other; None restores a default.

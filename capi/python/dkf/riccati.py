@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +12,17 @@ from ._arrays import Array, vector
 from ._constants import (DKF_ARE_AUTO, DKF_ARE_DOUBLING, DKF_ARE_QZ, DKF_COUNT_INPUTS, DKF_COUNT_READINGS,
                          DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_EQUATION_CLASSICAL,
                          DKF_EQUATION_FILTER, DKF_ROW_MAJOR, Status)
-from ._library import Error, Function, Handle
+from ._handle import Handle, State
+from ._library import AccuracyWarning as AccuracyWarning  # noqa: F401 (its first home)
+from ._library import Error, Function, warn_of_inaccuracy
 from .model import Model
 
 _METHODS = {"auto": DKF_ARE_AUTO, "qz": DKF_ARE_QZ, "doubling": DKF_ARE_DOUBLING}
 
 
-class AccuracyWarning(UserWarning):
-    """The error estimate of a result exceeds 1e-8."""
-
-
 def warn_if_inaccurate(notices: int) -> None:
     if notices & Status.INACCURATE:
-        warnings.warn("the Riccati solution may have an error above 1e-8", AccuracyWarning, stacklevel=3)
+        warn_of_inaccuracy("the Riccati solution may have an error above 1e-8")
 
 
 def complex_array(real: Array, imag: Array) -> NDArray[np.complex128]:
@@ -48,15 +45,33 @@ class Riccati(Handle):
     """
 
     handle_type = c.ARE
+    _how_to_change = "see compute"
+    _options: State = {}  # of the constructor
+    _model: Model | None = None  # that was solved. A pickle holds it, and loading solves it again.
 
     def __init__(self, method: str = "auto", classical: bool = False) -> None:
         super().__init__(c.are_create.create())
         c.are_set_method(self, _method_number(method))
         c.are_set_equation(self, DKF_EQUATION_CLASSICAL if classical else DKF_EQUATION_FILTER)
+        self._options = dict(method=method, classical=bool(classical))
+
+    def _store(self) -> State:
+        return {"options": self._options, "model": self._model and self._model._matrices()}
+
+    def _restore(self, state: State) -> None:
+        Riccati.__init__(self, **state["options"])
+        if state["model"] is not None:
+            self.compute(Model(**state["model"]))
+
+    def _summary(self) -> str:
+        flags = ", marginal" * self.marginal + ", inaccurate" * self.inaccurate
+        return f"{self._size()} states, by {self.method}, error {self.error:.0e}{flags}"
 
     def compute(self, model: Model) -> None:
         """Solves for another model, in the same workspace. After an Error the earlier solution stays."""
-        warn_if_inaccurate(c.are_compute(self, model))
+        notices = c.are_compute(self, model)
+        self._model = model.clone()
+        warn_if_inaccurate(notices)
 
     def _size(self, which: int = DKF_COUNT_STATES) -> int:
         return c.are_count.integer(self, which)
@@ -139,6 +154,8 @@ class Riccati(Handle):
 def _solved(solve: Function, model: Model, method: str) -> Riccati:
     solution = object.__new__(Riccati)
     Handle.__init__(solution, solve.create(model, _method_number(method)))
+    solution._options = dict(method=method, classical=solve is c.are_solve_classical)
+    solution._model = model.clone()
     return solution
 
 

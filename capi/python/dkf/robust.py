@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import ctypes
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from . import _functions as c
 from ._arrays import Array, matrix, square, vector
 from ._constants import DKF_ROW_MAJOR
 from ._counts import FilterCounts
+from ._handle import State
 
 
 class Ellipsoid(NamedTuple):
@@ -28,19 +30,19 @@ class RobustMethods(FilterCounts):
     disturbances be at most `budget`. They raise Error (ERR_BUDGET) if the data rule that out.
     """
 
-    _signals = 0
+    _hinfinity: State | None = None  # the arguments of set_hinfinity
 
     def set_hinfinity(self, gamma: float, L: ArrayLike, W: ArrayLike | None = None) -> None:
         """Keeps the gain from the disturbances to the error of z = L x, weighed by inv(W), below gamma."""
         signal = matrix("L", L)
         weight = None if W is None else square("W", W, len(signal))
         c.filter_set_hinfinity(self, gamma, DKF_ROW_MAJOR, *signal.shape, signal, 0, weight, 0)
-        self._signals = len(signal)
+        self._hinfinity = dict(gamma=float(gamma), L=signal.copy(), W=copy.copy(weight))
 
     @property
     def signal(self) -> Array:
         """The estimate of z."""
-        z = np.empty(self._signals)
+        z = np.empty(len(self._hinfinity["L"]) if self._hinfinity else 0)
         c.filter_signal(self, z.size, z)
         return z
 

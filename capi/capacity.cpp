@@ -1,0 +1,48 @@
+#include "capacity.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#include <sys/sysinfo.h>
+#endif
+
+#include "linalg/error.h"
+
+namespace dkf::capi {
+namespace {
+
+// Less than this takes too little time to be worth two calls to the system.
+constexpr double bytes_worth_asking = 0x1p26;
+
+bool could_have([[maybe_unused]] double bytes) {
+#ifdef __linux__
+  struct sysinfo system {};
+  if (sysinfo(&system) != 0) return true;
+  if (bytes > (static_cast<double>(system.totalram) + system.totalswap) * system.mem_unit) return false;
+  // A mapping without access counts against a cap on the address space, and takes no memory even if the host
+  // has locked all of its own.
+  const auto size = static_cast<std::size_t>(bytes);
+  void* place = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (place == MAP_FAILED) return false;  // NOLINT(performance-no-int-to-ptr): the system's constant
+  munmap(place, size);
+#endif
+  return true;
+}
+
+void require_squares(double count, Index order) {
+  const double bytes = count * static_cast<double>(order * order) * sizeof(double);
+  if (bytes < bytes_worth_asking || could_have(bytes)) return;
+  fail(Failure::memory, "there is not enough memory for a problem of this size: it needs at least ",
+       rounded(bytes / 1e9, 3), " GB");
+}
+
+}  // namespace
+
+void require_memory_for(const Model& model) {
+  require_squares(8.0, std::max(model[Part::A].cols(), model[Part::E].cols()));
+}
+
+void require_memory_for_steps(Index steps, Index states) {
+  require_squares(static_cast<double>(steps), states);
+}
+
+}  // namespace dkf::capi

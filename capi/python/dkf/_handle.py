@@ -1,0 +1,104 @@
+"""What all owners of a C handle share: its life, the refusal of idle assignments, and the pickle."""
+
+from __future__ import annotations
+
+import ctypes
+import re
+from typing import Any, TypeVar
+
+from ._constants import Status
+from ._library import Error, HandleType
+
+# Users keep pickles, so every version must stay readable. docs/python.md describes each.
+PICKLE_VERSION = 1
+
+State = dict[str, Any]
+Self = TypeVar("Self", bound="Handle")
+
+# Where other libraries take a matrix or an estimate by assignment, and our own options.
+_SETTINGS = re.compile(r"[A-Z]0?|x0?|[xP]_(prior|post)|mean|model|history|gamma|kernel|classical"
+                       r"|\w+(Matrix|Cov|Pre|Post|_matrices|_covariance|_mean)")
+
+
+class Handle:
+    """Owns a handle, and frees it on close(), at the end of a `with` block, or when it is collected.
+
+    Calls release the GIL. As in C, a call that changes a handle needs it to itself.
+    """
+
+    handle_type: HandleType
+    pointer: ctypes.c_void_p | None = None
+    _inaccuracy = ""  # if not empty, the warning for a call on this handle that gives DKF_INACCURATE
+    _how_to_change = "it is a result"
+
+    def __init__(self, pointer: ctypes.c_void_p) -> None:
+        self.pointer = pointer
+
+    def close(self) -> None:
+        """Frees the handle now. Any later use raises Error."""
+        # Giving up the pointer first means that neither Ctrl-C nor another thread can free it twice.
+        if (pointer := vars(self).pop("pointer", None)) is not None:
+            self.handle_type.destroy(pointer)
+
+    def __del__(self) -> None:
+        self.close()
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _twin(self: Self, pointer: ctypes.c_void_p) -> Self:
+        """An object like this one, which owns `pointer`."""
+        twin = object.__new__(type(self))
+        vars(twin).update({**vars(self), "pointer": pointer})
+        return twin
+
+    def _take_from(self: Self, other: Self) -> None:
+        """Replaces this handle by the other's. At no moment do both own one."""
+        new, old = vars(other).pop("pointer"), self.pointer
+        self.pointer = new
+        other.pointer = old
+        other.close()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """A user may tag a handle, but not under a name that suggests an effect."""
+        known = getattr(type(self), name, None)
+        if known is None:
+            idle = _SETTINGS.fullmatch(name) is not None and type(self).__module__.startswith("dkf.")
+        else:
+            idle = callable(known) and not callable(value)
+        if idle:
+            hint = f"call {name}()" if callable(known) else self._how_to_change
+            raise AttributeError(f"assigning {name} would have no effect on a {type(self).__name__}: {hint}")
+        super().__setattr__(name, value)
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        try:
+            summary = self._summary()
+        except Error:
+            summary = "closed" if self.pointer is None else "empty"
+        return f"<dkf.{type(self).__name__.lstrip('_')}: {summary}>"
+
+    def _store(self) -> State:
+        """Plain values from which `_restore` builds the handle again."""
+        raise TypeError(f"a {type(self).__name__} cannot be pickled or copied")
+
+    def _restore(self, state: State) -> None:
+        raise NotImplementedError
+
+    def __getstate__(self) -> State:
+        tags = {name: value for name, value in vars(self).items()
+                if name != "pointer" and not hasattr(type(self), name)}
+        return {"version": PICKLE_VERSION, "attributes": tags, **self._store()}
+
+    def __setstate__(self, state: State) -> None:
+        if state["version"] > PICKLE_VERSION:
+            raise Error(f"this pickle has version {state['version']}, and needs a later release of dkf",
+                        Status.ERR_UNAVAILABLE)
+        vars(self).update(state["attributes"])
+        self._restore(state)

@@ -1,0 +1,78 @@
+"""Copies and pickles behave as their originals."""
+
+import copy
+import pickle
+
+import dkf
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+MATRICES = dict(A=[[1, 1], [0, 0.9]], B=[[0], [1]], Q=np.eye(2), C=[[1, 0]], R=[[1]])
+WAYS = [copy.copy, copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing)),
+        lambda thing: pickle.loads(pickle.dumps(thing, 0))]
+each_way = pytest.mark.parametrize("duplicate", WAYS)
+
+
+def assert_same(twin, original, names):
+    for name in names.split():
+        assert_allclose(getattr(twin, name), getattr(original, name), rtol=1e-12, atol=1e-12, err_msg=name)
+
+
+@each_way
+def test_a_model_is_independent_of_its_copy(duplicate):
+    model = dkf.Model(**MATRICES, G=np.zeros((2, 0)))
+    model.label = "cart"
+    twin = duplicate(model)
+    model.A = None
+    model.close()
+    for name, value in MATRICES.items():
+        assert_array_equal(getattr(twin, name), value)
+    assert (twin.E, twin.G.shape, twin.label) == (None, (2, 0), "cart")
+
+
+@each_way
+def test_a_filter_keeps_its_options(duplicate):
+    f = dkf.Filter(dkf.Model(**MATRICES), [0, 0], np.eye(2))
+    f.allow_steady(False)
+    f.set_kernel("general")
+    f.set_hinfinity(9, [0, 1], 2)
+    f.run([1, 2], 1)
+    twin = duplicate(f)
+    for each in (f, twin):
+        each.run(np.arange(200), 1)
+    assert_same(twin, f, "time state covariance signal residual")
+    assert (twin.steady_steps, twin.tuned_steps) == (0, 0)
+
+
+@each_way
+def test_a_trajectory_keeps_what_it_held(duplicate):
+    f = dkf.Filter(dkf.Model(**MATRICES), history=2)
+    f.run([1, 2, np.nan, 4], 1)
+    original = f.smooth(cross=True, noises=True)
+    twin = duplicate(duplicate(original))
+    assert twin.times == original.times == range(2, 5)
+    assert_same(twin, original, "states variances covariances")
+    assert_same(duplicate(twin[1]), original[1], "time state covariance variances unknown cross_covariance")
+    assert_array_equal(np.hstack(twin[1].noises), np.hstack(original[1].noises))
+    with pytest.raises(dkf.Error, match="no covariance"):
+        duplicate(f.smooth(covariances=False)).covariances
+
+
+@each_way
+def test_other_results_are_those_of_the_model_as_it_was(duplicate):
+    model, stage = dkf.Model(**MATRICES), dkf.Model(A=2, B=1, Q=1, R=1)
+    steady, analysis = dkf.solve_are(model, "qz"), dkf.analyze(model)
+    laws = dkf.solve_lq(2, 1, 1, 1), dkf.solve_lq_stages([stage, dkf.Model(A=3, B=1, Q=1, R=2), stage])
+    model.C = stage.B = 0
+    assert_same(duplicate(steady), steady, "P gain input_gain poles")
+    assert duplicate(steady).method == "qz"
+    assert duplicate(analysis).detectable
+    assert duplicate(dkf.solve_classical(2, 1, 1, 1)).feedback == pytest.approx(0.5 + 1.25 ** 0.5)
+    for law in laws:
+        assert (duplicate(law).horizon, duplicate(law).cost(1)) == (law.horizon, law.cost(1))
+
+
+def test_a_pickle_from_the_future_is_refused():
+    with pytest.raises(dkf.Error, match="later release"):
+        object.__new__(dkf.Model).__setstate__({**dkf.Model().__getstate__(), "version": 99})
