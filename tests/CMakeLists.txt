@@ -20,6 +20,9 @@ function(dkf_add_suite folder)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE test_support)
   dkf_add_test(${folder} ${folder}_test)
+  # Optimizing GoogleTest's assertions takes several times as long as running them.
+  list(FILTER sources INCLUDE REGEX "_test\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang>:-Og>")
 endfunction()
 
 dkf_add_suite(algebra algebra_test.cpp)
