@@ -7,17 +7,17 @@
 
 using namespace dkf;
 using namespace dkf::capi;
-using structure::Property;
+using dkf::analysis::Property;
 
 struct dkf_analysis {
-  structure::Analysis core;
+  dkf::analysis::Analysis core;
 };
 
 namespace {
 
 const Eigenvalues& failures(const dkf_analysis* analysis, int32_t property) {
   static_assert(static_cast<int>(Property::regular) == DKF_PROPERTY_REGULAR);
-  const structure::Analysis& found = required("analysis", analysis).core;
+  const dkf::analysis::Analysis& found = required("analysis", analysis).core;
   if (property < DKF_PROPERTY_ESTIMABLE || property > DKF_PROPERTY_REGULAR) {
     fail(Failure::argument, "property is ", property, "; it must be a DKF_PROPERTY_ constant");
   }
@@ -29,7 +29,7 @@ const Eigenvalues& failures(const dkf_analysis* analysis, int32_t property) {
 dkf_status dkf_analyze(const dkf_model* model, dkf_analysis** analysis) {
   return guarded([&] {
     Workspace work;
-    create("analysis", analysis, [&] { return structure::analyze(within_memory(model), work); });
+    create("analysis", analysis, [&] { return dkf::analysis::analyze(within_memory(model), work); });
   });
 }
 

@@ -4,7 +4,7 @@
 #include <dkf/base.h>
 
 #include "arguments.h"
-#include "riccati/steady.h"
+#include "riccati/problems.h"
 
 namespace dkf::capi {
 

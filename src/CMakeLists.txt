@@ -7,11 +7,13 @@ target_sources(dkf_objects PRIVATE
   linalg/householder.cpp
   linalg/matrix.cpp
   linalg/pivoting.cpp
+  linalg/qr.cpp
   linalg/spectral.cpp
   linalg/tracked.cpp
   linalg/workspace.cpp
 
   kernels/blocked.cpp
+  kernels/compensated.cpp
   kernels/kernels.cpp
   kernels/plain.cpp
   kernels/simd.cpp
@@ -58,22 +60,25 @@ target_sources(dkf_objects PRIVATE
 
   analysis/balance.cpp
   analysis/basis.cpp
+  analysis/decomposition.cpp
   analysis/describe.cpp
-  analysis/invariant.cpp
+  analysis/hidden_modes.cpp
   analysis/properties.cpp
+  analysis/rounding.cpp
   analysis/staircase.cpp
+  analysis/time_invariant.cpp
+  analysis/triangular_pencil.cpp
 
+  riccati/deflation.cpp
   riccati/doubling.cpp
-  riccati/exact.cpp
-  riccati/parts.cpp
+  riccati/newton.cpp
+  riccati/problems.cpp
   riccati/qz.cpp
   riccati/reduced.cpp
-  riccati/refine.cpp
   riccati/refusals.cpp
-  riccati/search.cpp
   riccati/semidefinite.cpp
-  riccati/solution.cpp
-  riccati/steady.cpp
+  riccati/solve.cpp
+  riccati/stages.cpp
 
   control/conditions.cpp
   control/finite.cpp

@@ -36,8 +36,8 @@ dkf_add_suite(filter checkpoint_test.cpp drift_test.cpp monte_carlo_test.cpp ora
   published_test.cpp queries_test.cpp refusals_test.cpp series_test.cpp steady_test.cpp)
 dkf_add_suite(kernels kernels_test.cpp paths_test.cpp)
 dkf_add_suite(linalg linalg_test.cpp)
-dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp random_test.cpp reference.cpp
-  steady_test.cpp)
+dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp random_test.cpp
+  real_models_test.cpp reference.cpp steady_test.cpp)
 dkf_add_suite(robust hinfinity_test.cpp hsieh_test.cpp minimax_test.cpp unknown_inputs_test.cpp)
 dkf_add_suite(smoother history_test.cpp identities_test.cpp oracle_test.cpp)
 

@@ -107,4 +107,19 @@ bool divide(MatrixView B, MatrixView M) {
   return all_finite(B);
 }
 
+bool is_definite(Matrix A) {
+  // From here dpotrf is the faster. Below, it would also make OpenBLAS map its buffer for a small problem.
+  constexpr Index lapack_order = 48;
+  const Index n = A.rows();
+  if (!all_finite(A)) return false;
+  if (n >= lapack_order) return blas::cholesky(A);
+  for (Index k = 0; k < n; ++k) {
+    if (!(A(k, k) > 0.0)) return false;
+    for (Index j = k + 1; j < n; ++j) {
+      subtract_multiple(A(j, k) / A(k, k), A.col(k).part(j, n - j), A.col(j).part(j, n - j));
+    }
+  }
+  return true;
+}
+
 }  // namespace dkf::algebra

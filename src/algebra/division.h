@@ -1,4 +1,4 @@
-// Division from the right, by Gaussian elimination with partial pivoting.
+// Gaussian elimination: division from the right, with partial pivoting, and the test for a definite matrix.
 #pragma once
 
 #include "linalg/matrix.h"
@@ -9,5 +9,8 @@ namespace dkf::algebra {
 // B inverse(M). M has no more rows than columns, and is destroyed. False if a pivot is zero or the result is
 // not finite.
 [[nodiscard]] bool divide(MatrixView B, MatrixView M);
+
+// Whether Cholesky's method goes through on the symmetric A.
+[[nodiscard]] bool is_definite(Matrix A);
 
 }  // namespace dkf::algebra

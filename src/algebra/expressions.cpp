@@ -132,9 +132,20 @@ void add_to_diagonal(double value, MatrixView target) {
   for (Index i = 0; i < std::min(target.rows(), target.cols()); ++i) target(i, i) += value;
 }
 
-Matrix clean_product(ConstMatrixView A, ConstMatrixView B, double dust) {
+Matrix arbitrary(Index rows, Index cols, std::uint64_t seed) {
+  Matrix result = undefined(rows, cols);
+  for (Index j = 0; j < cols; ++j) {
+    for (double& entry : result.col(j)) {
+      seed = seed * 6364136223846793005ULL + 1442695040888963407ULL;  // Knuth's MMIX generator
+      entry = static_cast<double>(seed >> 11U) * 0x1p-52 - 1.0;
+    }
+  }
+  return result;
+}
+
+Matrix clean_product(ConstMatrixView A, ConstMatrixView B, double rounding) {
   Matrix result = A * B;
-  const Matrix limit = (dust * absolute(Matrix(A))) * absolute(Matrix(B));
+  const Matrix limit = (rounding * absolute(Matrix(A))) * absolute(Matrix(B));
   for (Index j = 0; j < result.cols(); ++j) {
     for (Index i = 0; i < result.rows(); ++i) {
       if (std::isfinite(limit(i, j)) && std::abs(result(i, j)) <= limit(i, j)) result(i, j) = 0.0;

@@ -2,6 +2,10 @@
 // allocates, so a filter's step uses none of them.
 #pragma once
 
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "linalg/blas.h"
@@ -35,12 +39,23 @@ Matrix above(ConstMatrixView A, ConstMatrixView B);
 void add_block(double factor, ConstMatrixView source, MatrixView target, Index i, Index j);
 void add_to_diagonal(double value, MatrixView target);
 
-// A B, with an exact zero for each entry that is at most `dust` times the terms that cancelled to make it.
-Matrix clean_product(ConstMatrixView A, ConstMatrixView B, double dust);
+// A fixed pattern of numbers between -1 and 1, another for each seed, that is unrelated to any model.
+Matrix arbitrary(Index rows, Index cols, std::uint64_t seed);
+
+// A B, with an exact zero for each entry that is at most `rounding` times the terms that cancelled to make
+// it.
+Matrix clean_product(ConstMatrixView A, ConstMatrixView B, double rounding);
 
 // Scale factors as powers of two, which cause no rounding and may lie beyond the range of a double.
 using Exponents = std::vector<int>;
 Exponents operator-(Exponents exponents);
+// The whole part of log2 |value|. That of zero is below all others, and survives a few additions.
+inline constexpr int exponent_of_zero = std::numeric_limits<int>::min() / 8;
+inline int exponent_of(double value) {
+  const auto biased = static_cast<int>(std::bit_cast<std::uint64_t>(value) << 1U >> 53U);
+  if (biased > 0) return biased - 1023;
+  return value == 0.0 ? exponent_of_zero : std::ilogb(value);
+}
 // The entry (i, j) times 2^(rows[i] + cols[j]). An empty list stands for zeros.
 Matrix scaled(ConstMatrixView A, const Exponents& rows, const Exponents& cols);
 

@@ -1,22 +1,22 @@
-// Sums of products in 79 or 104 bits, from doubles alone, so that they are the same on every processor.
+// Products in about 100 bits, from doubles alone.
 #pragma once
 
 #include "linalg/matrix.h"
 
 namespace dkf::algebra {
 
-// The matrix high + low.
+// The matrix high + low. Low is about a rounding of the terms that were summed.
 struct Extended {
   Matrix high;
   Matrix low;
 
-  explicit Extended(Matrix start) : high(std::move(start)), low(high.rows(), high.cols()) {}
+  // high + low - B, for a B that cancels most of it.
+  [[nodiscard]] Matrix less(ConstMatrixView B) const;
 
-  // Adds A B, with an error of `rounding_ratio` times that of a product in doubles; if `doubled`, of the
-  // square of that ratio, at three times the cost.
-  void add_product(ConstMatrixView A, ConstMatrixView B, bool doubled);
-
-  static constexpr double rounding_ratio = 0x1p-24;
+  // The error of a product, beside that of one in doubles.
+  static constexpr double rounding_ratio = 0x1p-44;
 };
+
+Extended extended_product(ConstMatrixView A, ConstMatrixView B);
 
 }  // namespace dkf::algebra

@@ -13,7 +13,7 @@
 #include "algebra/division.h"
 #include "linalg/error.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 namespace {
 
 using namespace algebra;
@@ -167,4 +167,31 @@ Scaling balance(const Pencil& pencil, ConstVector anchors) {
   return balance(larger, anchors);
 }
 
-}  // namespace dkf::structure
+Scaling equilibrate(const Pencil& pencil) {
+  const auto inverted = [](Exponents sizes) {
+    for (int& size : sizes) size = size < exponent_of_zero / 2 ? 0 : -size;
+    return sizes;
+  };
+  Exponents rows = inverted(row_exponents(pencil, Exponents(pencil.F.cols())));
+  Exponents cols = inverted(row_exponents(transposed(pencil), rows));
+  return {std::move(rows), std::move(cols)};
+}
+
+Exponents row_exponents(const Pencil& pencil, const Exponents& cols) {
+  Exponents sizes(pencil.F.rows(), exponent_of_zero);
+  for (Index j = 0; j < pencil.F.cols(); ++j) {
+    for (Index i = 0; i < pencil.F.rows(); ++i) {
+      const double larger = std::max(std::abs(pencil.F(i, j)), std::abs(pencil.K(i, j)));
+      if (larger > 0.0) sizes[i] = std::max(sizes[i], exponent_of(larger) + cols[j]);
+    }
+  }
+  return sizes;
+}
+
+Pencil in_units(const Pencil& pencil, const Scaling& scaling) {
+  return {scaled(pencil.F, scaling.rows, scaling.cols), scaled(pencil.K, scaling.rows, scaling.cols)};
+}
+
+Pencil transposed(const Pencil& pencil) { return {transpose(pencil.F), transpose(pencil.K)}; }
+
+}  // namespace dkf::analysis

@@ -4,7 +4,7 @@
 #include "algebra/expressions.h"
 #include "linalg/spectral.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 // The balanced matrix is algebra::scaled(A, rows, cols).
 struct Scaling {
@@ -20,4 +20,14 @@ Scaling balance(ConstMatrixView A, ConstVector anchors = {});
 // The same for the larger of the two entries in each place.
 Scaling balance(const Pencil& pencil, ConstVector anchors = {});
 
-}  // namespace dkf::structure
+// Keeps to the given units, which tiny entries cannot upset: brings the largest entry of each row close to 1,
+// and then that of each column.
+Scaling equilibrate(const Pencil& pencil);
+
+// For each row, the exponent of its largest entry in F or K, with the columns in these units.
+algebra::Exponents row_exponents(const Pencil& pencil, const algebra::Exponents& cols);
+
+Pencil in_units(const Pencil& pencil, const Scaling& scaling);
+Pencil transposed(const Pencil& pencil);
+
+}  // namespace dkf::analysis

@@ -5,23 +5,23 @@
 #include "linalg/spectral.h"
 #include "model/unknown.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 namespace {
 
 using namespace algebra;
 
-void sweep_dust(MatrixView A, double dust) {
+void clear_rounding(MatrixView A, double rounding) {
   for (Index j = 0; j < A.cols(); ++j) {
-    for (double& entry : A.col(j)) entry = std::abs(entry) <= dust ? 0.0 : entry;
+    for (double& entry : A.col(j)) entry = std::abs(entry) <= rounding ? 0.0 : entry;
   }
 }
 
 // Column elimination with complete pivoting by the sizes that the entries have in `units`. Returns the pivot
 // rows, in which the basis is then lower triangular.
-std::vector<Index> eliminate(MatrixView basis, const Exponents& units, double dust) {
+std::vector<Index> eliminate(MatrixView basis, const Exponents& units, double rounding) {
   std::vector<Index> pivots;
   for (Index k = 0; k < basis.cols(); ++k) {
-    sweep_dust(basis.col_range(k, basis.cols() - k), dust);
+    clear_rounding(basis.col_range(k, basis.cols() - k), rounding);
     Index row = 0;
     Index col = k;
     double largest = -HUGE_VAL;
@@ -50,15 +50,15 @@ Matrix complement(ConstMatrixView basis, Workspace& work) {
   return U;
 }
 
-SparseBasis sparse_basis(Matrix basis, double dust) {
-  const std::vector<Index> pivots = eliminate(basis, {}, dust);
+SparseBasis sparse_basis(Matrix basis, double rounding) {
+  const std::vector<Index> pivots = eliminate(basis, {}, rounding);
   const MatrixView columns = basis;
   for (Index k = basis.cols() - 1; k >= 0; --k) {
     const double pivot = basis(pivots[k], k);
     for (double& entry : basis.col(k)) entry /= pivot;
     for (Index j = 0; j < k; ++j) add(-basis(pivots[k], j), columns.col_range(k, 1), columns.col_range(j, 1));
   }
-  sweep_dust(basis, dust);
+  clear_rounding(basis, rounding);
   Matrix chosen(basis.rows(), basis.cols());
   for (Index k = 0; k < basis.cols(); ++k) chosen(pivots[k], k) = 1.0;
   Matrix others(basis.rows(), basis.rows() - basis.cols());
@@ -69,12 +69,12 @@ SparseBasis sparse_basis(Matrix basis, double dust) {
 }
 
 // After the elimination each column's pivot is its largest entry, so Gram-Schmidt meets no cancellation.
-Matrix orthonormal_in(const Exponents& units, Matrix basis, double dust) {
+Matrix orthonormal_in(const Exponents& units, Matrix basis, double rounding) {
   Exponents sizes;
-  for (const Index row : eliminate(basis, units, dust)) sizes.push_back(-units[row]);
+  for (const Index row : eliminate(basis, units, rounding)) sizes.push_back(-units[row]);
   Matrix N = scaled(basis, units, sizes);
   orthonormalize(N);
   return N;
 }
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

@@ -1,10 +1,10 @@
 // Other bases of a subspace that a staircase gave in balanced units. In each function, an entry of `basis` up
-// to `dust` is rounding, and becomes an exact zero.
+// to `rounding` is rounding, and becomes an exact zero.
 #pragma once
 
 #include "algebra/expressions.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 // An orthonormal basis of what is orthogonal to the columns of `basis`, which are independent.
 Matrix complement(ConstMatrixView basis, Workspace& work);
@@ -15,9 +15,9 @@ struct SparseBasis {
   Matrix chosen;  // the unit vectors of those rows
   Matrix others;  // the unit vectors of the other rows, which complete the basis
 };
-SparseBasis sparse_basis(Matrix basis, double dust);
+SparseBasis sparse_basis(Matrix basis, double rounding);
 
 // A basis of the columns of algebra::scaled(basis, units, {}) that is orthonormal in those units.
-Matrix orthonormal_in(const algebra::Exponents& units, Matrix basis, double dust);
+Matrix orthonormal_in(const algebra::Exponents& units, Matrix basis, double rounding);
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

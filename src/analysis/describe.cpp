@@ -5,7 +5,7 @@
 
 #include "linalg/dense.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 Message describe(std::complex<double> mode) {
   constexpr double unprinted = 1e-7;  // a part this small beside the other is below the digits shown
@@ -34,4 +34,4 @@ Message leading_rows(ConstMatrixView basis) {
   return text;
 }
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

@@ -6,7 +6,7 @@
 #include "linalg/error.h"
 #include "linalg/matrix.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 // "2", or "0.6 +/- 0.8i"
 Message describe(std::complex<double> mode);
@@ -14,4 +14,4 @@ Message describe(std::complex<double> mode);
 // The rows that hold most of an orthonormal basis, to follow a noun: " 3", or "s 1 and 3".
 Message leading_rows(ConstMatrixView basis);
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

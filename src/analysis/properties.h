@@ -4,10 +4,9 @@
 #include <array>
 #include <optional>
 
-#include "analysis/invariant.h"
-#include "analysis/staircase.h"
+#include "analysis/time_invariant.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 // In the order of the C constants.
 enum class Property {
@@ -34,8 +33,4 @@ struct Analysis {
 
 Analysis analyze(const Model& model, Workspace& work);
 
-// The hidden block of [z F' - K'; W]. Its columns are the combinations of equations that no noise ever
-// reaches, and its first rows the combinations of states that those equations govern.
-Block noiseless_block(const InvariantSystem& system, Workspace& work);
-
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

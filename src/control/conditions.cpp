@@ -2,26 +2,26 @@
 
 #include "algebra/division.h"
 #include "analysis/basis.h"
+#include "analysis/decomposition.h"
 #include "linalg/error.h"
 #include "linalg/tolerances.h"
 
 namespace dkf::control {
 
 using namespace algebra;
-using namespace structure;
+using namespace analysis;
 
 Matrix orthonormal_range(ConstMatrixView directions, Workspace& work) {
   if (is_zero(directions)) return {directions.rows(), 0};
-  Scaling units;
-  const Matrix unreached = null_space(transpose(directions), units, work);
+  const auto [unreached, units] = null_space(transpose(directions), work);
   return orthonormal_in(-units.cols, complement(unreached, work), tolerance::cancellation);
 }
 
 // The combinations of rows in which J cancels are the conditions. Without as many of its rows, J has full row
 // rank, and column operations give a right inverse and a null space.
 Solutions solutions_of(ConstMatrixView J, ConstMatrixView A, ConstVector weights, Workspace& work) {
-  Scaling units;
-  const SparseBasis cancelling = sparse_basis(null_space(transpose(J), units, work), tolerance::cancellation);
+  const auto [dependent, units] = null_space(transpose(J), work);
+  const SparseBasis cancelling = sparse_basis(dependent, tolerance::cancellation);
   const Matrix demands =
       clean_product(transpose(scaled(A, units.cols, {})), cancelling.basis, tolerance::cancellation);
 

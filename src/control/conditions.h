@@ -1,7 +1,7 @@
 // When equations J z = A x can be met, and what they leave free.
 #pragma once
 
-#include "analysis/staircase.h"
+#include "linalg/workspace.h"
 
 namespace dkf::control {
 

@@ -7,7 +7,7 @@
 #include "linalg/covariance.h"
 #include "linalg/error.h"
 #include "linalg/tolerances.h"
-#include "riccati/solution.h"
+#include "riccati/solve.h"
 
 namespace dkf::control {
 
@@ -15,13 +15,12 @@ using namespace algebra;
 
 Law solve_infinite(const Model& model) {
   Workspace work;
-  const Stage stage(model, work);
+  const StageProblem stage(model, work);
   const Shape& shape = stage.shape;
   model.require_size(Part::A, shape.equations, shape.x_after, "over an infinite horizon x keeps its size");
   const Matrix At = transpose(stage.A);
   const riccati::Solution dual =
-      riccati::solve({{transpose(stage.J), above(At, Matrix(shape.inputs, shape.equations))}, stage.W},
-                     {riccati::Method::automatic, riccati::Purpose::control}, work);
+      riccati::solve(stage.dual(), {riccati::Method::automatic, riccati::Purpose::control}, work);
   Law law;
   law.infinite = true;
   law.marginal = dual.marginal;

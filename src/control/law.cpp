@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "algebra/expressions.h"
-#include "analysis/invariant.h"
+#include "analysis/time_invariant.h"
 #include "linalg/covariance.h"
 #include "linalg/error.h"
 #include "linalg/tolerances.h"
@@ -24,18 +24,23 @@ void require_feasible(ConstMatrixView conditions, ConstVector x0) {
 
 }  // namespace
 
-Stage::Stage(const Model& model, Workspace& work)
-    : shape(structure::control_shape(model)),
+StageProblem::StageProblem(const Model& model, Workspace& work)
+    : shape(analysis::control_shape(model)),
       J(shape.equations, shape.x_after + shape.inputs),
       A(model[Part::A]),
-      W(structure::joint_weight(model, 1.0)) {
-  add_block(1.0, structure::descriptor(model), J, 0, 0);
+      W(analysis::joint_weight(model, 1.0)) {
+  add_block(1.0, analysis::descriptor(model), J, 0, 0);
   add_block(-1.0, model[Part::B], J, 0, shape.x_after);
   factor_covariance("Q", model[Part::Q], Matrix(shape.x_after, shape.x_after), work);
   factor_covariance("R", model[Part::R], Matrix(shape.inputs, shape.inputs), work);
   Matrix factor(W.rows(), W.rows());
   const Index rank = factor_covariance("[Q S; S' R]", W, factor, work);
   root = transpose(factor.view().col_range(0, rank));
+  if (rank < W.rows() && !is_strictly_semidefinite(W, work)) W = symmetric_product(factor, factor);
+}
+
+analysis::InvariantSystem StageProblem::dual() const {
+  return {{transpose(J), above(transpose(A), Matrix(shape.inputs, shape.equations))}, W};
 }
 
 double Law::cost(ConstVector x0) const {

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "analysis/time_invariant.h"
 #include "linalg/workspace.h"
 #include "model/model.h"
 
@@ -40,8 +41,11 @@ struct Law {
 };
 
 // One stage, checked: [E -B] [x(k); u(k)] = A x(k-1), at the cost |root [x(k); u(k)]|^2.
-struct Stage {
-  Stage(const Model& model, Workspace& work);
+struct StageProblem {
+  StageProblem(const Model& model, Workspace& work);
+
+  // The filter whose gain is the law, if x keeps its size: F = [E -B]' and K = [A 0]', with W as its noise.
+  [[nodiscard]] analysis::InvariantSystem dual() const;
 
   Shape shape;
   Matrix J;

@@ -9,7 +9,7 @@
 #include <limits>
 
 #include "linalg/error.h"
-#include "linalg/matrix.h"
+#include "linalg/workspace.h"
 
 namespace dkf::fortran {
 
@@ -28,5 +28,16 @@ inline Int narrow(Index size) {
 }
 
 inline Int leading(ConstMatrixView a) { return narrow(std::max({a.ld(), a.rows(), Index{1}})); }
+
+// Workspace for a matrix with this many rows and columns together. It exceeds the documented minimum of each
+// routine that takes it (at most 8 n + 16), and leaves room for blocks of 64 reflectors and their triangular
+// factor.
+struct Scratch {
+  Scratch(Index extent, Workspace& work)
+      : frame(work), size(narrow(72 * extent + 65 * Index{64} + 16)), data(work.take(size)) {}
+  Workspace::Frame frame;
+  Int size;
+  double* data;
+};
 
 }  // namespace dkf::fortran

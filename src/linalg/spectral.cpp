@@ -17,9 +17,6 @@ void dgesvd_(const char* jobu, const char* jobvt, const Int* m, const Int* n, do
 void dgeev_(const char* jobvl, const char* jobvr, const Int* n, double* a, const Int* lda, double* wr,
             double* wi, double* vl, const Int* ldvl, double* vr, const Int* ldvr, double* work,
             const Int* lwork, Int* info, Length, Length);
-void dggev_(const char* jobvl, const char* jobvr, const Int* n, double* a, const Int* lda, double* b,
-            const Int* ldb, double* alphar, double* alphai, double* beta, double* vl, const Int* ldvl,
-            double* vr, const Int* ldvr, double* work, const Int* lwork, Int* info, Length, Length);
 void dgges_(const char* jobvsl, const char* jobvsr, const char* sort,
             Logical (*selctg)(const double*, const double*, const double*), const Int* n, double* a,
             const Int* lda, double* b, const Int* ldb, Int* sdim, double* alphar, double* alphai,
@@ -30,11 +27,6 @@ void dtgsen_(const Int* ijob, const Logical* wantq, const Logical* wantz, const 
              double* beta, double* q, const Int* ldq, double* z, const Int* ldz, Int* m, double* pl,
              double* pr, double* dif, double* work, const Int* lwork, Int* iwork, const Int* liwork,
              Int* info);
-void dgeqrf_(const Int* m, const Int* n, double* a, const Int* lda, double* tau, double* work,
-             const Int* lwork, Int* info);
-void dormqr_(const char* side, const char* trans, const Int* m, const Int* n, const Int* k, double* a,
-             const Int* lda, const double* tau, double* c, const Int* ldc, double* work, const Int* lwork,
-             Int* info, Length, Length);
 }
 // NOLINTEND(readability-identifier-naming)
 
@@ -43,18 +35,12 @@ namespace {
 
 using fortran::leading;
 using fortran::narrow;
+using fortran::Scratch;
 
 constexpr Int one = 1;
 
-// Workspace for a matrix with this many rows and columns together. It exceeds the documented minimum of each
-// routine here (at most 8 n + 16), and leaves room for blocks of 64 reflectors and their triangular factor.
-struct Scratch {
-  Scratch(Index extent, Workspace& work)
-      : frame(work), size(narrow(72 * extent + 65 * Index{64} + 16)), data(work.take(size)) {}
-  Workspace::Frame frame;
-  Int size;
-  double* data;
-};
+// Below this order LAPACK needs no level-3 routine, at whose first call OpenBLAS maps a buffer of 128 MB.
+constexpr Index unblocked_order = 32;
 
 // The eigenvalues (real + i imag) / beta, as LAPACK gives them.
 struct Quotients {
@@ -95,7 +81,11 @@ LeftSingular left_singular(ConstMatrixView A, Workspace& work) {
   LeftSingular result{Matrix::identity(A.rows()), std::vector<double>(std::min(A.rows(), A.cols()))};
   if (is_zero(A)) return result;
   require_finite("dgesvd", A);
-  const Scratch scratch(A.rows() + A.cols(), work);
+  Scratch scratch(A.rows() + A.cols(), work);
+  // With more room than it needs, dgesvd calls dgemm however small A is.
+  const Index least = std::min(A.rows(), A.cols());
+  const Index most = std::max(A.rows(), A.cols());
+  if (most < unblocked_order) scratch.size = narrow(std::max(3 * least + most, 5 * least));
   const MatrixView a = work.copy_of(A);
   const Int m = narrow(A.rows());
   const Int n = narrow(A.cols());
@@ -122,44 +112,24 @@ Eigenvalues eigenvalues(ConstMatrixView A, Workspace& work) {
   return found.values();
 }
 
-Eigenvalues eigenvalues(const Pencil& pencil, Workspace& work) {
-  if (pencil.F.empty()) return {};
-  require_finite("dggev", pencil.F);
-  require_finite("dggev", pencil.K);
-  const Scratch scratch(pencil.F.rows(), work);
-  const Quotients found(pencil.F.rows(), work);
-  const Int n = narrow(pencil.F.rows());
-  double unused = 0.0;
-  Int info = 0;
-  dggev_("N", "N", &n, work.copy_of(pencil.K).data(), &n, work.copy_of(pencil.F).data(), &n,
-         found.real.data(), found.imag.data(), found.beta.data(), &unused, &one, &unused, &one, scratch.data,
-         &scratch.size, &info, 1, 1);
-  require_converged("dggev", info);
-  return found.values();
-}
-
-Schur::Schur(const Pencil& pencil, bool want_left, Workspace& work)
-    : form_{spaced_out(pencil.F), spaced_out(pencil.K)} {
+Schur::Schur(const Pencil& pencil, Workspace& work) : form_{spaced_out(pencil.F), spaced_out(pencil.K)} {
   const Index order = form_.F.rows();
   if (order == 0) return;
   require_finite("dgges", form_.F);
   require_finite("dgges", form_.K);
-  if (want_left) left_.reset(order, order);
   right_.reset(order, order);
   const Scratch scratch(order, work);
   const Quotients found(order, work);
   const Int n = narrow(order);
   const Int ldk = leading(form_.K);
   const Int ldf = leading(form_.F);
-  const Int ldl = leading(left_);
   double unused = 0.0;
   Logical unsorted = 0;
   Int selected = 0;
   Int info = 0;
-  dgges_(want_left ? "V" : "N", "V", "N", nullptr, &n, form_.K.view().data(), &ldk, form_.F.view().data(),
-         &ldf, &selected, found.real.data(), found.imag.data(), found.beta.data(),
-         want_left ? left_.view().data() : &unused, &ldl, right_.view().data(), &n, scratch.data,
-         &scratch.size, &unsorted, &info, 1, 1, 1);
+  dgges_("N", "V", "N", nullptr, &n, form_.K.view().data(), &ldk, form_.F.view().data(), &ldf, &selected,
+         found.real.data(), found.imag.data(), found.beta.data(), &unused, &one, right_.view().data(), &n,
+         scratch.data, &scratch.size, &unsorted, &info, 1, 1, 1);
   require_converged("dgges", info);
   values_ = found.values();
 }
@@ -171,40 +141,21 @@ Index Schur::move_to_front(const std::vector<bool>& chosen, Workspace& work) {
   const Quotients found(order, work);
   const std::vector<Logical> select(chosen.begin(), chosen.end());
   const Int reorder_only = 0;
-  const Logical want_left = left_.empty() ? 0 : 1;
+  const Logical want_left = 0;
   const Int n = narrow(order);
   const Int ldk = leading(form_.K);
   const Int ldf = leading(form_.F);
-  const Int ldl = leading(left_);
   std::array<double, 2> unused{};
   Int unused_integer = 0;
   Int count = 0;
   Int info = 0;
   dtgsen_(&reorder_only, &want_left, &one, select.data(), &n, form_.K.view().data(), &ldk,
-          form_.F.view().data(), &ldf, found.real.data(), found.imag.data(), found.beta.data(),
-          left_.empty() ? unused.data() : left_.view().data(), &ldl, right_.view().data(), &n, &count,
-          unused.data(), unused.data(), unused.data(), scratch.data, &scratch.size, &unused_integer, &one,
-          &info);
+          form_.F.view().data(), &ldf, found.real.data(), found.imag.data(), found.beta.data(), unused.data(),
+          &one, right_.view().data(), &n, &count, unused.data(), unused.data(), unused.data(), scratch.data,
+          &scratch.size, &unused_integer, &one, &info);
   if (info != 0) fail(Failure::numerical, "LAPACK's dtgsen refused to swap two close eigenvalues");
   values_ = found.values();
   return count;
-}
-
-void rotate_to_triangle(MatrixView A, MatrixView B, Workspace& work) {
-  if (A.empty()) return;
-  const Scratch scratch(A.cols() + B.cols(), work);
-  const Vector tau = work.vector(std::min(A.rows(), A.cols()));
-  const Int m = narrow(A.rows());
-  const Int n = narrow(A.cols());
-  const Int lda = leading(A);
-  Int info = 0;  // reports bad arguments alone
-  dgeqrf_(&m, &n, A.data(), &lda, tau.data(), scratch.data, &scratch.size, &info);
-  if (B.empty()) return;
-  const Int k = narrow(tau.size());
-  const Int cols = narrow(B.cols());
-  const Int ldb = leading(B);
-  dormqr_("L", "T", &m, &cols, &k, A.data(), &lda, tau.data(), B.data(), &ldb, scratch.data, &scratch.size,
-          &info, 1, 1);
 }
 
 }  // namespace dkf

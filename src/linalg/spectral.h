@@ -27,32 +27,26 @@ LeftSingular left_singular(ConstMatrixView A, Workspace& work);
 // By dgeev, which balances.
 Eigenvalues eigenvalues(ConstMatrixView A, Workspace& work);
 
-// Those of a square pencil, by dggev. An infinite or indeterminate one has an infinite real part.
-Eigenvalues eigenvalues(const Pencil& pencil, Workspace& work);
-
-// left' (z F - K) right is upper triangular but for 2 x 2 blocks, with `values` down its diagonal.
+// The real generalized Schur form: for some orthogonal Q, Q' (z F - K) right is upper triangular but for
+// 2 x 2 blocks in K, with `values` down its diagonal. An infinite or indeterminate one has an infinite real
+// part.
 class Schur {
  public:
-  // By dgges. `left` stays empty unless it is wanted.
-  Schur(const Pencil& pencil, bool want_left, Workspace& work);
+  // By dgges.
+  Schur(const Pencil& pencil, Workspace& work);
 
   // Moves the chosen eigenvalues, and the conjugate of each, to the front, and returns their number. By
   // dtgsen, which may refuse a swap; the form is then of no further use.
   Index move_to_front(const std::vector<bool>& chosen, Workspace& work);
 
   [[nodiscard]] const Eigenvalues& values() const { return values_; }
-  [[nodiscard]] ConstMatrixView left() const { return left_; }
+  [[nodiscard]] const Pencil& form() const { return form_; }
   [[nodiscard]] ConstMatrixView right() const { return right_; }
 
  private:
   Pencil form_;
-  Matrix left_;
   Matrix right_;
   Eigenvalues values_;
 };
-
-// Overwrites B with Q' B, where Q' A is upper triangular, and A with that triangle and Q's reflectors. By
-// dgeqrf and dormqr.
-void rotate_to_triangle(MatrixView A, MatrixView B, Workspace& work);
 
 }  // namespace dkf

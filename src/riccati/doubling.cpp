@@ -7,6 +7,7 @@
 #include "algebra/division.h"
 #include "algebra/expressions.h"
 #include "riccati/starts.h"
+#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 namespace {
@@ -59,10 +60,8 @@ std::optional<Matrix> by_shifted_doubling(const Reduced& equation) {
 }
 
 Reduced with_more_noise(Reduced equation) {
-  // This moves a double pole on the circle by 2^-10, and leaves Newton's method some 20 halvings.
-  constexpr double extra = 0x1p-20;
-  add_to_diagonal(extra, equation.Q);
-  add_to_diagonal(extra, equation.R);
+  add_to_diagonal(threshold::extra_noise, equation.Q);
+  add_to_diagonal(threshold::extra_noise, equation.R);
   return equation;
 }
 

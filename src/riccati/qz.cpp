@@ -11,6 +11,7 @@
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"
+#include "linalg/qr.h"
 #include "riccati/starts.h"
 
 namespace dkf::riccati {
@@ -49,7 +50,7 @@ Pencil deflated_pencil(const Reduced& equation, Workspace& work) {
 
 std::optional<Matrix> by_qz(const Reduced& equation, Workspace& work) {
   const Index n = equation.A.rows();
-  Schur schur(deflated_pencil(equation, work), false, work);
+  Schur schur(deflated_pencil(equation, work), work);
   std::vector<bool> wanted;
   for (const auto value : schur.values()) wanted.push_back(std::abs(value) > 1.0);
   if (schur.move_to_front(wanted, work) != n) return std::nullopt;
@@ -59,7 +60,7 @@ std::optional<Matrix> by_qz(const Reduced& equation, Workspace& work) {
 }
 
 Eigenvalues pencil_eigenvalues(const Reduced& equation, Workspace& work) {
-  return eigenvalues(deflated_pencil(equation, work), work);
+  return Schur(deflated_pencil(equation, work), work).values();
 }
 
 }  // namespace dkf::riccati

@@ -4,6 +4,7 @@
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"
+#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 
@@ -56,27 +57,30 @@ std::optional<Gain> best_gain(const Reduced& reduced, ConstMatrixView P) {
 }
 
 bool innovations_are_definite(const InvariantSystem& system, const Reduced& reduced, ConstMatrixView P) {
-  constexpr double margin = 0x1p-30;
+  constexpr double margin = threshold::low_sensitivity;
   const Index p = reduced.C.rows();
+  const Matrix deviation = spread(P);
   const Matrix inverse = absolute(Matrix(reduced.U.view().row_range(0, system.states())));
-  if (!(margin * max_abs(inverse * (absolute(system.pencil.F) * spread(P))) <= max_abs(spread(P))))
-    return false;
-  Matrix sizes = (absolute(system.pencil.F) + absolute(system.pencil.K)) * spread(P);
-  for (Index i = 0; i < system.rows(); ++i) sizes(i, 0) += std::sqrt(std::abs(system.W(i, i)));
+  const Matrix in_F = absolute(system.pencil.F) * deviation;
+  if (!(margin * max_abs(inverse * in_F) <= max_abs(deviation))) return false;
+  const Matrix sizes = absolute(system.pencil.K) * deviation + in_F + deviations(system.W);
   const Matrix terms = absolute(Matrix(reduced.U.view().row_range(system.states(), p))) * sizes;
   Matrix covariance = congruence(reduced.C, P) + reduced.R;
   for (Index i = 0; i < p; ++i) covariance(i, i) -= margin * terms(i, 0) * terms(i, 0);
-  return all_finite(covariance) && blas::cholesky(covariance);
+  return is_definite(std::move(covariance));
+}
+
+Matrix deviations(ConstMatrixView P) {
+  Matrix result(P.rows(), 1);
+  for (Index i = 0; i < P.rows(); ++i) result(i, 0) = std::sqrt(std::abs(P(i, i)));
+  return result;
 }
 
 Matrix spread(ConstMatrixView P) {
-  // The rounding in a covariance of a state with no variance then weighs at most 2^10 roundings.
-  constexpr double least_share = 0x1p-10;
   const double largest = std::sqrt(max_abs(P));
-  Matrix result(P.rows(), 1);
-  for (Index i = 0; i < P.rows(); ++i) {
-    result(i, 0) = largest > 0.0 ? std::max(std::sqrt(std::abs(P(i, i))), least_share * largest) : 1.0;
-  }
+  Matrix result = deviations(P);
+  for (double& entry : result.col(0))
+    entry = largest > 0.0 ? std::max(entry, threshold::least_spread * largest) : 1.0;
   return result;
 }
 

@@ -9,11 +9,11 @@
 
 #include <optional>
 
-#include "analysis/invariant.h"
+#include "analysis/time_invariant.h"
 
 namespace dkf::riccati {
 
-using structure::InvariantSystem;
+using analysis::InvariantSystem;
 
 struct Reduced {
   Matrix U;
@@ -40,8 +40,9 @@ std::optional<Gain> best_gain(const Reduced& reduced, ConstMatrixView P);
 // of. Every state is then determined, and no equation is redundant.
 bool innovations_are_definite(const InvariantSystem& system, const Reduced& reduced, ConstMatrixView P);
 
-// The standard deviations in P, as a column, but none far below the largest, since a variance that should be
-// zero is only rounding. They are the yardstick for errors and pivots.
+// The standard deviations in P, as a column.
+Matrix deviations(ConstMatrixView P);
+// The same, but none far below the largest. They are the yardstick for errors and pivots.
 Matrix spread(ConstMatrixView P);
 
 }  // namespace dkf::riccati

@@ -1,35 +1,17 @@
 #include "riccati/refusals.h"
 
+#include <algorithm>
+
+#include "analysis/decomposition.h"
 #include "analysis/describe.h"
-#include "analysis/staircase.h"
 
 namespace dkf::riccati {
-namespace {
 
 using namespace algebra;
-using namespace structure;
-
-// Modes this close print alike, so a message names the states of all of them.
-constexpr double same_mode = 1e-12;
-
-Error refusal(Purpose purpose, const Message& mode, const Message& where) {
-  Message text;
-  if (purpose == Purpose::classical || purpose == Purpose::control) {
-    text << "the problem is not stabilizable: no input reaches the mode at " << mode.text() << " (mostly "
-         << (purpose == Purpose::control ? "equation" : "state") << where.text()
-         << "), so no law can make it decay";
-  } else {
-    text << "the model is not detectable: no measurement sees the mode at " << mode.text() << " (mostly state"
-         << where.text() << "), so its variance has no limit";
-  }
-  return {Failure::no_solution, text};
-}
-
-}  // namespace
+using namespace analysis;
 
 void require_estimable(const InvariantSystem& system, Purpose purpose, Workspace& work) {
-  Scaling units;
-  const Matrix lost = null_space(system.pencil.F, units, work);
+  const Matrix lost = null_space(system.pencil.F, work).basis;
   if (lost.cols() == 0) return;
   if (purpose == Purpose::classical) {
     fail(Failure::no_solution, "E is singular (mostly in its row", leading_rows(lost).text(),
@@ -40,23 +22,19 @@ void require_estimable(const InvariantSystem& system, Purpose purpose, Workspace
        "determines the mode at infinity (mostly state", leading_rows(lost).text(), ")");
 }
 
-std::optional<Error> hidden_growth(const InvariantSystem& system, Purpose purpose, Workspace& work) {
-  const Block hidden = Block(system.pencil).hidden(work).regular(work);
-  const std::vector<Mode> modes = hidden.modes(work);
-  std::optional<std::complex<double>> worst;
-  for (const Mode& mode : modes) {
-    if (mode.place != Place::inside && (!worst || std::abs(mode.value) > std::abs(*worst)))
-      worst = mode.value;
+void require_detectable(const Decomposition& structure, Purpose purpose, Workspace& work) {
+  const std::vector<Mode> modes = structure.modes({Place::circle, Place::outside});
+  if (modes.empty()) return;
+  const Mode worst = std::ranges::max(modes, {}, [](const Mode& mode) { return std::abs(mode.value); });
+  const Message mode = describe(worst.value);
+  const Message where = leading_rows(structure.directions({worst}, work));
+  if (purpose == Purpose::classical || purpose == Purpose::control) {
+    fail(Failure::no_solution, "the problem is not stabilizable: no input reaches the mode at ", mode.text(),
+         " (mostly ", purpose == Purpose::control ? "equation" : "state", where.text(),
+         "), so no law can make it decay");
   }
-  if (!worst) return std::nullopt;
-  Eigenvalues chosen;
-  for (const Mode& mode : modes) {
-    if (std::abs(mode.value - *worst) * std::abs(mode.value - std::conj(*worst)) <=
-        same_mode * std::norm(*worst)) {
-      chosen.push_back(mode.value);
-    }
-  }
-  return refusal(purpose, describe(*worst), leading_rows(hidden.split(chosen, work).first.cols()));
+  fail(Failure::no_solution, "the model is not detectable: no measurement sees the mode at ", mode.text(),
+       " (mostly state", where.text(), "), so its variance has no limit");
 }
 
 }  // namespace dkf::riccati

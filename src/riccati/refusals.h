@@ -1,15 +1,15 @@
 // Why a Riccati equation has no solution, in the words of the problem that it came from.
 #pragma once
 
-#include "linalg/error.h"
-#include "riccati/solution.h"
+#include "analysis/decomposition.h"
+#include "riccati/solve.h"
 
 namespace dkf::riccati {
 
 // Refuses an F that lacks column rank.
 void require_estimable(const InvariantSystem& system, Purpose purpose, Workspace& work);
 
-// The refusal of a system with a hidden mode on or outside the unit circle.
-std::optional<Error> hidden_growth(const InvariantSystem& system, Purpose purpose, Workspace& work);
+// Refuses a pencil with a hidden mode on or outside the unit circle.
+void require_detectable(const analysis::Decomposition& structure, Purpose purpose, Workspace& work);
 
 }  // namespace dkf::riccati

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "algebra/division.h"
 #include "algebra/expressions.h"
 #include "linalg/covariance.h"
 
@@ -15,7 +16,7 @@ using namespace algebra;
 // its row has left, so a pivot that is only rounding cannot do harm.
 bool make_semidefinite(Matrix& P) {
   const Index n = P.rows();
-  if (blas::cholesky(Matrix(P))) return false;
+  if (is_definite(P)) return false;
   Matrix left = P;
   Matrix L(n, n);
   for (Index k = 0; k < n; ++k) {
@@ -35,17 +36,34 @@ bool make_semidefinite(Matrix& P) {
   return true;
 }
 
-double clear_underflow(Matrix& P) {
+double underflow_error(Matrix& P, bool covariance) {
+  const double size = max_abs(P);
   double largest = 0.0;
-  for (Index i = 0; i < P.rows(); ++i) {
+  for (Index i = 0; covariance && i < P.rows(); ++i) {
     if (P(i, i) >= std::numeric_limits<double>::min()) continue;
     largest = std::max(largest, max_abs(P.view().col_range(i, 1)));
     fill(P.view().row_range(i, 1), 0.0);
     fill(P.view().col_range(i, 1), 0.0);
   }
-  return largest;
+  return std::min(1.0, (largest + std::numeric_limits<double>::denorm_min()) / size);
 }
 
-bool is_semidefinite(ConstMatrixView W, Workspace& work) { return is_strictly_semidefinite(W, work); }
+void lift_covariance(ConstMatrixView lift, Purpose purpose, Solution& solution, Workspace& work) {
+  if (is_zero(solution.P)) return solution.P.reset(lift.rows(), lift.rows());
+  const bool covariance = purpose != Purpose::classical;
+  const double before = max_abs(absolute(Matrix(lift)) * deviations(solution.P));
+  if (covariance) {
+    Matrix L(lift.cols(), lift.cols());
+    factor_covariance("P", solution.P, L, work);
+    L = lift * L;
+    solution.P = symmetric_product(L, L);
+  } else {
+    solution.P = congruence(lift, solution.P);
+  }
+  const double terms = before / std::sqrt(max_abs(solution.P));
+  Quality& quality = solution.quality;
+  quality.error = std::min(1.0, (quality.by_state + 4 * threshold::rounding) * std::max(1.0, terms * terms));
+  quality.error += underflow_error(solution.P, covariance);
+}
 
 }  // namespace dkf::riccati

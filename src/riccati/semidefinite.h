@@ -1,7 +1,7 @@
 // A covariance that is singular comes out of the solvers with rounding of either sign in its null space.
 #pragma once
 
-#include "linalg/workspace.h"
+#include "riccati/solve.h"
 
 namespace dkf::riccati {
 
@@ -9,10 +9,11 @@ namespace dkf::riccati {
 // that a filter accepts it as P0. Returns whether it did. P is in units where its states are comparable.
 bool make_semidefinite(Matrix& P);
 
-// Clears the row and the column of each variance that has underflowed, and returns the largest entry cleared.
-double clear_underflow(Matrix& P);
+// What P, which is not meant to be zero, has lost to underflow, relative to its largest entry. In a
+// `covariance` this clears the row and the column of each variance that has underflowed.
+double underflow_error(Matrix& P, bool covariance);
 
-// Whether the symmetric W would pass as a covariance.
-bool is_semidefinite(ConstMatrixView W, Workspace& work);
+// Turns P, and its error, into those of `lift` times the state that was solved for. It stays a covariance.
+void lift_covariance(ConstMatrixView lift, Purpose purpose, Solution& solution, Workspace& work);
 
 }  // namespace dkf::riccati

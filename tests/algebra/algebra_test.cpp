@@ -52,15 +52,29 @@ TEST(Expressions, ScaleFactorsMayLieBeyondTheRangeOfADouble) {
 
 TEST(Extended, HasTheDigitsThatItClaims) {
   support::Random random(3);
-  const Matrix A = random_matrix(1, 20, random);
-  const Matrix B = random_matrix(20, 1, random);
-  support::Quad exact;
-  for (Index k = 0; k < 20; ++k) exact += support::Quad(A(0, k)) * B(k, 0);
-  for (const bool doubled : {false, true}) {
-    Extended sum(Matrix(1, 1));
-    sum.add_product(A, B, doubled);
-    const double allowed = 0x1p-48 * Extended::rounding_ratio * (doubled ? Extended::rounding_ratio : 1.0);
-    EXPECT_LE(support::magnitude(exact - sum.high(0, 0) - sum.low(0, 0)), allowed);
+  for (const Index n : {1, 5, 21, 100}) {
+    const Matrix A = scaled(random_matrix(n, n, random), {}, Exponents(n, -30));
+    const Matrix B = random_matrix(n, n, random);
+    const Extended sum = extended_product(A, B);
+    const Matrix terms = absolute(A) * absolute(B);
+    for (Index i = 0; i < n * n; ++i) {
+      support::Quad exact;
+      for (Index k = 0; k < n; ++k) exact += support::Quad(A(i / n, k)) * B(k, i % n);
+      ASSERT_LE(support::magnitude(exact - sum.high(i / n, i % n) - sum.low(i / n, i % n)),
+                0x1p-53 * Extended::rounding_ratio * terms(i / n, i % n));
+    }
+  }
+}
+
+TEST(Cholesky, TellsADefiniteMatrixAtEverySize) {
+  support::Random random(4);
+  for (const Index n : {2, 20, 60}) {
+    const Matrix A = random_matrix(n, n - 1, random);
+    for (const double shift : {-1e-6, 1e-6}) {
+      Matrix P = symmetric_product(A, A);
+      add_to_diagonal(shift, P);
+      EXPECT_EQ(is_definite(P), shift > 0.0);
+    }
   }
 }
 

@@ -35,10 +35,6 @@ void dtgsen_(P a, P b, P c, P d, P e, P f, P g, P h, P i, P j, P k, P l, P m, P 
 void dgesvd_(P a, P b, P c, P d, P e, P f, P g, P h, P i, P j, P k, P l, P m, int* info, L l1, L l2) {
   pass_on("dgesvd_", info, a, b, c, d, e, f, g, h, i, j, k, l, m, info, l1, l2);
 }
-void dggev_(P a, P b, P c, P d, P e, P f, P g, P h, P i, P j, P k, P l, P m, P n, P o, P p, int* info, L l1,
-            L l2) {
-  pass_on("dggev_", info, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, info, l1, l2);
-}
 void dgeev_(P a, P b, P c, P d, P e, P f, P g, P h, P i, P j, P k, P l, P m, int* info, L l1, L l2) {
   pass_on("dgeev_", info, a, b, c, d, e, f, g, h, i, j, k, l, m, info, l1, l2);
 }
@@ -78,7 +74,7 @@ TEST_F(LapackFailure, OfQzFallsBackOnDoubling) {
 }
 
 TEST_F(LapackFailure, InAStaircaseIsAClearError) {
-  for (const std::string routine : {"dgesvd", "dggev", "dgges", "dtgsen"}) {
+  for (const std::string routine : {"dgesvd", "dgges"}) {
     const std::string symbol = routine + "_";
     inject(symbol.c_str());
     EXPECT_TRUE(refuses([&] { Are{marginal}; }, DKF_ERR_NUMERICAL, routine));
@@ -87,7 +83,7 @@ TEST_F(LapackFailure, InAStaircaseIsAClearError) {
 }
 
 TEST_F(LapackFailure, InTheAnalysisOrThePolesIsAClearError) {
-  for (const char* routine : {"dgesvd_", "dggev_"}) {
+  for (const char* routine : {"dgesvd_", "dgges_"}) {
     inject(routine);
     dkf_analysis* analysis = nullptr;
     EXPECT_EQ(dkf_analyze(Model(marginal), &analysis), DKF_ERR_NUMERICAL);

@@ -1,12 +1,10 @@
-// Random models against the reference. RICCATI_SEEDS="first last" chooses other seeds than the usual few
-// hundred, and a single seed also prints its model.
+// Small random models of every structure, against the reference.
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <sstream>
-
+#include "analysis/analysis_handle.h"
 #include "riccati/models.h"
 #include "riccati/reference.h"
+#include "riccati/seeds.h"
 #include "riccati/solver.h"
 
 namespace support {
@@ -31,14 +29,6 @@ struct Tally {
   int unjudged = 0;
   int disagreed = 0;
 };
-
-template <class... Parts>
-void require(bool holds, const Parts&... parts) {
-  if (holds) return;
-  std::ostringstream text;
-  (text << ... << parts);
-  throw std::logic_error(text.str());
-}
 
 int unbounded_directions(const QuadMat& P) {
   const std::vector<double> values = spectrum(Mat(P)).values;
@@ -143,11 +133,8 @@ void judge(int seed, Tally& tally) {
     return;
   }
   if (!classical) {
-    Owner<dkf_analysis, dkf_analysis_destroy> analysis;
-    analysis.adopt([&](dkf_analysis** out) { return dkf_analyze(Model(c.shown), out); });
-    int32_t detectable = 0;
-    check(dkf_analysis_holds(analysis, DKF_PROPERTY_DETECTABLE, &detectable));
-    require((detectable == 1) == expected.detectable, "the analysis has detectable = ", detectable);
+    const bool detectable = Analysis(c.shown).holds(DKF_PROPERTY_DETECTABLE);
+    require(detectable == expected.detectable, "the analysis has detectable = ", detectable);
   }
   dkf_status notices = 0;
   for (const int method : {DKF_ARE_AUTO, DKF_ARE_QZ}) {
@@ -177,20 +164,9 @@ void run(int seed, Tally& tally) {
   }
 }
 
-void print(const char* name, const System& system) {
-  std::cout << name << " = dict(";
-  for (const auto& [letter, value] : system) std::cout << letter << "=" << value << ", ";
-  std::cout << ")\n";
-}
-
 TEST(RandomModels, AgreeWithTheReference) {
-  const char* seeds = std::getenv("RICCATI_SEEDS");
-  std::istringstream range(seeds == nullptr ? "0 449" : seeds);
-  int first = 0;
-  int last = 0;
-  range >> first;
-  if (!(range >> last)) {
-    last = first;
+  const auto [first, last] = seed_range(449);
+  if (first == last) {
     print("plain", steady_case(first).plain);
     print("shown", steady_case(first).shown);
   }

@@ -73,6 +73,31 @@ QuadMat descend(const Stacked& equation, QuadMat& Z) {
   return P;
 }
 
+// The equation for states of about unit variance, with rows of unit size. Noise of the size of the rounding
+// in 32 digits keeps redundant equations apart.
+struct InUnits {
+  InUnits(const Stacked& given, const Mat& P) : units(QuadMat::identity(P.rows())) {
+    for (int i = 0; i < P.rows(); ++i) units(i, i) = std::sqrt(std::max(P(i, i), 1e-24 * P.max_abs()));
+    const QuadMat F = given.F * units;
+    const QuadMat K = given.K * units;
+    QuadMat rows = QuadMat::identity(F.rows());
+    const QuadMat both = F.beside(K);
+    for (int i = 0; i < F.rows(); ++i) {
+      rows(i, i) = 1.0 / std::max(both.row_range(i, 1).max_abs(), std::sqrt(magnitude(given.W(i, i))));
+    }
+    equation = {rows * F, rows * K, rows * (rows * given.W).t()};
+    const QuadMat inverse = units.inverse();
+    start = inverse * (inverse * QuadMat(P)).t();
+  }
+  // Only the gain needs that noise.
+  [[nodiscard]] QuadMat best_gain(const QuadMat& P) const { return gain(noisier(equation, 1e-29), P); }
+  [[nodiscard]] QuadMat back(const QuadMat& P) const { return units * (units * P).t(); }
+
+  QuadMat units;
+  Stacked equation;
+  QuadMat start;
+};
+
 // In exact arithmetic, modulo a prime. Each double is an integer times a power of two, and 2^31 = 1.
 int rank_of(const QuadMat& A) {
   constexpr std::int64_t prime = (std::int64_t{1} << 31) - 1;
@@ -132,6 +157,44 @@ Stacked stacked(const System& system) {
 QuadMat next_covariance(const Stacked& equation, const QuadMat& P) {
   const QuadMat Z = gain(equation, P);
   return Z * (equation.W + equation.K * P * equation.K.t()) * Z.t();
+}
+
+QuadMat stabilizing_solution(const Stacked& equation, const Mat& start) {
+  const InUnits scaled(equation, start);
+  QuadMat P = scaled.start;
+  for (int k = 0; k < 30; ++k) {
+    const QuadMat Z = scaled.best_gain(P);
+    const std::optional<QuadMat> next = series(Z * scaled.equation.K, Z * scaled.equation.W * Z.t(), 60);
+    if (!next) return P * missing;
+    const double change = (*next - P).max_abs();
+    P = (*next + next->t()) * 0.5;
+    if (k > 0 && change <= 1e-15) break;
+  }
+  return scaled.back(P);
+}
+
+QuadMat scaled_step(const Stacked& equation, const Mat& P) {
+  const InUnits scaled(equation, P);
+  const auto& [F, K, W] = scaled.equation;
+  const QuadMat Z = scaled.best_gain(scaled.start);
+  return scaled.back(Z * (W + K * scaled.start * K.t()) * Z.t());
+}
+
+QuadMat covariance_after(const Stacked& equation, int steps, const Mat& guide) {
+  const InUnits scaled(equation, guide);
+  const auto& [F, K, W] = scaled.equation;
+  QuadMat P = QuadMat::zeros(F.cols(), F.cols());
+  for (int k = 0; k < steps; ++k) {
+    const QuadMat Z = scaled.best_gain(P);
+    P = Z * (W + K * P * K.t()) * Z.t();
+  }
+  return scaled.back(P);
+}
+
+bool dies_out(const Mat& T) {
+  QuadMat power(T);
+  for (int k = 0; k < 60 && power.max_abs() > 1e-100 && power.max_abs() < 1e100; ++k) power = power * power;
+  return power.max_abs() <= 1e-100;
 }
 
 Reference reference(const Stacked& equation) {

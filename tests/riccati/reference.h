@@ -19,6 +19,20 @@ int unknown_directions(const Stacked& equation, int steps);
 // One step of the covariance recursion.
 QuadMat next_covariance(const Stacked& equation, const QuadMat& P);
 
+// The limit of Hewer's iteration from the best gain for `start`, in the units of its diagonal, so that it
+// serves for real models. That is the one stabilizing solution, whatever the start. NaN if the gain is not
+// stable.
+QuadMat stabilizing_solution(const Stacked& equation, const Mat& start);
+
+// One step of the recursion from P, in the same units.
+QuadMat scaled_step(const Stacked& equation, const Mat& P);
+
+// The covariance after this many steps from a known state, in the units of the diagonal of `guide`.
+QuadMat covariance_after(const Stacked& equation, int steps, const Mat& guide);
+
+// Whether the powers of T die out.
+bool dies_out(const Mat& T);
+
 struct Reference {
   // Whether the filter for W + I becomes stable, and the largest variance that it then has.
   bool detectable = false;

@@ -6,11 +6,13 @@
 #include "linalg/spectral.h"
 #include "model/model.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 struct InvariantSystem {
   Pencil pencil;  // F and K, rows x states
   Matrix W;       // symmetric
+  // Usually empty: what F and K lost to rounding, if they were computed in other axes.
+  Pencil remainder = {};
 
   [[nodiscard]] Index rows() const { return pencil.F.rows(); }
   [[nodiscard]] Index states() const { return pencil.F.cols(); }
@@ -34,4 +36,4 @@ Matrix descriptor(const Model& model);
 // holds a matrix with no meaning there, or whose sizes disagree.
 Shape control_shape(const Model& model);
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

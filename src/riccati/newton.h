@@ -1,7 +1,7 @@
 // Verifies an approximate solution, improves it by Newton's method, and estimates its error.
 #pragma once
 
-#include <cmath>
+#include <algorithm>
 
 #include "algebra/expressions.h"
 #include "riccati/reduced.h"
@@ -15,15 +15,16 @@ struct Quality {
   // The error relative to the spread of each state.
   double by_state = 0.0;
   // The error that rounding the data may cause, relative to those spreads.
-  double blur = 0.0;
+  double sensitivity = 0.0;
   // The transition dies out within 2 to this power steps.
   int memory = 0;
-  // The Newton correction, if it came from an extended residual.
-  double correction = HUGE_VAL;
-  // Whether P is as accurate as is worth while.
-  bool settled = false;
+  // The one test of acceptance: whether P is as accurate as is worth while.
+  bool accepted = false;
 
   [[nodiscard]] double worst() const { return std::max(error, by_state); }
+  [[nodiscard]] bool better_than(const Quality& other) const {
+    return accepted != other.accepted ? accepted : worst() < other.worst();
+  }
 };
 
 struct Verified {
@@ -32,12 +33,13 @@ struct Verified {
   Quality quality;
 };
 
-inline bool better(const Quality& a, const Quality& b) {
-  return a.settled != b.settled ? a.settled : a.worst() < b.worst();
-}
-
 // Nothing if P gives no stabilizing gain. A state here is 2^units[i] in the caller's units.
 std::optional<Verified> refine(const InvariantSystem& system, const Reduced& reduced, Matrix P,
                                const algebra::Exponents& units);
+
+// How far P is from the covariance that this gain gives. Nothing if its transition is not stable, or, for a
+// `marginal` one, if it grows; the error is then only that which one step shows.
+std::optional<Quality> assess(const InvariantSystem& system, const Gain& gain, const Matrix& P,
+                              const algebra::Exponents& units, bool marginal);
 
 }  // namespace dkf::riccati

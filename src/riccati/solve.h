@@ -1,7 +1,8 @@
 // What is asked of the Riccati solver, and what it gives.
 #pragma once
 
-#include "riccati/refine.h"
+#include "riccati/newton.h"
+#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 
@@ -21,9 +22,6 @@ struct Request {
   Purpose purpose = Purpose::filter;
 };
 
-// Beyond this error, an answer is flagged as inaccurate: half the digits of a double.
-inline constexpr double trusted_error = 1e-8;
-
 struct Solution {
   Matrix P;
   Gain gain;
@@ -32,7 +30,7 @@ struct Solution {
   Method method = Method::doubling;
   bool marginal = false;  // T has eigenvalues on the unit circle
 
-  [[nodiscard]] bool inaccurate() const { return !(quality.error <= trusted_error); }
+  [[nodiscard]] bool inaccurate() const { return !(quality.error <= threshold::trusted_error); }
 };
 
 // The stabilizing solution, else the strong one. Refuses a system that has neither, and says why.

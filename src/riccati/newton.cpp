@@ -9,24 +9,21 @@
 // The solution of that equation grows with its right side. So if -diag(d) <= residual <= diag(d), the
 // solution for diag(d) bounds Δ. With the residual's own rounding included in d, this accepts most answers in
 // working precision. The others are refined with extended residuals, and the last correction is their error.
-#include "riccati/refine.h"
+#include "riccati/newton.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "algebra/extended.h"
+#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 namespace {
 
 using namespace algebra;
 
-constexpr double rounding = 0x1p-53;
-
-// Refinement stops at this error. A bound in working precision sums over a row, and may be n times as much.
-constexpr double target_error = 0x1p-47;
-// No other start is worth its time once the error is below this.
-constexpr double good_error = 0x1p-44;
+using threshold::rounding;
+using threshold::target_error;
 
 // Far from the solution, or at a pole on the circle, a step only halves the error.
 constexpr int most_steps = 200;
@@ -35,6 +32,13 @@ constexpr double progress = 0.9;
 constexpr int most_stalls = 3;
 // The error is this many times the correction at most: once, if convergence is quadratic, and twice if not.
 constexpr double safety = 4.0;
+
+// Roundings are drawn afresh at each step, so a correction shows their effect unless it is small by chance.
+// A bound on that effect can be far too large, and counts up to this many times the error that was seen.
+constexpr double repeatability = 256.0;
+
+// With a longer memory than this, no bound in working precision is small enough to be worth computing.
+constexpr int brief_memory = 10;
 
 // Solves X = T X T' + B as the sum of T^k B T'^k, doubling the number of terms each time (Smith 1968).
 class Stein {
@@ -72,22 +76,20 @@ Matrix working_residual(const InvariantSystem& system, const Gain& gain, const M
   return symmetric_part(std::move(result));
 }
 
-Matrix extended_residual(const InvariantSystem& system, const Gain& gain, const Matrix& P, bool doubled) {
+Matrix extended_residual(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
   const auto& [Z, T] = gain;
-  const auto sum = [&](Matrix start, ConstMatrixView A, ConstMatrixView B) {
-    Extended result(std::move(start));
-    result.add_product(A, B, doubled);
-    return result;
-  };
-  const Extended D = sum(-1.0 * Matrix::identity(P.rows()), Z, system.pencil.F);
-  const Extended J = sum(-1.0 * T, Z, system.pencil.K);
-  const Extended WZ = sum(Matrix(Z.cols(), Z.rows()), system.W, transpose(Z));
-  const Extended PT = sum(Matrix(P.rows(), P.rows()), P, transpose(T));
-  Extended total = sum(-1.0 * P, Z, WZ.high);
-  total.add_product(T, PT.high, doubled);
-  Matrix result = std::move(total.high) + total.low + Z * WZ.low + T * PT.low;
-  add_product(2.0, J.high + J.low, PT.high + PT.low, result);
-  add_product(-2.0, D.high + D.low, P, result);
+  Matrix D = extended_product(Z, system.pencil.F).less(Matrix::identity(P.rows()));
+  Matrix J = extended_product(Z, system.pencil.K).less(T);
+  if (!system.remainder.F.empty()) {
+    add_product(1.0, Z, system.remainder.F, D);
+    add_product(1.0, Z, system.remainder.K, J);
+  }
+  const Extended WZ = extended_product(system.W, transpose(Z));
+  const Extended PT = extended_product(P, transpose(T));
+  const Matrix both = beside(Z, T);
+  Matrix result = extended_product(both, above(WZ.high, PT.high)).less(P) + both * above(WZ.low, PT.low);
+  add_product(2.0, J, PT.high + PT.low, result);
+  add_product(-2.0, D, P, result);
   return symmetric_part(std::move(result));
 }
 
@@ -140,6 +142,22 @@ Matrix dominating_second_order(const InvariantSystem& system, const Gain& gain, 
   return result;
 }
 
+// What the residual would gain if each entry of F and K, and each variance, were off by some roundings.
+Matrix disturbance(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
+  constexpr double roundings = 16.0;
+  Matrix F = arbitrary(system.rows(), system.states(), 1);
+  Matrix K = arbitrary(system.rows(), system.states(), 2);
+  Matrix W(system.rows(), system.states());
+  for (Index j = 0; j < system.states(); ++j) {
+    for (Index i = 0; i < system.rows(); ++i) {
+      F(i, j) *= system.pencil.F(i, j);
+      K(i, j) *= system.pencil.K(i, j);
+      W(i, j) = std::abs(system.W(i, i)) * gain.Z(j, i);
+    }
+  }
+  return roundings * rounding * symmetric_part(gain.Z * (K * times_transposed(P, gain.T) + F * P + W));
+}
+
 double ratio(double part, double whole) {
   if (part == 0.0) return 0.0;
   return std::isfinite(part) ? part / whole : HUGE_VAL;
@@ -185,104 +203,117 @@ bool in_range(const Matrix& P) {
   return all_finite(P) && (is_zero(P) || max_abs(P) >= smallest);
 }
 
-// What one Newton step finds out about P, and the correction, which is empty if none is needed.
-struct Step {
-  Quality quality;
-  Matrix correction;
-};
-
-// One iterate, with all that both precisions need.
+// Measures one P with its gain.
 class Iterate {
  public:
   Iterate(const InvariantSystem& system, const Gain& gain, const Stein& stein, const Matrix& P,
           const Exponents& units)
-      : system_(system),
-        gain_(gain),
-        stein_(stein),
-        P_(P),
-        measure_(P, units),
-        noise_(dominating_noise(system, gain, P, measure_.deviation())),
-        second_order_(dominating_second_order(system, gain, P)),
-        target_(target_error * static_cast<double>(P.rows())) {}
+      : system_(system), gain_(gain), stein_(stein), P_(P), measure_(P, units) {}
 
-  // Nothing if the residual is down to its own rounding, and P still not good enough.
-  [[nodiscard]] std::optional<Step> working_step() const {
+  // The quality of P, if a bound in working precision shows that it needs no correction.
+  [[nodiscard]] std::optional<Quality> bounded() const {
     const Matrix& deviation = measure_.deviation();
     const Matrix residual = working_residual(system_, gain_, P_);
     const Matrix cover =
         dominating(deviation, absolute(residual) * each(deviation, [](double x) { return 1.0 / x; }));
-    const Matrix bound = stein_.solve(cover + noise_ + second_order_);
+    const Matrix bound = stein_.solve(cover + noise() + dominating_second_order(system_, gain_, P_));
     const double by_state = measure_.by_state(bound);
-    Quality quality{measure_.overall(residual), measure_.overall(bound), by_state, by_state,
-                    stein_.squarings()};
-    quality.settled = quality.worst() <= target_;
-    if (quality.settled) return Step{quality, {}};
-    Matrix correction = stein_.solve(residual);
+    const Quality quality{
+        measure_.overall(residual), measure_.overall(bound), by_state, by_state, stein_.squarings(), true};
+    const auto n = static_cast<double>(P_.rows());
+    if (quality.worst() <= n * target_error) return quality;
     // In a large dense matrix the bound is loose, as roundings differ in sign, and the correction, which
     // holds many of them, is a sure guide.
-    quality.settled = quality.worst() <= target_ * static_cast<double>(P_.rows()) / 8 &&
-                      measure_.by_state(correction) <= target_ / 16;
-    if (quality.settled) return Step{quality, {}};
-    if (measure_.by_state(residual) <= measure_.by_state(noise_)) return std::nullopt;
-    return Step{quality, std::move(correction)};
+    if (quality.worst() <= n * n * target_error / 8 &&
+        measure_.by_state(stein_.solve(residual)) <= n * target_error / 16) {
+      return quality;
+    }
+    return std::nullopt;
   }
 
-  [[nodiscard]] Step extended_step() const {
-    const Matrix blur = stein_.solve(noise_);
-    // The estimate takes no credit for doubled precision, since errors of the second order may then prevail.
-    const bool doubled = Extended::rounding_ratio * measure_.by_state(blur) > target_error;
-    const Matrix residual = extended_residual(system_, gain_, P_, doubled);
-    Matrix correction = stein_.solve(residual);
-    const Matrix unseen = is_zero(second_order_) ? second_order_ : stein_.solve(second_order_);
-    const auto error = [&](auto size) {
-      return safety * (measure_.*size)(correction) + (measure_.*size)(unseen) + 2 * rounding +
-             Extended::rounding_ratio * (measure_.*size)(blur);
+  // The quality as far as the Newton correction shows it.
+  [[nodiscard]] Quality corrected(Matrix& correction) const {
+    const Matrix residual = extended_residual(system_, gain_, P_);
+    correction = stein_.solve(residual);
+    return {measure_.overall(residual), safety * measure_.overall(correction),
+            safety * measure_.by_state(correction), 0.0, stein_.squarings()};
+  }
+
+  // Adds what no correction shows: the rounding of the residual, of the gain, and of P itself.
+  [[nodiscard]] Quality completed(Quality quality, bool repeated) const {
+    const Matrix slip = dominating_second_order(system_, gain_, P_);
+    const Matrix unseen = stein_.solve(Extended::rounding_ratio * noise() + slip);
+    const double most = repeated ? repeatability : HUGE_VAL;
+    const auto complete = [&](double& error, auto size) {
+      error += 2 * rounding;
+      error += std::min((measure_.*size)(unseen), most * error) + (measure_.*size)(slip);
     };
-    Quality quality{measure_.overall(residual), error(&Yardstick::overall), error(&Yardstick::by_state),
-                    measure_.by_state(blur),    stein_.squarings(),         measure_.overall(correction)};
-    quality.settled = quality.worst() <= std::max(target_, good_error);
-    if (measure_.by_state(correction) + measure_.overall(correction) <= target_error / safety)
-      return {quality, {}};
-    return {quality, std::move(correction)};
+    complete(quality.error, &Yardstick::overall);
+    complete(quality.by_state, &Yardstick::by_state);
+    quality.sensitivity = measure_.by_state(stein_.solve(disturbance(system_, gain_, P_)));
+    quality.accepted =
+        quality.error <= threshold::accepted_error && quality.by_state <= threshold::accepted_error_by_state;
+    return quality;
+  }
+
+  // The residual beside the terms that it is made of, for a transition that does not die out.
+  [[nodiscard]] Quality by_residual() const {
+    const Matrix residual = extended_residual(system_, gain_, P_);
+    const double terms = measure_.overall(congruence(absolute(gain_.T), absolute(P_)));
+    const double error = measure_.overall(residual) / std::max(1.0, terms);
+    return {measure_.overall(residual), error, error};
   }
 
  private:
+  [[nodiscard]] Matrix noise() const { return dominating_noise(system_, gain_, P_, measure_.deviation()); }
+
   const InvariantSystem& system_;
   const Gain& gain_;
   const Stein& stein_;
   const Matrix& P_;
   Yardstick measure_;
-  Matrix noise_;
-  Matrix second_order_;
-  double target_;
 };
 
 }  // namespace
 
 std::optional<Verified> refine(const InvariantSystem& system, const Reduced& reduced, Matrix P,
                                const Exponents& units) {
-  std::optional<Verified> best;
-  bool extended = false;
+  Verified best;
+  std::optional<Stein> best_stein;
   double previous = HUGE_VAL;
   for (int count = 0, stalls = 0; count < most_steps && stalls < most_stalls && in_range(P); ++count) {
     std::optional<Gain> gain = best_gain(reduced, P);
-    const std::optional<Stein> stein = gain ? Stein::of(gain->T) : std::nullopt;
+    std::optional<Stein> stein = gain ? Stein::of(gain->T) : std::nullopt;
     if (!gain || !stein) break;
     const Iterate iterate(system, *gain, *stein, P, units);
-    std::optional<Step> step = stalls == 0 && !extended ? iterate.working_step() : std::nullopt;
-    if (!step) {
-      step = iterate.extended_step();
-      extended = true;
+    if (count == 0 && stein->squarings() <= brief_memory) {
+      if (const auto quality = iterate.bounded()) return Verified{std::move(P), std::move(*gain), *quality};
     }
-    if (!best || step->correction.empty() || better(step->quality, best->quality))
-      best = {P, std::move(*gain), step->quality};
-    if (step->correction.empty()) break;
-    const double size = max_abs(step->correction);
+    Matrix correction;
+    const Quality quality = iterate.corrected(correction);
+    if (!best_stein || quality.better_than(best.quality)) {
+      best = {P, std::move(*gain), quality};
+      best_stein = std::move(stein);
+    }
+    if (quality.worst() <= target_error) break;
+    const double size = max_abs(correction);
     stalls += size < progress * previous ? 0 : 1;
     previous = size;
-    add(1.0, step->correction, P);
+    add(1.0, correction, P);
   }
+  if (!best_stein) return std::nullopt;
+  best.quality = Iterate(system, best.gain, *best_stein, best.P, units).completed(best.quality, true);
   return best;
+}
+
+std::optional<Quality> assess(const InvariantSystem& system, const Gain& gain, const Matrix& P,
+                              const Exponents& units, bool marginal) {
+  const std::optional<Stein> stein = Stein::of((marginal ? threshold::marginal_damping : 1.0) * gain.T);
+  if (!stein) return std::nullopt;
+  if (is_zero(P)) return Quality{};
+  const Iterate iterate(system, gain, *stein, P, units);
+  Matrix correction;
+  return marginal ? iterate.by_residual() : iterate.completed(iterate.corrected(correction), false);
 }
 
 }  // namespace dkf::riccati

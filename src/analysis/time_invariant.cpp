@@ -1,10 +1,11 @@
-#include "analysis/invariant.h"
+#include "analysis/time_invariant.h"
 
 #include "algebra/expressions.h"
+#include "linalg/covariance.h"
 #include "linalg/error.h"
 #include "model/equations.h"
 
-namespace dkf::structure {
+namespace dkf::analysis {
 
 using namespace algebra;
 using enum Part;
@@ -21,7 +22,16 @@ InvariantModel invariant_model(const Model& model, Workspace& work) {
   }
   const Workspace::Frame frame(work);
   const Equations step = step_equations(model, factor_noise(model, work), shape.d_before, work);
-  return {{{Matrix(step.F), Matrix(step.K)}, joint_weight(model, -1.0)}, shape, Matrix(step.Y)};
+  Matrix W = joint_weight(model, -1.0);
+  // A flaw that the filter forgives is not in its factor, and would be a negative variance here.
+  if (!step.definite && !is_strictly_semidefinite(W, work)) W = symmetric_product(step.Gamma, step.Gamma);
+  // If an allocation fails within one nested initializer of this, GCC 12 destroys the base twice.
+  InvariantModel result;
+  result.pencil = {Matrix(step.F), Matrix(step.K)};
+  result.W = std::move(W);
+  result.shape = shape;
+  result.Y.assign(step.Y);
+  return result;
 }
 
 Matrix joint_weight(const Model& model, double sign) {
@@ -63,4 +73,4 @@ Shape control_shape(const Model& model) {
   return shape;
 }
 
-}  // namespace dkf::structure
+}  // namespace dkf::analysis

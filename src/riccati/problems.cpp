@@ -1,4 +1,4 @@
-#include "riccati/steady.h"
+#include "riccati/problems.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@ namespace dkf::riccati {
 namespace {
 
 using namespace algebra;
-using namespace structure;
+using namespace analysis;
 using enum Part;
 
 void require_in_range(const char* name, ConstMatrixView value) {

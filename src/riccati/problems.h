@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/belief.h"
-#include "riccati/solution.h"
+#include "riccati/solve.h"
 
 namespace dkf::riccati {
 

@@ -1,0 +1,110 @@
+#include "analysis/decomposition.h"
+
+#include <algorithm>
+
+#include "analysis/basis.h"
+
+namespace dkf::analysis {
+
+namespace {
+
+using namespace algebra;
+
+// The witness for a singular pencil: a null vector at an arbitrary z.
+bool loses_rank_anywhere(const Pencil& pencil, Workspace& work) {
+  constexpr double z = -0.7734375;
+  if (pencil.F.rows() < pencil.F.cols()) return true;
+  const double least = left_singular(transpose(z * pencil.F - pencil.K), work).values.back();
+  return least <= threshold::loosest_witness * (max_abs(pencil.F) + max_abs(pencil.K));
+}
+
+}  // namespace
+
+Decomposition::Decomposition(const Pencil& pencil, Scaling scaling, Scope scope, std::uint64_t seed,
+                             Workspace& work)
+    : scaling_(std::move(scaling)), pencil_(in_units(pencil, scaling_)) {
+  const Pencil turned = transposed(pencil_);
+  determined_ = staircase(turned, PencilBlock::whole(turned), work);
+  determined_.block = determined_.block.transposed();
+  singular_ = free_columns() > 0 && loses_rank_anywhere(pencil_, work);
+  if (scope == Scope::all_modes && !determined().cols.empty())
+    hidden_.emplace(pencil_, determined(), seed, work);
+}
+
+Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work) {
+  Decomposition given(pencil, equilibrate(pencil), scope, 1, work);
+  if (given.losses()[0] == 0) return given;
+  Decomposition balanced(pencil, balance(pencil), scope, 2, work);
+  if (given.sound() != balanced.sound()) return given.sound() ? std::move(given) : std::move(balanced);
+  const auto less = given.losses();
+  const auto more = balanced.losses();
+  return less < more && less[1] <= more[1] && less[2] <= more[2] ? std::move(given) : std::move(balanced);
+}
+
+// After an ill-conditioned staircase, the losses can be wrong either way.
+bool Decomposition::sound() const {
+  return determined().error <= threshold::loosest_witness && singular_ == (free_columns() > 0);
+}
+
+Index Decomposition::free_columns() const {
+  return pencil_.F.cols() - determined().cols.cols() - (pencil_.F.rows() - determined().rows.cols());
+}
+
+// What poor units can only increase, the gravest first: the columns of the first two blocks, of the first,
+// and of those that are free; the eigenvalues that merge with another; and those that reach the circle.
+std::array<Index, 5> Decomposition::losses() const {
+  const Index first = pencil_.F.cols() - determined().cols.cols();
+  std::array<Index, 5> counts{first, first, free_columns(), 0, 0};
+  for (const Mode& mode : modes({Place::inside, Place::circle, Place::outside})) {
+    counts[0] += std::ssize(mode.members);
+    counts[3] += std::ssize(mode.members) - 1;
+    counts[4] += mode.place == Place::circle ? std::ssize(mode.members) : 0;
+  }
+  return counts;
+}
+
+PencilBlock Decomposition::undetermined(Workspace& work) const {
+  return {complement(determined().rows, work), complement(determined().cols, work), determined().error};
+}
+
+std::vector<Mode> Decomposition::modes(std::initializer_list<Place> places) const {
+  if (!hidden_) return {};
+  std::vector<Mode> result = hidden_->modes();
+  std::erase_if(result, [&](const Mode& mode) { return std::ranges::count(places, mode.place) == 0; });
+  return result;
+}
+
+Matrix Decomposition::directions(const std::vector<Mode>& chosen, Workspace& work) const {
+  return hidden_ ? hidden_->block(chosen, work).cols : Matrix(pencil_.F.cols(), 0);
+}
+
+PencilBlock Decomposition::leading_block(const std::vector<Mode>& chosen, Workspace& work) const {
+  if (chosen.empty() && !singular()) return {Matrix(pencil_.F.rows(), 0), Matrix(pencil_.F.cols(), 0)};
+  PencilBlock both = undetermined(work);
+  if (hidden_ && !chosen.empty()) {
+    const PencilBlock square = hidden_->block(chosen, work);
+    both = {beside(both.rows, square.rows), beside(both.cols, square.cols), square.error};
+  }
+  return staircase(pencil_, both, work).block;
+}
+
+NullSpace null_space(ConstMatrixView A, Workspace& work) {
+  const Decomposition found =
+      Decomposition::of({Matrix(A), Matrix(A.rows(), A.cols())}, Decomposition::Scope::infinite_modes, work);
+  const ConstMatrixView determined = found.determined().cols;
+  return {determined.cols() == A.cols() ? Matrix(A.cols(), 0) : complement(determined, work),
+          found.scaling()};
+}
+
+bool has_full_column_rank(ConstMatrixView A, Workspace& work) {
+  return A.rows() >= A.cols() && null_space(A, work).basis.cols() == 0;
+}
+
+Pencil with_constraints(const Pencil& pencil, ConstMatrixView C, Workspace& work) {
+  // The rank of the constraints is surest in units of their own. If it is full, nothing else matters.
+  const Index n = C.cols();
+  if (has_full_column_rank(C, work)) return {Matrix(n, n), Matrix::identity(n)};
+  return {above(pencil.F, Matrix(C.rows(), n)), above(pencil.K, C)};
+}
+
+}  // namespace dkf::analysis

@@ -1,0 +1,146 @@
+#include "riccati/deflation.h"
+
+#include <cmath>
+
+#include "algebra/division.h"
+#include "analysis/basis.h"
+#include "riccati/semidefinite.h"
+#include "riccati/stages.h"
+#include "riccati/starts.h"
+
+namespace dkf::riccati {
+namespace {
+
+using namespace algebra;
+using namespace analysis;
+
+// The combinations `rows` of the equations, for a state in the span of `states`. Both are good to `error`.
+InvariantSystem part_of(const InvariantSystem& system, ConstMatrixView rows, ConstMatrixView states,
+                        double error) {
+  const Matrix left = transpose(rows);
+  const auto cut = [&](ConstMatrixView A, ConstMatrixView right) {
+    return clean_product(clean_product(left, A, error), right, error);
+  };
+  InvariantSystem part{{cut(system.pencil.F, states), cut(system.pencil.K, states)},
+                       symmetric_part(cut(system.W, rows))};
+  for (Index i = 0; i < part.rows(); ++i) {
+    if (part.W(i, i) != 0.0 || max_abs(part.W.block(0, i, part.rows(), 1)) > error * max_abs(part.W))
+      continue;
+    fill(part.W.view().row_range(i, 1), 0.0);
+    fill(part.W.view().col_range(i, 1), 0.0);
+  }
+  return part;
+}
+
+// Adds to the error what follows from bases that are only good to `error`.
+void allow_for(double error, Quality& quality) {
+  quality.by_state += (quality.sensitivity / analysis::threshold::least_basis_error + 8.0) * error;
+}
+
+// The gain that the redundant block would have under unit noise. The block is scaled already, and its zeros
+// are only rounding, so it is solved in the units that it has.
+Matrix stable_inverse(const Pencil& redundant, Workspace& work) {
+  const InvariantSystem noisy{redundant, Matrix::identity(redundant.F.rows())};
+  const std::optional<Reduced> reduced = reduce(noisy);
+  const std::optional<Matrix> P = reduced ? by_doubling(*reduced) : std::nullopt;
+  if (reduced && P) {
+    if (auto found = refine(noisy, *reduced, *P, Exponents(noisy.states()))) return std::move(found->gain.Z);
+  }
+  Stages stages(noisy, {}, work);
+  stages.run_the_rest();
+  return stages.result().gain.Z;
+}
+
+}  // namespace
+
+// The last two blocks hold the equations into which nothing undetermined ever enters, and the combinations of
+// states that they determine. These form an estimable system of their own.
+Solution solve_determined(const InvariantSystem& given, const Decomposition& structure,
+                          const Solve& solve_rest, Request request, Workspace& work) {
+  const auto& [rows, units] = structure.scaling();
+  const auto& [all_rows, all_cols, error] = structure.determined();
+  const Matrix equations = sparse_basis(all_rows, error).basis;
+  const SparseBasis states = sparse_basis(all_cols, error);
+  Solution solution =
+      solve_rest(part_of(in_units(given, structure.scaling()), equations, states.chosen, error));
+
+  const Matrix known = orthonormal_in(-units, states.basis, error);
+  const Matrix lift = known * (transpose(known) * scaled(states.chosen, units, {}));
+  allow_for(error, solution.quality);
+  lift_covariance(lift, request.purpose, solution, work);
+  solution.gain = {scaled(lift * solution.gain.Z * transpose(equations), {}, rows),
+                   scaled(lift * solution.gain.T * transpose(states.basis), {}, -units)};
+  solution.N = orthonormal_in(units, complement(all_cols, work), error);
+  return solution;
+}
+
+Decomposition noise_structure(const InvariantSystem& system, Workspace& work) {
+  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work),
+                           Decomposition::Scope::all_modes, work);
+}
+
+// The columns of that pencil are combinations of equations, and its first rows are the states.
+std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const Decomposition& structure,
+                                            std::initializer_list<Place> places, Workspace& work) {
+  const std::vector<Mode> modes = structure.modes(places);
+  if (modes.empty() && !structure.singular()) return std::nullopt;
+  const Index n = system.states();
+  const PencilBlock all = structure.leading_block(modes, work);
+  const PencilBlock redundant = structure.leading_block({}, work);
+  const auto rest = [&](ConstMatrixView whole, ConstMatrixView part) {
+    return whole * complement(transpose(whole) * part, work);
+  };
+  const Index order = all.cols.cols() - redundant.cols.cols();
+  if (order < 0 || order != all.rows.cols() - redundant.rows.cols()) return std::nullopt;
+  const double error = std::max(all.error, redundant.error);
+  NoiselessPart part{
+      {structure.scaling().cols, structure.scaling().rows},
+      {rest(all.cols, redundant.cols), Matrix(rest(all.rows, redundant.rows).view().row_range(0, n)), error},
+      {redundant.cols, Matrix(redundant.rows.view().row_range(0, n)), error},
+      !structure.modes({Place::circle}).empty()};
+  part.units.cols.resize(n);
+
+  // In the units of F and K a small variance can pass for none, so the noise must cancel beside its own
+  // terms.
+  const double loose = analysis::threshold::twin_margin * error;
+  const Matrix W = scaled(system.W, part.units.rows, part.units.rows);
+  if (!is_zero(clean_product(W, sparse_basis(all.cols, loose).basis, std::sqrt(loose)))) return std::nullopt;
+  return part;
+}
+
+// The exact states have no variance, and any stable left inverse serves for them. The gain is put together by
+// back substitution: each block's equations, less what the later blocks know, give its states.
+Solution solve_around(const InvariantSystem& given, const NoiselessPart& part, const Solve& solve_rest,
+                      Request request, Workspace& work) {
+  const auto& [scaling, settling, redundant, marginal] = part;
+  const InvariantSystem system = in_units(given, scaling);
+  Matrix Z(system.states(), system.rows());
+  const auto substitute = [&](const PencilBlock& block, ConstMatrixView inverse) {
+    const Matrix left = transpose(block.rows);
+    add_product(1.0, block.cols * inverse, left - left * system.pencil.F * Z, Z);
+  };
+
+  substitute(redundant, stable_inverse(redundant.of(system.pencil), work));
+
+  Matrix inverse = Matrix::identity(settling.rows.cols());
+  if (!divide(inverse, settling.of(system.pencil).F)) {
+    fail(Failure::numerical, "the ranks of the noiseless equations could not be told from rounding");
+  }
+  substitute(settling, inverse);
+
+  const double error = settling.error;
+  const PencilBlock noisy{sparse_basis(beside(settling.rows, redundant.rows), error).others,
+                          sparse_basis(complement(beside(settling.cols, redundant.cols), work), error).basis};
+  Solution solution = solve_rest(part_of(system, noisy.rows, noisy.cols, error));
+  substitute(noisy, solution.gain.Z);
+
+  allow_for(error, solution.quality);
+  lift_covariance(scaled(noisy.cols, scaling.cols, {}), request.purpose, solution, work);
+  solution.gain = {scaled(Z, scaling.cols, scaling.rows),
+                   scaled(Z * system.pencil.K, scaling.cols, -scaling.cols)};
+  solution.N.reset(system.states(), 0);
+  solution.marginal = solution.marginal || marginal;
+  return solution;
+}
+
+}  // namespace dkf::riccati

@@ -1,0 +1,67 @@
+// Solves an equation that has a stabilizing solution and definite innovations. It makes no rank decision.
+//
+// A stage is a first answer in some units, which Newton's method then verifies and refines. The stages run in
+// a fixed order until one is accepted.
+#pragma once
+
+#include "analysis/balance.h"
+#include "linalg/error.h"
+#include "riccati/solve.h"
+
+namespace dkf::riccati {
+
+InvariantSystem in_units(const InvariantSystem& system, const analysis::Scaling& scaling);
+
+class Stages {
+ public:
+  Stages(const InvariantSystem& system, Request request, Workspace& work);
+
+  // The first stage solves nearly every equation.
+  void run_first();
+  void run_the_rest();
+  // Verifies and refines an answer from elsewhere.
+  void run_from(const Solution& start);
+
+  // The best answer so far.
+  [[nodiscard]] const std::optional<Solution>& best() const { return best_; }
+  [[nodiscard]] bool accepted() const { return best_ && best_->quality.accepted; }
+  // Whether its gain stabilizes every system within rounding of this one.
+  [[nodiscard]] bool proves_detectable() const;
+  // Whether it is accepted, and no such system has a redundant equation or a pole on the circle.
+  [[nodiscard]] bool proves_regular() const;
+  // The same answer. Throws if none deserves the name.
+  [[nodiscard]] Solution result();
+
+  // What an answer from elsewhere is worth in this system, as it stands. Nothing if its gain is unstable.
+  [[nodiscard]] std::optional<Quality> assess(const Solution& solution) const;
+
+ private:
+  enum class Start { doubling, shifted_doubling, qz, noisier_qz };
+  enum class Units { noise, balanced, latest };  // the last are those of the latest P
+  struct Equation {
+    analysis::Scaling scaling;
+    InvariantSystem system;
+    Reduced reduced;
+  };
+
+  void run_in_given_axes(Method method);
+  void run_in_axes_of(const Matrix& guide, const algebra::Exponents& units, Method method);
+  void fit_units_by_doubling();
+  void run(Start start, Units units);
+  [[nodiscard]] algebra::Exponents units_of(const Solution& solution) const;
+  [[nodiscard]] std::optional<Equation> equation_in(const algebra::Exponents& units) const;
+  std::optional<Matrix> first_answer(Start start, const Reduced& reduced);
+  void verify(const Equation& equation, Matrix P, Method method);
+  void refuse_indefinite();
+
+  const InvariantSystem& system_;
+  Request request_;
+  Workspace& work_;
+  algebra::Exponents latest_;
+  std::vector<std::pair<Start, algebra::Exponents>> done_;
+  std::optional<Solution> best_;
+  bool definite_ = false;  // whether its innovations are
+  std::optional<Error> lapack_failure_;
+};
+
+}  // namespace dkf::riccati

@@ -1,0 +1,43 @@
+// The thresholds of the Riccati solver. Errors are relative to P.
+#pragma once
+
+namespace dkf::riccati::threshold {
+
+inline constexpr double rounding = 0x1p-53;
+
+// Newton's method stops at this error. A bound in working precision sums over a row, and may be n times this.
+inline constexpr double target_error = 0x1p-47;
+// No later stage is worth its time once P is this accurate, and so is each state beside its own spread.
+inline constexpr double accepted_error = 0x1p-40;
+inline constexpr double accepted_error_by_state = 0x1p-30;
+// Beyond this error an answer is flagged as inaccurate: half the digits of a double.
+inline constexpr double trusted_error = 1e-8;
+// Beyond this it is not even an approximation, and is refused.
+inline constexpr double useless_error = 0x1p-4;
+
+// A spread counts as at least this share of the largest, since a variance that should be zero is only
+// rounding. That rounding then weighs at most 2^10 roundings in a covariance.
+inline constexpr double least_spread = 0x1p-10;
+
+// An answer needs no look at the structure if its transition dies out within 2 to this power steps, rounding
+// the data moves it by less than this, and its innovations are definite by the same margin. Rounding moves a
+// double pole on the circle by 2^-26, and a longer chain further, but at a greater cost in sensitivity.
+inline constexpr int short_memory = 22;
+inline constexpr double low_sensitivity = 0x1p-30;
+// With as short a memory, a gain proves detectability up to this sensitivity. Beyond it a mode may be
+// observable only through roundoff.
+inline constexpr double stable_sensitivity = 0x1p-10;
+
+// Only indefinite weights can put a pole on the circle that is no hidden mode. There Newton's method stops
+// within 2^-24 of it, with at least this memory and at most this error.
+inline constexpr int marginal_memory = 28;
+inline constexpr double marginal_error = 0x1p-20;
+// Rounding scatters a Jordan block of order k on the circle by 2^(-53 / k). The transition of a strong
+// solution must die out when it is multiplied by this, which allows for an order of 17.
+inline constexpr double marginal_damping = 0.875;
+
+// This much noise, where P is about I, moves a double pole off the circle by 2^-10, and leaves Newton's
+// method some 20 halvings.
+inline constexpr double extra_noise = 0x1p-20;
+
+}  // namespace dkf::riccati::threshold

@@ -1,0 +1,147 @@
+// Verdicts, steady filters and control laws of real models, against Newton's method in 32 digits.
+#include "support/real_models.h"
+
+#include <gtest/gtest.h>
+
+#include "analysis/analysis_handle.h"
+#include "control/law_handle.h"
+#include "riccati/reference.h"
+#include "riccati/seeds.h"
+#include "riccati/solver.h"
+
+namespace support {
+namespace {
+
+// Errors are relative to the largest entry of P.
+constexpr double tolerance = 1e-9;
+// An estimate of the error is useless if it is above both of these: a size, and a multiple of the error.
+constexpr double fine_estimate = 1e-11;
+constexpr double overestimate = 1e4;
+// What the reference itself may lack.
+constexpr double reference_error = 1e-17;
+
+struct Tally {
+  int solved = 0;
+  int marginal = 0;
+  int refused = 0;
+  int disagreed = 0;
+  double worst_error = 0.0;
+  double worst_estimate = 0.0;
+};
+
+bool mentions(const RealModel& model, const char* words) {
+  return model.description.find(words) != std::string::npos;
+}
+
+// An invertible moving average is known exactly from its past, and a box of two cells holds no flow. Their P,
+// or their cost, is zero, so its error is relative to the noise.
+double relative_error(const Mat& got, const QuadMat& want, const RealModel& model) {
+  const bool vanishes = mentions(model, "ARIMA") || mentions(model, "1 x 2 cells");
+  return (QuadMat(got) - want).max_abs() /
+         std::max(want.max_abs(), vanishes ? model.system.at('Q').max_abs() : 0.0);
+}
+
+// Something of the size of each variance, for the reference to take its units from.
+Mat guide(const Mat& P) { return P.max_abs() > 0.0 ? P : Mat::identity(P.rows()); }
+
+// An equation that is redundant but for rounding counts as redundant, and the reference must be told so.
+Stacked meant_equation(const RealModel& model) {
+  System system = model.system;
+  for (const char letter : {'E', 'A'}) {
+    if (!mentions(model, "too many")) break;
+    const double rounding = 0x1p-52 * model.system.at('E').max_abs();
+    Mat& part = system.at(letter);
+    for (int i = 0; i < part.size(); ++i) part[i] = std::abs(part[i]) <= rounding ? 0.0 : part[i];
+  }
+  return stacked(system);
+}
+
+// Returns the right P.
+QuadMat judge_solution(const RealModel& model, const Are& are, Tally& tally) {
+  const bool marginal = (are.notices & DKF_MARGINAL) != 0;
+  require(marginal != Analysis(model.system).holds(DKF_PROPERTY_CIRCLE_EXCITED), "marginal is ", marginal);
+  // The solution whose poles are in or on the circle is unique too, but Newton's method cannot find it.
+  require(dies_out(are.transition() * (marginal ? 1.0 - 1e-9 : 1.0)), "the transition is not stable");
+  const Stacked equation = meant_equation(model);
+  QuadMat P = marginal ? scaled_step(equation, are.P()) : stabilizing_solution(equation, guide(are.P()));
+  const double error = relative_error(are.P(), P, model);
+  // A zero is the answer for the Q of rank one that the given one is a rounding of.
+  const double unseen = are.P().max_abs() > 0.0 ? reference_error : fine_estimate;
+  require(error <= tolerance && error <= are.error() + unseen &&
+              are.error() <= std::max(fine_estimate, overestimate * error),
+          "the error is ", error, ", estimated as ", are.error());
+  tally.worst_error = std::max(tally.worst_error, error);
+  tally.worst_estimate = std::max(tally.worst_estimate, are.error());
+  return P;
+}
+
+// The control problem whose cost matrix is A P A'.
+System dual_of(const System& system) {
+  System s = completed(system);
+  return {{'E', s['E'].t()}, {'A', s['A'].t()}, {'B', s['C'].t()}, {'Q', s['Q']}, {'R', s['R']}};
+}
+
+void judge_control(const RealModel& model, const QuadMat& P) {
+  const System stage = dual_of(model.system);
+  const QuadMat A(model.system.at('A'));
+  if (mentions(model, "too many")) {
+    for (const int horizon : {3, int{DKF_HORIZON_INFINITE}}) {
+      require(refuses([&] { Law(stage, horizon); }, DKF_ERR_NOT_UNIQUE, "not unique"), "a law is unique");
+    }
+    return;
+  }
+  const double error = relative_error(Law(stage, DKF_HORIZON_INFINITE).cost_matrix(), A * P * A.t(), model);
+  require(error <= tolerance, "the cost of the infinite horizon is off by ", error);
+
+  constexpr int horizon = 6;
+  const QuadMat want = A * covariance_after(stacked(model.system), horizon, guide(Mat(P))) * A.t();
+  const double finite_error = relative_error(Law(stage, horizon).cost_matrix(), want, model);
+  require(finite_error <= tolerance, "the cost of a finite horizon is off by ", finite_error);
+}
+
+// In every family, what no sensor sees includes a mode that does not decay.
+void judge(const RealModel& model, Tally& tally) {
+  const bool detectable = model.unseen == 0;
+  require(Analysis(model.system).holds(DKF_PROPERTY_DETECTABLE) == detectable, "the analysis is wrong");
+  QuadMat P;
+  bool marginal = false;
+  for (const int method : {DKF_ARE_AUTO, DKF_ARE_QZ}) {
+    if (!detectable) {
+      const auto refusal = refuses([&] { Are(model.system, method); }, DKF_ERR_NO_SOLUTION, "not detectable");
+      require(refusal, "method ", method, ": ", refusal.message());
+      continue;
+    }
+    const Are are(model.system, method);
+    require(method != DKF_ARE_QZ || are.method() == DKF_ARE_QZ, "QZ gave way to doubling");
+    P = judge_solution(model, are, tally);
+    marginal = (are.notices & DKF_MARGINAL) != 0;
+  }
+  if (detectable) judge_control(model, P);
+  ++(detectable ? tally.solved : tally.refused);
+  tally.marginal += marginal ? 1 : 0;
+}
+
+void run(int seed, int most_states, Tally& tally) {
+  const RealModel model = random_real_model(seed, most_states);
+  try {
+    judge(model, tally);
+  } catch (const std::exception& error) {
+    ++tally.disagreed;
+    ADD_FAILURE() << "seed " << seed << " (" << model.description << "): " << error.what();
+  }
+}
+
+TEST(RealModels, AgreeWithNewtonsMethod) {
+  const char* size = std::getenv("RICCATI_STATES");
+  const int most_states = size == nullptr ? 20 : std::stoi(size);
+  const auto [first, last] = seed_range(149);
+  if (first == last) print("model", random_real_model(first, most_states).system);
+  Tally tally;
+  for (int seed = first; seed <= last; ++seed) run(seed, most_states, tally);
+  std::cout << tally.solved << " solved (" << tally.marginal << " marginal), " << tally.refused
+            << " rightly refused, " << tally.disagreed << " disagreed; the largest error is "
+            << tally.worst_error << ", and the largest estimate " << tally.worst_estimate << "\n";
+}
+
+}  // namespace
+}  // namespace support
