@@ -11,6 +11,7 @@ target_sources(dkf_objects PRIVATE
   model.cpp
   riccati.cpp
   robust.cpp
+  sampling.cpp
   smoother.cpp
   trajectory.cpp
 )

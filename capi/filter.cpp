@@ -2,9 +2,9 @@
 #include <string_view>
 
 #include "barrier.h"
-#include "filter/series.h"
 #include "filter_handle.h"
 #include "model_handle.h"
+#include "series_arguments.h"
 
 using namespace dkf;
 using namespace dkf::capi;
@@ -19,13 +19,6 @@ const kernels::Set* kernels_arg(const char* name) {
   }
   fail(Failure::argument, "name is \"", wanted.substr(0, 40),
        "\"; it must be \"general\" or a kernel that dkf_kernel lists");
-}
-
-// Refuses sizes that do not fit the model, even for a series of no steps.
-void check_series_sizes(const Filter& filter, int64_t p, int64_t m, int64_t n) {
-  require_size("y", p, filter.shape().readings);
-  require_size("u", m, filter.shape().inputs);
-  require_size("each of the states", n, filter.shape().after());
 }
 
 }  // namespace
@@ -91,14 +84,8 @@ dkf_status dkf_filter_run(dkf_filter* filter, int64_t steps, int64_t p, const do
                           double* covariances) {
   return guarded([&] {
     Filter& target = core(filter);
-    const Index count = count_arg("steps", steps);
-    check_series_sizes(target, p, m, n);
-    if (target.has_history() && target.history().lag() == History::unbounded)
-      require_memory_for_steps(count, n);
-    const SeriesOut out{optional_series("states", count, n, states),
-                        optional_series("variances", count, n, variances),
-                        optional_series("covariances", count, n * n, covariances)};
-    return partial_if(run(target, series_arg("y", count, p, y), series_arg("u", count, m, u), out));
+    const RunArguments series = run_arguments(target, steps, p, y, m, u, n, states, variances, covariances);
+    return partial_if(run(target, series.y, series.u, series.out));
   });
 }
 

@@ -84,4 +84,9 @@ target_sources(dkf_objects PRIVATE
   control/finite.cpp
   control/infinite.cpp
   control/law.cpp
+
+  sampling/continuous.cpp
+  sampling/flow.cpp
+  sampling/split.cpp
+  sampling/units.cpp
 )

@@ -14,6 +14,7 @@ include 'filter.f90'
 include 'model.f90'
 include 'riccati.f90'
 include 'robust.f90'
+include 'sampling.f90'
 include 'smoother.f90'
 
 module dkf
@@ -60,6 +61,9 @@ module dkf
       dkf_filter_reset_steady, dkf_two_point_forward, dkf_two_point_backward
   use dkf_robust_module, only: dkf_filter_set_hinfinity, dkf_filter_signal, dkf_filter_least_gamma, &
       dkf_filter_bound, dkf_filter_ellipsoid, dkf_filter_worst_error
+  use dkf_headers_module, only: dkf_continuous
+  use dkf_sampling_module, only: dkf_continuous_create, dkf_continuous_destroy, dkf_continuous_index, &
+      dkf_continuous_sample, dkf_continuous_run
   use dkf_headers_module, only: dkf_trajectory, DKF_SMOOTH_MEANS, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS, &
       DKF_SMOOTH_NOISES, DKF_HISTORY_NONE, DKF_HISTORY_ALL
   use dkf_smoother_module, only: dkf_filter_keep_history, dkf_filter_smooth, dkf_filter_look_ahead, &

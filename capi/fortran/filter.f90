@@ -92,15 +92,24 @@ contains
     real(c_double), intent(in), optional :: u(:, :)
     real(c_double), intent(out), optional :: states(:, :), variances(:, :), covariances(:, :, :)
     integer(c_int64_t) :: steps, n
+    call run_sizes(filter, y, u, states, variances, covariances, steps, n, status)
+    if (status < 0) return
+    status = c_filter_run(filter%ptr, steps, rows(y), y, rows(u), u, n, states, variances, covariances)
+  end function
+
+  subroutine run_sizes(filter, y, u, states, variances, covariances, steps, n, status)
+    type(dkf_filter), intent(in) :: filter
+    real(c_double), intent(in) :: y(:, :)
+    real(c_double), intent(in), optional :: u(:, :), states(:, :), variances(:, :), covariances(:, :, :)
+    integer(c_int64_t), intent(out) :: steps, n
+    integer, intent(out) :: status
     status = DKF_OK
     call agree([rows_of('states', states), rows_of('variances', variances), &
         extent_of('covariances', covariances, 1), extent_of('covariances', covariances, 2)], n, status)
     if (.not. (present(states) .or. present(variances) .or. present(covariances))) n = next_states(filter)
     call agree([cols_of('y', y), cols_of('u', u), cols_of('states', states), &
         cols_of('variances', variances), extent_of('covariances', covariances, 3)], steps, status)
-    if (status < 0) return
-    status = c_filter_run(filter%ptr, steps, rows(y), y, rows(u), u, n, states, variances, covariances)
-  end function
+  end subroutine
 
   integer function dkf_filter_run_many(filter, y, u, states, log_likelihoods) result(status)
     type(dkf_filter), intent(in) :: filter

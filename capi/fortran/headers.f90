@@ -102,6 +102,10 @@ module dkf_headers_module
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
+  type :: dkf_continuous
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
   type :: dkf_trajectory
     type(c_ptr) :: ptr = c_null_ptr
   end type
@@ -817,6 +821,42 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_continuous_create(model, continuous) bind(c, name='dkf_continuous_create') result(returned)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: continuous
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_continuous_destroy(continuous) bind(c, name='dkf_continuous_destroy')
+      import
+      type(c_ptr), value :: continuous
+    end subroutine
+
+    function c_continuous_index(continuous, index) bind(c, name='dkf_continuous_index') result(returned)
+      import
+      type(c_ptr), value :: continuous
+      integer(c_int64_t), intent(out) :: index
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_continuous_sample(continuous, dt, model) bind(c, name='dkf_continuous_sample') &
+        result(returned)
+      import
+      type(c_ptr), value :: continuous, model
+      real(c_double), value :: dt
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_continuous_run(continuous, filter, start, steps, times, p, y, m, u, n, states, variances, &
+        covariances) bind(c, name='dkf_continuous_run') result(returned)
+      import
+      type(c_ptr), value :: continuous, filter, times, y, u, states, variances, covariances
+      real(c_double), value :: start
+      integer(c_int64_t), value :: steps, p, m, n
+      integer(c_int32_t) :: returned
+    end function
+
     function c_filter_keep_history(filter, lag) bind(c, name='dkf_filter_keep_history') result(returned)
       import
       type(c_ptr), value :: filter
@@ -1363,6 +1403,18 @@ contains
     real(c_double), intent(out), optional, target :: squared_error(*)
     integer(c_int32_t) :: returned
     returned = raw_filter_worst_error(filter, budget, address(squared_error))
+  end function
+
+  function c_continuous_run(continuous, filter, start, steps, times, p, y, m, u, n, states, variances, &
+      covariances) result(returned)
+    type(c_ptr), value :: continuous, filter
+    real(c_double), value :: start
+    integer(c_int64_t), value :: steps, p, m, n
+    real(c_double), intent(in), optional, target :: times(*), y(*), u(*)
+    real(c_double), intent(out), optional, target :: states(*), variances(*), covariances(*)
+    integer(c_int32_t) :: returned
+    returned = raw_continuous_run(continuous, filter, start, steps, address(times), p, address(y), m, &
+        address(u), n, address(states), address(variances), address(covariances))
   end function
 
   function c_filter_look_ahead(filter, steps, m, u, contents, trajectory) result(returned)

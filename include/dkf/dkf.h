@@ -15,6 +15,7 @@
 #include <dkf/model.h>
 #include <dkf/riccati.h>
 #include <dkf/robust.h>
+#include <dkf/sampling.h>
 #include <dkf/smoother.h>
 
 #endif

@@ -1,6 +1,8 @@
 // Many steps in one call. Each step's vector is a column.
 #pragma once
 
+#include <functional>
+
 #include "filter/filter.h"
 
 namespace dkf {
@@ -13,7 +15,10 @@ struct SeriesOut {
 };
 
 // Takes all the steps or none. Returns whether an output is of a belief with unknown directions.
-bool run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out);
+// `before_step` gets the number of each step, from 0, and may give the filter another model of the same
+// sizes.
+bool run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
+         const std::function<void(Index)>& before_step = {});
 
 // Series of `steps` columns each, side by side.
 struct Batch {

@@ -107,6 +107,28 @@ TEST(Allocation, NorOnRandomStructure) {
   }
 }
 
+TEST(Allocation, NorToSampleAnotherIntervalAndStepOverIt) {
+  Random random(71);
+  for (const int size : {1, 5, 36}) {
+    System system = ordinary_system(size, 1, 1, random);
+    system['A'] = system['A'] - Mat::identity(size) * 3.0;
+    system.erase('S');
+    const Model model(system);
+    Owner<dkf_continuous, dkf_continuous_destroy> continuous;
+    continuous.adopt([&](dkf_continuous** out) { return dkf_continuous_create(model, out); });
+    Filter filter(system, Prior{Mat::zeros(size, 1), Mat::identity(size)});
+    const double reading = 1.0;
+    std::optional<std::int64_t> start;
+    for (const double dt : {1.0, 1e-9, 0.0, 0.3, 5.0}) {
+      check(dkf_continuous_sample(continuous, dt, model));
+      check(dkf_filter_set_model(filter, model));
+      check(dkf_filter_step(filter, 1, &reading, 1, &reading));
+      if (!start) start = heap().allocations;
+    }
+    EXPECT_EQ(heap().allocations, start) << size;
+  }
+}
+
 TEST(Allocation, NorUnderHInfinityNorToSetAMatrixAgain) {
   Filter filter(hsieh_system(), Prior{column({0, 0}), Mat::identity(2)});
   Model model(hsieh_system());

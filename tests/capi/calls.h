@@ -38,6 +38,7 @@ struct World {
   Owner<dkf_are, dkf_are_destroy> classical;
   Owner<dkf_analysis, dkf_analysis_destroy> analysis;
   Owner<dkf_lq, dkf_lq_destroy> law;
+  Owner<dkf_continuous, dkf_continuous_destroy> continuous;
 };
 
 struct Call {
@@ -49,6 +50,7 @@ struct Call {
 std::vector<Call> filter_calls();    // model.h, filter.h and robust.h
 std::vector<Call> smoother_calls();  // smoother.h and boundary.h
 std::vector<Call> steady_calls();    // riccati.h, analysis.h and control.h
+std::vector<Call> sampling_calls();  // sampling.h
 std::vector<Call> all_calls();
 
 // Small inputs that need no allocation at the time of a call.

@@ -62,6 +62,20 @@ TEST(Threads, StepClonesOfOneFilter) {
   for (const Mat& result : results) EXPECT_EQ(result, results[0]);
 }
 
+TEST(Threads, SampleOneContinuousSystem) {
+  const World world(World::ordinary);
+  in_threads([&](int i) {
+    const World own(World::ordinary);
+    const auto sampled = [&](const World& source) {
+      Mat Q = Mat::zeros(n, n);
+      check(dkf_continuous_sample(source.continuous, 0.1 * (i + 1), own.other));
+      check(dkf_model_get(own.other, DKF_MATRIX_Q, DKF_ROW_MAJOR, n, n, Q.data(), 0));
+      return Q;
+    };
+    for (int k = 0; k < 100; ++k) EXPECT_EQ(sampled(world), sampled(own));
+  });
+}
+
 TEST(Threads, KeepTheirOwnMessages) {
   std::barrier together(thread_count);
   in_threads([&](int i) {

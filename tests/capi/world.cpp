@@ -59,6 +59,7 @@ World::World(Kind kind)
   classical.adopt([&](dkf_are** out) { return dkf_are_solve_classical(stage, DKF_ARE_AUTO, out); });
   analysis.adopt([&](dkf_analysis** out) { return dkf_analyze(Model(system_of(singular)), out); });
   law.adopt([&](dkf_lq** out) { return dkf_lq_solve(stage, 2, out); });
+  continuous.adopt([&](dkf_continuous** out) { return dkf_continuous_create(model, out); });
 }
 
 Mat World::fingerprint() const {
@@ -86,7 +87,8 @@ Mat World::fingerprint() const {
 
 std::vector<Call> all_calls() {
   std::vector<Call> all = filter_calls();
-  for (const auto& more : {smoother_calls(), steady_calls()}) all.insert(all.end(), more.begin(), more.end());
+  for (const auto& more : {smoother_calls(), steady_calls(), sampling_calls()})
+    all.insert(all.end(), more.begin(), more.end());
   return all;
 }
 

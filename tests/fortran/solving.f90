@@ -1,4 +1,4 @@
-! The wrappers of the Riccati, analysis, control and boundary functions, each against an identity.
+! The wrappers of the Riccati, analysis, control, boundary and sampling functions, each against an identity.
 program solving
   use checks
   implicit none
@@ -19,6 +19,7 @@ program solving
   call analysis()
   call control()
   call boundary()
+  call sampling()
   call dkf_model_destroy(model)
   call dkf_model_destroy(stage)
 
@@ -153,6 +154,32 @@ contains
     call dkf_trajectory_destroy(trajectory)
     call dkf_boundary_destroy(problem)
     call dkf_filter_destroy(filter)
+  end subroutine
+
+  ! x1' = -x1 + w and 0 = 2 x1 - x2.
+  subroutine sampling()
+    real(dp) :: transition(2, 2), states(2, 2), readings(1, 2)
+    integer :: index
+    type(dkf_model) :: physics
+    type(dkf_continuous) :: system
+    type(dkf_filter) :: filter
+    physics = new_model(E=diagonal([1d0, 0d0]), A=matrix(2, [-1d0, 0d0, 2d0, -1d0]), Q=diagonal([1d0, 0d0]), &
+        C=0 * C, R=R)
+    call ok(dkf_continuous_create(physics, system))
+    call ok(dkf_continuous_index(system, index))
+    call expect('the index', index == 1)
+    call ok(dkf_continuous_sample(system, 0.5d0, physics))
+    call ok(dkf_model_get(physics, DKF_MATRIX_A, transition))
+    call near('the sampled A', [transition], exp(-0.5d0) * [1d0, 2d0, 0d0, 0d0])
+    call ok(dkf_filter_create(physics, filter))
+    call ok(dkf_filter_reset(filter, [1d0, 0d0], identity))
+    readings = 0
+    call expect('times must fit y', dkf_continuous_run(system, filter, 1d0, [2d0], readings) == DKF_ERR_SIZE)
+    call ok(dkf_continuous_run(system, filter, 1d0, [2d0, 4d0], readings, states=states))
+    call near('the decay', [states], [exp(-1d0) * [1, 2], exp(-3d0) * [1, 2]])
+    call dkf_filter_destroy(filter)
+    call dkf_continuous_destroy(system)
+    call dkf_model_destroy(physics)
   end subroutine
 
 end program

@@ -60,6 +60,7 @@ class Session {
       query_filter();
       if (rarely()) use_boundary();
       if (rarely()) solve_steady();
+      if (rarely()) sample();
     }
   }
 
@@ -268,6 +269,20 @@ class Session {
     output(n * n, [&](double* a) { return dkf_are_transition(solution, DKF_ROW_MAJOR, n, a, 0); });
     succeeded(dkf_filter_reset_steady(filter_, solution, n, numbers(n).data()));
     dkf_are_destroy(solution);
+  }
+
+  void sample() {
+    dkf_continuous* system = nullptr;
+    if (!succeeded(dkf_continuous_create(model_, &system))) return;
+    const int64_t n = count(DKF_COUNT_NEXT_STATES);
+    const int64_t p = count(DKF_COUNT_READINGS);
+    const int64_t m = count(DKF_COUNT_INPUTS);
+    output(2 * n, [&](double* a) {
+      return dkf_continuous_run(system, filter_, -3, 2, numbers(2).data(), p, numbers(2 * p).data(), m,
+                                numbers(2 * m).data(), n, a, nullptr, nullptr);
+    });
+    succeeded(dkf_continuous_sample(system, number(), model_));
+    dkf_continuous_destroy(system);
   }
 
   FuzzedDataProvider in_;

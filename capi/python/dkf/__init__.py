@@ -14,6 +14,7 @@ from .filter import Belief, Filter, Run, Runs
 from .model import Model, nearest_covariance
 from .riccati import Riccati, TwoPoint, solve_are, solve_classical, solve_dare, solve_two_point
 from .robust import Ellipsoid
+from .sampling import Continuous
 from .trajectory import Estimate, Trajectory
 
 __version__ = "1.0.0"
@@ -24,6 +25,7 @@ __all__ = [
     "Belief",
     "Boundary",
     "BoundaryProblem",
+    "Continuous",
     "Defects",
     "Ellipsoid",
     "Error",

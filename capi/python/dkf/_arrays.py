@@ -54,6 +54,13 @@ def shape_error(name: str, array: Array, expected: str, transposed: bool = False
                  Status.ERR_SIZE)
 
 
+def number(name: str, value: ArrayLike) -> float:
+    array = doubles(name, value)
+    if array.size != 1:
+        raise shape_error(name, array, "a number")
+    return float(array.item())
+
+
 def vector(name: str, value: ArrayLike | None) -> Array:
     """A scalar, a single row and a single column also count as vectors. None is the empty one."""
     array = doubles(name, [] if value is None else value)

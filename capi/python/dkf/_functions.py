@@ -9,6 +9,7 @@ LQ = HandleType("dkf_lq")
 FILTER = HandleType("dkf_filter")
 MODEL = HandleType("dkf_model")
 ARE = HandleType("dkf_are")
+CONTINUOUS = HandleType("dkf_continuous")
 TRAJECTORY = HandleType("dkf_trajectory")
 
 # analysis.h
@@ -145,6 +146,14 @@ filter_bound = Function("dkf_filter_bound", filter=FILTER, budget=DOUBLE, n=INT6
 filter_ellipsoid = Function("dkf_filter_ellipsoid", filter=FILTER, budget=DOUBLE, n=INT64, center=DOUBLES,
                             shape=DOUBLES, ld=INT64)
 filter_worst_error = Function("dkf_filter_worst_error", filter=FILTER, budget=DOUBLE, squared_error=DOUBLES)
+
+# sampling.h
+continuous_create = Function("dkf_continuous_create", model=MODEL, continuous=CONTINUOUS.out)
+continuous_index = Function("dkf_continuous_index", continuous=CONTINUOUS, index=INT64S)
+continuous_sample = Function("dkf_continuous_sample", continuous=CONTINUOUS, dt=DOUBLE, model=MODEL)
+continuous_run = Function("dkf_continuous_run", continuous=CONTINUOUS, filter=FILTER, start=DOUBLE,
+                          steps=INT64, times=DOUBLES, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES, n=INT64,
+                          states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
 
 # smoother.h
 filter_keep_history = Function("dkf_filter_keep_history", filter=FILTER, lag=INT64)

@@ -31,9 +31,9 @@ class _Clonable(Protocol):
 Owner = TypeVar("Owner", bound=_Clonable)
 
 
-def _safe_steps(rows: int) -> int:
+def safe_steps(rows: int) -> int:
     """How many steps of this size take about a tenth of a second on the slowest path."""
-    return max(1, 10**7 // (rows + 4) ** 3)
+    return 10**7 // (rows + 4) ** 3
 
 
 def require_memory(doubles: int) -> None:
@@ -45,15 +45,14 @@ def require_memory(doubles: int) -> None:
                     f"{8e-9 * doubles:.3g} GB", Status.ERR_MEMORY) from None
 
 
-def in_pieces(filter: Owner, steps: int, rows: int, run: Callable[[Owner, slice], int]) -> int:
-    """Calls `run` for consecutive ranges of the steps, and returns all its notices.
+def in_pieces(filter: Owner, steps: int, least: int, run: Callable[[Owner, slice], int]) -> int:
+    """Calls `run` for consecutive ranges of `least` steps or more, and returns all its notices.
 
     If there is more than one range they work on a clone, so an exception leaves the filter as it was.
     """
-    least = size = _safe_steps(rows)
     if steps <= least:
         return run(filter, slice(0, steps))
-    twin, done, notices = filter.clone(), 0, 0
+    twin, size, done, notices = filter.clone(), least, 0, 0
     try:
         while done < steps:
             start = time.perf_counter()

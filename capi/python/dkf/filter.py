@@ -12,7 +12,7 @@ from . import _functions as c
 from ._arrays import Array, input_series, matrix, prior, series, shape_error, square, vector
 from ._constants import DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_ROW_MAJOR, Status
 from ._handle import State
-from ._pieces import in_pieces, require_memory
+from ._pieces import in_pieces, require_memory, safe_steps
 from .base import kernels
 from .model import Model
 from .robust import RobustMethods
@@ -160,8 +160,11 @@ class Filter(SmoothingMethods, RobustMethods):
         return self._run(len(readings), variances, covariances, take)
 
     def _run(self, count: int, variances: bool, covariances: bool,
-             take: Callable[[Filter, slice, list[Array | None]], int]) -> Run:
-        """Lets `take` take ranges of the steps, and fill its part of the three outputs."""
+             take: Callable[[Filter, slice, list[Array | None]], int], slowness: int = 1) -> Run:
+        """Lets `take` take ranges of the steps, and fill its part of the three outputs.
+
+        Each of its steps may take `slowness` times as long as a plain one.
+        """
         n = self.next_state_count
         x = np.empty((count, n))
         diagonal = np.empty((count, n)) if variances else None
@@ -172,8 +175,8 @@ class Filter(SmoothingMethods, RobustMethods):
         def piece(filter: Filter, steps: slice) -> int:
             return take(filter, steps, [None if out is None else out[steps] for out in (x, diagonal, P)])
 
-        rows = max(n, self.equation_count) + self.reading_count
-        return Run(x, diagonal, P, bool(in_pieces(self, count, rows, piece) & Status.PARTIAL))
+        least = max(1, safe_steps(max(n, self.equation_count) + self.reading_count) // slowness)
+        return Run(x, diagonal, P, bool(in_pieces(self, count, least, piece) & Status.PARTIAL))
 
     def run_many(self, y: ArrayLike, u: ArrayLike | None = None, *, states: bool = True,
                  log_likelihoods: bool = True) -> Runs:

@@ -1,0 +1,78 @@
+"""Exact sampling of continuous systems (sampling.h)."""
+
+from __future__ import annotations
+
+import ctypes
+
+from numpy.typing import ArrayLike
+
+from . import _functions as c
+from ._arrays import Array, input_series, number, series, vector
+from ._constants import Status
+from ._handle import Handle, State
+from ._library import warn_of_inaccuracy
+from .filter import Filter, Run
+from .model import Model
+
+
+class Continuous(Handle):
+    """E x' = A x + B u + w, read at separate times as y = C x + D u + v.
+
+    w is white noise of the intensity Q, and cov v = R. s E - A is regular, of any index. u is held over each
+    interval. The matrices are given as to a Model.
+    """
+
+    handle_type = c.CONTINUOUS
+    _inaccuracy = "the sampled model may have an error above 1e-8: the pencil is too ill conditioned"
+    _how_to_change = "create another"
+    _model: Model | None = None
+
+    def __init__(self, A: ArrayLike, Q: ArrayLike, C: ArrayLike | None = None, R: ArrayLike | None = None,
+                 E: ArrayLike | None = None, B: ArrayLike | None = None, D: ArrayLike | None = None) -> None:
+        self._model = Model(A=A, Q=Q, C=C, R=R, E=E, B=B, D=D)
+        pointer = ctypes.c_void_p()
+        notices = c.continuous_create(self._model, pointer)
+        super().__init__(pointer)
+        if notices & Status.INACCURATE:
+            warn_of_inaccuracy(self._inaccuracy)
+
+    def _store(self) -> State:
+        assert self._model is not None
+        return {"model": self._model._matrices()}
+
+    def _restore(self, state: State) -> None:
+        Continuous.__init__(self, **state["model"])
+
+    def _summary(self) -> str:
+        assert self._model is not None
+        return f"index {self.index}, {self._model._summary()}"
+
+    @property
+    def index(self) -> int:
+        """That of s E - A: 0 for an invertible E."""
+        return c.continuous_index.integer(self)
+
+    def sample(self, dt: float) -> Model:
+        """The exact discrete model for the interval dt, in the same variables."""
+        model = Model()
+        c.continuous_sample(self, number("dt", dt), model)
+        return model
+
+    def run(self, filter: Filter, start: float, times: ArrayLike, y: ArrayLike, u: ArrayLike | None = None, *,
+            variances: bool = True, covariances: bool = False) -> Run:
+        """As Filter.run, for readings at `times`. `start` is the time of the filter's present state.
+
+        Create the filter from the model for any interval. Each step uses the model for its own.
+        """
+        stamps, first = vector("times", times), number("start", start)
+        readings = series("y", y, filter.reading_count, stamps.size)
+        inputs, n = input_series(u, filter.input_count, stamps.size), filter.next_state_count
+
+        def take(target: Filter, steps: slice, outputs: list[Array | None]) -> int:
+            before = stamps[steps.start - 1] if steps.start else first
+            notices: int = c.continuous_run(self, target, before, len(stamps[steps]), stamps[steps],
+                                            readings.shape[1], readings[steps], inputs.shape[1],
+                                            inputs[steps], n, *outputs)
+            return notices
+
+        return filter._run(stamps.size, variances, covariances, take, slowness=8)

@@ -1,0 +1,100 @@
+#include <dkf/sampling.h>
+
+#include <mutex>
+
+#include "barrier.h"
+#include "filter_handle.h"
+#include "model_handle.h"
+#include "sampling/continuous.h"
+#include "series_arguments.h"
+
+using namespace dkf;
+using namespace dkf::capi;
+using sampling::Continuous;
+
+struct dkf_continuous {
+  mutable Continuous core;  // sampling changes only its scratch memory
+  mutable std::mutex sampling{};
+};
+
+namespace {
+
+dkf_status inaccurate_if(bool inaccurate) { return inaccurate ? DKF_INACCURATE : DKF_OK; }
+
+void require_finite_number(const char* name, double value) {
+  if (!std::isfinite(value)) fail(Failure::not_finite, name, " is not finite: it is ", value);
+}
+
+ConstVector times_arg(double start, Index steps, const double* times) {
+  require_finite_number("start", start);
+  const ConstVector result(series_arg("times", steps, 1, times).data(), steps);
+  require_finite("times", result);
+  for (Index k = 0; k < steps; ++k) {
+    const double before = k > 0 ? result[k - 1] : start;
+    if (result[k] >= before) continue;
+    fail(Failure::argument, "step ", k + 1, ": times must not decrease, but ", result[k], " follows ",
+         k > 0 ? "" : "the start at ", before);
+  }
+  return result;
+}
+
+void require_same_sizes(const Filter& filter, const Shape& shape) {
+  if (filter.shape() == shape && filter.belief().states() == shape.equations) return;
+  fail(Failure::size, "filter must have the sizes of the continuous system: ", shape.equations, " states, ",
+       shape.readings, " readings and ", shape.inputs, " inputs; create it from a sampled model");
+}
+
+}  // namespace
+
+dkf_status dkf_continuous_create(const dkf_model* model, dkf_continuous** continuous) {
+  return guarded([&] {
+    const auto make = [&] { return Continuous(within_memory(model)); };
+    return inaccurate_if(create("continuous", continuous, make).core.inaccurate());
+  });
+}
+
+void dkf_continuous_destroy(dkf_continuous* continuous) { delete continuous; }
+
+dkf_status dkf_continuous_index(const dkf_continuous* continuous, int64_t* index) {
+  return guarded([&] { required("index", index) = required("continuous", continuous).core.index(); });
+}
+
+dkf_status dkf_continuous_sample(const dkf_continuous* continuous, double dt, dkf_model* model) {
+  return guarded([&] {
+    const dkf_continuous& system = required("continuous", continuous);
+    Model& target = core(model);
+    require_finite_number("dt", dt);
+    if (dt < 0.0) fail(Failure::argument, "dt is ", dt, "; it must not be negative");
+    const std::scoped_lock lock(system.sampling);
+    const Continuous::Sampled sampled = system.core.sample(dt);
+    target.reserve_for(sampled.model);
+    target = sampled.model;
+    return inaccurate_if(sampled.inaccurate);
+  });
+}
+
+dkf_status dkf_continuous_run(const dkf_continuous* continuous, dkf_filter* filter, double start,
+                              int64_t steps, const double* times, int64_t p, const double* y, int64_t m,
+                              const double* u, int64_t n, double* states, double* variances,
+                              double* covariances) {
+  return guarded([&] {
+    const dkf_continuous& system = required("continuous", continuous);
+    Filter& target = core(filter);
+    require_same_sizes(target, system.core.shape());
+    const RunArguments series = run_arguments(target, steps, p, y, m, u, n, states, variances, covariances);
+    const ConstVector stamps = times_arg(start, series.y.cols(), times);
+
+    bool inaccurate = false;
+    double last_dt = -1.0;
+    const auto before_step = [&](Index k) {
+      const double dt = stamps[k] - (k > 0 ? stamps[k - 1] : start);
+      if (dt == std::exchange(last_dt, dt)) return;
+      const std::scoped_lock lock(system.sampling);
+      const Continuous::Sampled sampled = system.core.sample(dt);
+      inaccurate = inaccurate || sampled.inaccurate;
+      target.set_model(sampled.model);
+    };
+    const dkf_status notices = partial_if(run(target, series.y, series.u, series.out, before_step));
+    return notices | inaccurate_if(inaccurate);
+  });
+}

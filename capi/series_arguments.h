@@ -1,0 +1,36 @@
+// The arguments that all functions share which run a filter through a series.
+#pragma once
+
+#include "arguments.h"
+#include "capacity.h"
+#include "filter/series.h"
+
+namespace dkf::capi {
+
+// Refuses sizes that do not fit the model, even for a series of no steps.
+inline void check_series_sizes(const Filter& filter, int64_t p, int64_t m, int64_t n) {
+  require_size("y", p, filter.shape().readings);
+  require_size("u", m, filter.shape().inputs);
+  require_size("each of the states", n, filter.shape().after());
+}
+
+struct RunArguments {
+  ConstMatrixView y;
+  ConstMatrixView u;
+  SeriesOut out;
+};
+
+inline RunArguments run_arguments(const Filter& filter, int64_t steps, int64_t p, const double* y, int64_t m,
+                                  const double* u, int64_t n, double* states, double* variances,
+                                  double* covariances) {
+  const Index count = count_arg("steps", steps);
+  check_series_sizes(filter, p, m, n);
+  if (filter.has_history() && filter.history().lag() == History::unbounded)
+    require_memory_for_steps(count, n);
+  return {series_arg("y", count, p, y),
+          series_arg("u", count, m, u),
+          {optional_series("states", count, n, states), optional_series("variances", count, n, variances),
+           optional_series("covariances", count, n * n, covariances)}};
+}
+
+}  // namespace dkf::capi
