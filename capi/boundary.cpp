@@ -55,8 +55,9 @@ dkf_status dkf_boundary_create_from_filter(const dkf_filter* filter, dkf_boundar
       const Filter& source = core(filter);
       source.refuse_under_hinfinity("a boundary problem");
       const History& history = source.history();
-      return boundary::Problem(source.model(), history.first_time(), history.first_belief(),
-                               history.events());
+      Workspace work;
+      return boundary::Problem(source.model(), history.first_time(),
+                               without_weak(history.first_belief(), work), history.events());
     });
   });
 }

@@ -62,11 +62,12 @@ dkf_status dkf_filter_set_kernel(dkf_filter* filter, const char* name) {
 }
 
 dkf_status dkf_filter_step(dkf_filter* filter, int64_t p, const double* y, int64_t m, const double* u) {
-  return guarded([&] { core(filter).step(vector_arg("y", p, y), vector_arg("u", m, u)); });
+  return guarded([&] { return status_of(core(filter).step(vector_arg("y", p, y), vector_arg("u", m, u))); });
 }
 
 dkf_status dkf_filter_observe(dkf_filter* filter, int64_t p, const double* y, int64_t m, const double* u) {
-  return guarded([&] { core(filter).observe(vector_arg("y", p, y), vector_arg("u", m, u)); });
+  return guarded(
+      [&] { return status_of(core(filter).observe(vector_arg("y", p, y), vector_arg("u", m, u))); });
 }
 
 dkf_status dkf_filter_observe_with(dkf_filter* filter, int32_t layout, int64_t p, int64_t n, const double* C,
@@ -75,7 +76,7 @@ dkf_status dkf_filter_observe_with(dkf_filter* filter, int32_t layout, int64_t p
     Filter& target = core(filter);
     const Matrix sensors = MatrixIn("C", layout, p, n, C, ldc).copy();
     const ConstMatrixView noise = R == nullptr ? ConstMatrixView() : symmetric_in("R", p, R, ldr);
-    target.observe(sensor_model(sensors, noise), vector_arg("y", p, y));
+    return status_of(target.observe(sensor_model(sensors, noise), vector_arg("y", p, y)));
   });
 }
 
@@ -85,7 +86,7 @@ dkf_status dkf_filter_run(dkf_filter* filter, int64_t steps, int64_t p, const do
   return guarded([&] {
     Filter& target = core(filter);
     const RunArguments series = run_arguments(target, steps, p, y, m, u, n, states, variances, covariances);
-    return partial_if(run(target, series.y, series.u, series.out));
+    return status_of(run(target, series.y, series.u, series.out));
   });
 }
 
@@ -97,11 +98,11 @@ dkf_status dkf_filter_run_many(const dkf_filter* filter, int64_t series, int64_t
     const Index count =
         array_size("series and steps", {count_arg("series", series), count_arg("steps", steps)});
     check_series_sizes(source, p, m, n);
-    return partial_if(run_many(source, {series,
-                                        steps,
-                                        series_arg("y", count, p, y),
-                                        series_arg("u", count, m, u),
-                                        optional_series("states", count, n, states),
-                                        {log_likelihoods, log_likelihoods == nullptr ? 0 : series}}));
+    return status_of(run_many(source, {series,
+                                       steps,
+                                       series_arg("y", count, p, y),
+                                       series_arg("u", count, m, u),
+                                       optional_series("states", count, n, states),
+                                       {log_likelihoods, log_likelihoods == nullptr ? 0 : series}}));
   });
 }

@@ -18,7 +18,7 @@ Index count_of(const Filter& filter, int32_t which) {
     case DKF_COUNT_UNKNOWN_INPUTS:
       return belief.unknown_inputs;
     case DKF_COUNT_UNKNOWN_DIRECTIONS:
-      return belief.N.cols();
+      return unknown_count(filter);
     case DKF_COUNT_EQUATIONS:
       return filter.shape().equations;
     case DKF_COUNT_READINGS:
@@ -42,7 +42,7 @@ Index count_of(const Filter& filter, int32_t which) {
     case DKF_COUNT_HISTORY_BYTES:
       return filter.history_bytes();
     case DKF_COUNT_CAUSALITY_INDEX:
-      return belief.states() - belief.N.cols();
+      return belief.states() - unknown_count(filter);
     default:
       fail(Failure::argument, "which is ", which, "; it must be a DKF_COUNT_ constant");
   }
@@ -57,31 +57,33 @@ dkf_status dkf_filter_count(const dkf_filter* filter, int32_t which, int64_t* co
 dkf_status dkf_filter_state(const dkf_filter* filter, int64_t n, double* x) {
   return guarded([&] {
     const Filter& source = core(filter);
-    return partial_if(store_state(source, vector_out("x", n, x, source.belief().states())));
+    return status_of(store_estimate(source, {as_column(vector_out("x", n, x, source.belief().states()))}));
   });
 }
 
 dkf_status dkf_filter_covariance(const dkf_filter* filter, int64_t n, double* P, int64_t ld) {
   return guarded([&] {
     const Filter& source = core(filter);
-    return partial_if(store_covariance(source, symmetric_out("P", n, P, ld, source.belief().states())));
+    return status_of(
+        store_estimate(source, {{}, {}, symmetric_out("P", n, P, ld, source.belief().states())}));
   });
 }
 
 dkf_status dkf_filter_variances(const dkf_filter* filter, int64_t n, double* variances) {
   return guarded([&] {
     const Filter& source = core(filter);
-    return partial_if(
-        store_variances(source, vector_out("variances", n, variances, source.belief().states())));
+    const Vector out = vector_out("variances", n, variances, source.belief().states());
+    return status_of(store_estimate(source, {{}, as_column(out)}));
   });
 }
 
 dkf_status dkf_filter_unknown(const dkf_filter* filter, int32_t layout, int64_t n, int64_t directions,
                               double* N, int64_t ld) {
   return guarded([&] {
-    const Belief& belief = core(filter).belief();
-    const MatrixOut out("N", layout, n, directions, N, ld, belief.states(), belief.N.cols());
-    core(filter).with_scratch([&](Workspace& work) { out.store(unknown_basis(belief, work)); });
+    with_resolved(core(filter), [&](const Resolved& belief, Workspace& work) {
+      MatrixOut("N", layout, n, directions, N, ld, belief.N.rows(), belief.N.cols())
+          .store(unknown_basis(belief, work));
+    });
   });
 }
 
@@ -99,20 +101,24 @@ dkf_status dkf_filter_residual(const dkf_filter* filter, double* residual) {
 dkf_status dkf_filter_log_likelihood(const dkf_filter* filter, double* log_likelihood) {
   return guarded([&] {
     core(filter).refuse_under_hinfinity("the log-likelihood");
-    required("log_likelihood", log_likelihood) = core(filter).sums().log_likelihood;
+    double& out = required("log_likelihood", log_likelihood);
+    const LogLikelihood result = dkf::log_likelihood(core(filter));
+    out = result.value;
+    return status_of(result.notices);
   });
 }
 
 dkf_status dkf_filter_get_belief(const dkf_filter* filter, int32_t layout, int64_t n, double* mean, double* L,
                                  int64_t ldl, int64_t directions, double* N, int64_t ldn) {
   return guarded([&] {
-    const Belief& belief = core(filter).belief();
-    const Vector mean_out = vector_out("mean", n, mean, belief.states());
-    const MatrixOut factor_out("L", layout, n, n, L, ldl, n, n);
-    const MatrixOut unknown_out("N", layout, n, directions, N, ldn, n, belief.N.cols());
-    copy(belief.mean, as_column(mean_out));
-    factor_out.store(belief.L);
-    unknown_out.store(belief.N);
+    with_resolved(core(filter), [&](const Resolved& belief, Workspace& work) {
+      const Vector mean_out = vector_out("mean", n, mean, belief.mean.rows());
+      const MatrixOut factor_out("L", layout, n, n, L, ldl, n, n);
+      const MatrixOut unknown_out("N", layout, n, directions, N, ldn, n, belief.N.cols());
+      copy(belief.mean, as_column(mean_out));
+      factor_out.store(square_factor(belief, work));
+      unknown_out.store(belief.N);
+    });
   });
 }
 
@@ -132,16 +138,13 @@ dkf_status dkf_filter_set_belief(dkf_filter* filter, int32_t layout, int64_t n, 
 dkf_status dkf_filter_get_sums(const dkf_filter* filter, int64_t count, double* sums) {
   return guarded([&] {
     const Filter& source = core(filter);
-    store_sums(source, vector_out("sums", count, sums, sums_count(source)));
+    store_sums(source, {&required("sums", sums), count});
   });
 }
 
 dkf_status dkf_filter_set_sums(dkf_filter* filter, int64_t count, const double* sums) {
   return guarded([&] {
     Filter& target = core(filter);
-    check_sums_count(target, count);
-    const ConstVector values(&required("sums", sums), count);
-    require_finite("sums", values);
-    restore_sums(values, target);
+    restore_sums({&required("sums", sums), count}, target);
   });
 }

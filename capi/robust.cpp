@@ -57,7 +57,7 @@ dkf_status dkf_filter_ellipsoid(const dkf_filter* filter, double budget, int64_t
   return guarded([&] {
     const Filter& source = core(filter);
     const Vector center_out = vector_out("center", n, center, source.belief().states());
-    return partial_if(store_ellipsoid(source, budget, center_out, symmetric_out("shape", n, shape, ld, n)));
+    return status_of(store_ellipsoid(source, budget, center_out, symmetric_out("shape", n, shape, ld, n)));
   });
 }
 

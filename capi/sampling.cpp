@@ -94,7 +94,7 @@ dkf_status dkf_continuous_run(const dkf_continuous* continuous, dkf_filter* filt
       inaccurate = inaccurate || sampled.inaccurate;
       target.set_model(sampled.model);
     };
-    const dkf_status notices = partial_if(run(target, series.y, series.u, series.out, before_step));
+    const dkf_status notices = status_of(run(target, series.y, series.u, series.out, before_step));
     return notices | inaccurate_if(inaccurate);
   });
 }

@@ -20,7 +20,7 @@ dkf_status dkf_filter_keep_history(dkf_filter* filter, int64_t lag) {
 dkf_status dkf_filter_smooth(const dkf_filter* filter, int32_t contents, dkf_trajectory** trajectory) {
   return guarded([&] {
     return create_trajectory(contents, trajectory,
-                             [&](Contents wanted) { return smooth(core(filter).history(), wanted); });
+                             [&](Contents wanted) { return smooth(core(filter), wanted); });
   });
 }
 

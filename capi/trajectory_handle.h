@@ -22,7 +22,8 @@ dkf_status create_trajectory(int32_t contents, dkf_trajectory** out, Make make) 
     return make(Contents{(contents & DKF_SMOOTH_COVARIANCES) != 0, (contents & DKF_SMOOTH_CROSS) != 0,
                          (contents & DKF_SMOOTH_NOISES) != 0});
   };
-  return partial_if(create("trajectory", out, checked).core.partial());
+  const Trajectory& made = create("trajectory", out, checked).core;
+  return partial_if(made.partial()) | (made.inaccurate() ? DKF_INACCURATE : DKF_OK);
 }
 
 }  // namespace dkf::capi

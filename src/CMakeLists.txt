@@ -19,28 +19,36 @@ target_sources(dkf_objects PRIVATE
   kernels/simd.cpp
 
   model/belief.cpp
+  model/dust.cpp
   model/equations.cpp
   model/hidden.cpp
   model/invariance.cpp
   model/model.cpp
   model/plan.cpp
   model/reduction.cpp
+  model/resolution.cpp
   model/system.cpp
   model/unknown.cpp
 
   filter/batch.cpp
   filter/checkpoint.cpp
+  filter/drift.cpp
   filter/estimate.cpp
   filter/exact.cpp
   filter/filter.cpp
   filter/general_step.cpp
   filter/hinfinity.cpp
   filter/history.cpp
+  filter/information.cpp
+  filter/opening.cpp
   filter/robust.cpp
   filter/series.cpp
   filter/steady.cpp
   filter/stepper.cpp
   filter/tuned_step.cpp
+  filter/weak.cpp
+  filter/weak_policy.cpp
+  filter/weak_step.cpp
 
   smoother/latents.cpp
   smoother/smoother.cpp

@@ -4,7 +4,8 @@ find_package(Threads REQUIRED)
 # What the GoogleTest programs share. It knows only the C interface.
 add_library(test_support_objects STATIC support/api.cpp support/boundary.cpp support/compare.cpp
   support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/oracle.cpp
-  support/problem.cpp support/real_models.cpp support/simulate.cpp support/stack.cpp support/systems.cpp)
+  support/problem.cpp support/real_judge.cpp support/real_models.cpp support/simulate.cpp support/stack.cpp
+  support/systems.cpp support/wide_prior.cpp)
 target_include_directories(test_support_objects PRIVATE . ../include)
 target_compile_features(test_support_objects PRIVATE cxx_std_20)
 target_link_libraries(test_support_objects PRIVATE GTest::gtest)
@@ -33,7 +34,7 @@ dkf_add_suite(capi allocation_test.cpp arguments.cpp arguments_test.cpp arithmet
   steady_calls.cpp threads_test.cpp world.cpp)
 dkf_add_suite(control control_test.cpp)
 dkf_add_suite(filter checkpoint_test.cpp drift_test.cpp monte_carlo_test.cpp oracle_test.cpp
-  published_test.cpp queries_test.cpp refusals_test.cpp series_test.cpp steady_test.cpp)
+  published_test.cpp queries_test.cpp refusals_test.cpp series_test.cpp start_test.cpp steady_test.cpp)
 dkf_add_suite(kernels kernels_test.cpp paths_test.cpp)
 dkf_add_suite(linalg linalg_test.cpp)
 dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp random_test.cpp

@@ -4,6 +4,10 @@
  * is wholly unknown. The columns of N span the unknown directions: those that nothing has determined yet.
  * Unless a comment says otherwise, n is DKF_COUNT_STATES, and so includes the unknown inputs d.
  *
+ * A step or observe that crosses a limit of double precision is taken, and returns the notice DKF_INACCURATE.
+ * So do the log-likelihood from then on, and a query that rests on a doubtful rank. docs/filter.md lists the
+ * causes and their remedies.
+ *
  * Threads: functions that take a `const` filter may share it; the others need it to themselves. */
 #ifndef DKF_FILTER_H
 #define DKF_FILTER_H
@@ -51,8 +55,8 @@ dkf_status dkf_filter_set_kernel(dkf_filter *filter, const char *name);
 /* ---- Taking data ---- */
 
 /* Goes from time k-1 to k, with the readings y(k) (p) and the known inputs u(k) (m). NaN in y is a missing
- * reading. Statuses: DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW; under H-infinity also DKF_ERR_GAMMA and
- * DKF_ERR_NOT_ESTIMABLE. */
+ * reading. Statuses: DKF_INACCURATE, DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW; under H-infinity also
+ * DKF_ERR_GAMMA and DKF_ERR_NOT_ESTIMABLE. */
 dkf_status dkf_filter_step(dkf_filter *filter, int64_t p, const double *y, int64_t m, const double *u);
 
 /* Adds the readings y = C x + D u + H d + v (p) at the present time. S is ignored, and m may be 0 unless D is
@@ -142,7 +146,7 @@ dkf_status dkf_filter_log_likelihood(const dkf_filter *filter, double *log_likel
  * calls then give the same results to rounding; bit for bit with the steady shortcut off, on the same kernel
  * and release, if the checkpoint followed a step or observe. */
 
-/* Stores the belief as the filter holds it: mean (n), L (n x n) and N (n x DKF_COUNT_UNKNOWN_DIRECTIONS).
+/* Stores the belief: mean (n), L (n x n) and N (n x DKF_COUNT_UNKNOWN_DIRECTIONS).
  * Unlike the queries above, these are not projected, and N is not orthonormal. */
 dkf_status dkf_filter_get_belief(const dkf_filter *filter, int32_t layout, int64_t n, double *mean, double *L,
                                  int64_t ldl, int64_t directions, double *N, int64_t ldn);
@@ -153,8 +157,9 @@ dkf_status dkf_filter_set_belief(dkf_filter *filter, int32_t layout, int64_t n, 
                                  const double *L, int64_t ldl, int64_t directions, const double *N,
                                  int64_t ldn);
 
-/* Stores the running sums (DKF_COUNT_SUMS entries). The first four are the time, the residual, its degrees
- * of freedom and the log-likelihood; docs/filter.md lists the rest. */
+/* Stores the running sums (DKF_COUNT_SUMS entries, a number that changes from step to step). The first four
+ * are the time, the residual, its degrees of freedom and the log-likelihood; docs/filter.md lists the rest.
+ * `count` may also leave out the tail that is described there. */
 dkf_status dkf_filter_get_sums(const dkf_filter *filter, int64_t count, double *sums);
 
 /* Restores what dkf_filter_get_sums gave, or its first four entries alone. Clears the history. */

@@ -29,13 +29,14 @@ dkf_status dkf_filter_keep_history(dkf_filter *filter, int64_t lag);
 
 /* Creates the estimates, given all data so far, at each time from the start of the history to the present.
  * With a bounded history the first is the fixed-lag estimate. Statuses: DKF_PARTIAL if a direction is unknown
- * at any time, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE with no history or under H-infinity. */
+ * at any time, DKF_INACCURATE if a step gave it, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE with no history or
+ * under H-infinity. */
 dkf_status dkf_filter_smooth(const dkf_filter *filter, int32_t contents, dkf_trajectory **trajectory);
 
 /* Creates the estimates at the times k to k + steps that also use the equations of the next `steps` steps,
  * with the model in use, the inputs u[steps][m] and no readings. The first is the look-ahead estimate of
  * x(k), the last the forecast of x(k + steps). It needs no history. Statuses: DKF_PARTIAL,
- * DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE under H-infinity. */
+ * DKF_INACCURATE, DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE under H-infinity. */
 dkf_status dkf_filter_look_ahead(const dkf_filter *filter, int64_t steps, int64_t m, const double *u,
                                  int32_t contents, dkf_trajectory **trajectory);
 

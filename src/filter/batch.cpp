@@ -43,10 +43,10 @@ class Runner {
  public:
   Runner(const Filter& filter, const Batch& batch)
       : batch_(batch), filter_(filter, false), start_(filter.progress()) {
-    start_.sums.log_likelihood = 0.0;
+    start_.sums.log_likelihood -= log_likelihood(filter).value;
   }
 
-  [[nodiscard]] bool partial() const { return partial_; }
+  [[nodiscard]] Notices notices() const { return notices_; }
 
   void run_alone(Index s) {
     const Index first = s * batch_.steps;
@@ -54,12 +54,12 @@ class Runner {
         batch_.states.cols() > 0 ? batch_.states.col_range(first, batch_.steps) : MatrixView();
     filter_.resume(start_);
     try {
-      partial_ |= run(filter_, batch_.y.col_range(first, batch_.steps),
+      notices_ |= run(filter_, batch_.y.col_range(first, batch_.steps),
                       batch_.u.col_range(first, batch_.steps), {states, {}, {}});
     } catch (const Error& error) {
       fail(error.kind(), "series ", s + 1, ", ", error.what());
     }
-    if (!batch_.log_likelihoods.empty()) batch_.log_likelihoods[s] = filter_.sums().log_likelihood;
+    if (!batch_.log_likelihoods.empty()) batch_.log_likelihoods[s] = log_likelihood(filter_).value;
   }
 
   // Takes the gaps of the first series for those of all, and returns the series that are still to do: a step
@@ -70,22 +70,28 @@ class Runner {
     const Index n = filter_.shape().after();
     if (count < 2 || start_.belief.states() != n) return group;
     filter_.resume(start_);
-    Matrix means(n, count);
-    for (Index i = 0; i < count; ++i) copy(start_.belief.mean, means.block(0, i, n, 1));
+    // Of each series, the data z of its information, and then its mean. z takes the last of its n rows.
+    Matrix means(2 * n, count);
+    const Weak& weak = start_.inflated ? start_.inflated->weak : start_.belief.weak;
+    for (Index i = 0; i < count; ++i) {
+      copy(filter_.belief().mean, means.block(n, i, n, 1));
+      for (Index k = 0; k < weak.rank(); ++k) means(n - weak.rank() + k, i) = weak.rows(weak.count(), k);
+    }
     Matrix squares(count, 1);
-    double log_constant = 0.0;
+    double log_constant = start_.sums.log_likelihood;
     for (Index first = 0; first < batch_.steps; first += std::ssize(steps_)) {
       if (!lead(group.front() * batch_.steps + first, batch_.steps - first, log_constant)) return group;
       for (Index i = 0; i < count; i += tile) {
         const Index width = std::min(tile, count - i);
-        follow(ConstIndices(group).part(i, width), first, means.block(0, i, n, width),
+        follow(ConstIndices(group).part(i, width), first, means.block(0, i, 2 * n, width),
                squares.col(0).part(i, width));
       }
     }
+    log_constant += log_likelihood(filter_).value - filter_.sums().log_likelihood;
     Group left;
     for (Index i = 0; i < count; ++i) {
       const Index s = group[static_cast<std::size_t>(i)];
-      if (!std::isfinite(squares(i, 0)) || !all_finite(means.block(0, i, n, 1))) left.push_back(s);
+      if (!std::isfinite(squares(i, 0)) || !all_finite(means.block(n, i, n, 1))) left.push_back(s);
       if (!batch_.log_likelihoods.empty())
         batch_.log_likelihoods[s] = log_density(log_constant, squares(i, 0), 0);
     }
@@ -103,7 +109,9 @@ class Runner {
   struct Step {
     Matrix response;  // padded
     Matrix unknown;   // orthonormal
+    Matrix shares;    // the estimate is the mean less these times z
     Index innovations = 0;
+    Index rank = 0;  // entries of z
     bool gaps = false;
   };
 
@@ -113,19 +121,28 @@ class Runner {
     Matrix response;
     for (Index kept = 0; kept < response_budget && left > 0; ++column, --left) {
       try {
-        filter_.step(batch_.y.col(column), batch_.u.col(column), &response);
+        notices_ |= filter_.step(batch_.y.col(column), batch_.u.col(column), &response);
       } catch (const Error&) {
         return false;
       }
-      if (response.cols() == 0) return false;
       const Outcome& outcome = filter_.last_outcome();
+      // The response does not cover what an H∞ inflation does to z.
+      if (response.cols() == 0 || (filter_.inflates() && outcome.belief.weak.count() > 0)) return false;
       const Index height = kernels::padded(response.rows());
-      Step& step =
-          steps_.emplace_back(Step{Matrix(height, response.cols()), outcome.belief.N,
-                                   outcome.innovation.rows(), !all_finite(batch_.y.col_range(column, 1))});
+      Step& step = steps_.emplace_back(Step{Matrix(height, response.cols()),
+                                            {},
+                                            {},
+                                            outcome.innovation.rows(),
+                                            outcome.belief.weak.rank(),
+                                            !all_finite(batch_.y.col_range(column, 1))});
       copy(response, step.response.view().row_range(height - response.rows(), response.rows()));
-      orthonormalize(step.unknown);
-      partial_ |= step.unknown.cols() > 0 && batch_.states.cols() > 0;
+      if (batch_.states.cols() > 0) {
+        with_resolved(filter_, [&](const Resolved& belief, Workspace& work) {
+          step.unknown.assign(unknown_basis(belief, work));
+          step.shares.assign(belief.factor.col_range(belief.factor.rows(), step.rank));
+          notices_ |= {belief.N.cols() > 0, belief.doubtful};
+        });
+      }
       log_constant += log_density(outcome.log_constant, 0.0, step.innovations);
       kept += height * response.cols() + 1;
     }
@@ -136,15 +153,15 @@ class Runner {
   // stays in them.
   void follow(ConstIndices members, Index first, MatrixView means, Vector squares) {
     const Workspace::Frame frame(work_);
-    const Index n = means.rows();
+    const Index n = means.rows() / 2;
     const Index p = batch_.y.rows();
     const Index m = batch_.u.rows();
-    // Each series has a column [innovation; mean; y; u] in each of two arrays, so one step's result is the
+    // Each series has a column [innovation; z; mean; y; u] in each of two arrays, so one step's result is the
     // next's operand.
-    const Index end = kernels::padded(filter_.shape().rows() + n);
+    const Index end = kernels::padded(filter_.shape().rows() + 3 * n);
     MatrixView given = work_.matrix(end + kernels::padded(p + m), members.size());
     MatrixView next = work_.matrix(given.rows(), members.size());
-    copy(means, given.row_range(end - n, n));
+    copy(means, given.row_range(end - 2 * n, 2 * n));
     const Index ld = given.ld();
     const bool stores = batch_.states.cols() > 0;
     std::array<Stream, tile> all{};
@@ -169,25 +186,28 @@ class Runner {
         data += ld;
       }
       const Index height = step.response.rows();
-      kernels::multiply(step.response, given.row_range(end - n, n + p + m), Op::plain,
+      kernels::multiply(step.response,
+                        given.row_range(end + p + m - step.response.cols(), step.response.cols()), Op::plain,
                         next.row_range(end - height, height), set_);
       std::swap(given, next);
       const Index innovations = step.innovations;
       const double* mean = given.data() + end - n;
       for (Index i = 0; i < streams.size(); ++i, mean += ld) {
         double sum = 0.0;
-        for (Index k = -innovations; k < 0; ++k) sum += mean[k] * mean[k];
+        for (Index k = -innovations - step.rank; k < -step.rank; ++k) sum += mean[k] * mean[k];
         squares[i] += sum;
         if (!stores) continue;
         __builtin_prefetch(streams[i].state + ahead * n, 1);
         copy_entries(mean, streams[i].state, n);
+        for (Index k = 0; k < step.rank; ++k)
+          add(-mean[k - step.rank], step.shares.block(0, k, n, 1), {streams[i].state, n, 1, n});
         streams[i].state += n;
       }
       if (stores && step.unknown.cols() > 0) {
         for (const Stream& stream : streams) project_off(step.unknown, {stream.state - n, n, 1, n});
       }
     }
-    copy(given.row_range(end - n, n), means);
+    copy(given.row_range(end - 2 * n, 2 * n), means);
   }
 
   const kernels::Set& set_ = kernels::best();
@@ -196,12 +216,12 @@ class Runner {
   Progress start_;
   std::vector<Step> steps_;
   Workspace work_;
-  bool partial_ = false;
+  Notices notices_;
 };
 
 }  // namespace
 
-bool run_many(const Filter& filter, const Batch& batch) {
+Notices run_many(const Filter& filter, const Batch& batch) {
   if (!batch.log_likelihoods.empty()) {
     filter.refuse_under_hinfinity("the log-likelihood");
     if (filter.inflates())
@@ -215,7 +235,7 @@ bool run_many(const Filter& filter, const Batch& batch) {
   for (const Group& group : group_by_gaps(batch, left)) {
     for (const Index series : runner.run_together(group)) runner.run_alone(series);
   }
-  return runner.partial();
+  return runner.notices();
 }
 
 }  // namespace dkf

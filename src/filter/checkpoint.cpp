@@ -1,5 +1,6 @@
 #include "filter/checkpoint.h"
 
+#include "filter/estimate.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -8,84 +9,213 @@ namespace {
 
 constexpr Index basic_count = 4;
 constexpr Index fixed_count = 8;
+constexpr Index tail_header = 7;
+constexpr double tail_format = 2.0;
 
-ConstMatrixView uninflated_factor(const Filter& filter) {
+// Null unless H∞ has inflated the belief.
+const Belief* uninflated(const Filter& filter) {
   const Belief& plain = filter.last_outcome().belief;
-  return &plain == &filter.belief() ? ConstMatrixView() : plain.L.view();
+  return &plain == &filter.belief() ? nullptr : &plain;
 }
 
-Index whole_number(ConstVector sums, Index i, double most) {
-  if (sums[i] < 0.0 || sums[i] > most || sums[i] != std::floor(sums[i])) {
-    fail(Failure::argument, "sums(", i + 1, ") = ", sums[i], " must be a whole number from 0 to ", most);
+Index first_format_count(const Filter& filter) {
+  const Index n = filter.belief().states();
+  const Index r = filter.belief().rounding.rows();
+  return fixed_count + r * r + (uninflated(filter) != nullptr ? n * n : 0);
+}
+
+// The sizes in the tail's header.
+struct Tail {
+  Index drift = 0;
+  Index unknown = 0;
+  std::array<Index, 2> weak{};
+
+  [[nodiscard]] Index size(Index n) const {
+    Index total = tail_header + n * drift + (weak[0] > 0 ? n * (2 + unknown) : 0);
+    for (const Index packed : weak) total += packed > 0 ? n + n * n + packed : 0;
+    return total;
   }
-  return static_cast<Index>(sums[i]);
+};
+
+Tail tail_of(const Filter& filter) {
+  const Belief& belief = filter.belief();
+  const Belief* plain = uninflated(filter);
+  return {belief.drift.empty() ? 0 : belief.drift.cols(),
+          belief.N.cols(),
+          {belief.weak.packed_size(), plain != nullptr ? plain->weak.packed_size() : 0}};
+}
+
+// Hands out the entries of an array in turn.
+template <class T>
+class Cursor {
+ public:
+  explicit Cursor(Span<T> all) : all_(all) {}
+  View<T> take(Index rows, Index cols) {
+    return {all_.part(std::exchange(next_, next_ + rows * cols), rows * cols).data(), rows, cols, rows};
+  }
+  void put(std::initializer_list<double> values) {
+    for (const double value : values) all_[next_++] = value;
+  }
+  void put(ConstMatrixView matrix) { copy(matrix, take(matrix.rows(), matrix.cols())); }
+  Index whole_number(double most) {
+    const double value = all_[next_++];
+    if (!(value >= 0.0 && value <= most && value == std::floor(value)))
+      fail(Failure::argument, "sums(", next_, ") = ", value, " must be a whole number from 0 to ", most);
+    return static_cast<Index>(value);
+  }
+  double number() { return all_[next_++]; }
+  [[nodiscard]] Index left() const { return all_.size() - next_; }
+
+ private:
+  Span<T> all_;
+  Index next_ = 0;
+};
+
+void store_tail(const Filter& filter, Cursor<double>& out) {
+  const Belief& belief = filter.belief();
+  const Tail tail = tail_of(filter);
+  out.put({tail_format, filter.sums().inaccurate ? 1.0 : 0.0});
+  for (const Index size : {tail.drift, tail.unknown, tail.weak[0], tail.weak[1]})
+    out.put({static_cast<double>(size)});
+  out.put({filter.sums().log_likelihood});
+  out.put(belief.drift);
+  if (belief.weak.count() == 0) return;
+  with_resolved(filter, [&](const Resolved& resolved, Workspace&) {
+    out.put(resolved.mean);
+    row_norms(resolved.factor, out.take(belief.states(), 1).col(0));
+  });
+  out.put(belief.N);
+  for (const Belief* each : {&belief, uninflated(filter)}) {
+    if (each == nullptr) continue;
+    out.put(each->mean);
+    out.put(each->L);
+    each->weak.pack(out.take(each->weak.packed_size(), 1).col(0));
+  }
+}
+
+// Users may change a belief before they restore its sums. A new mean moves the weak belief with it, and a new
+// factor takes its place. Printing an array is no change.
+void restore_weak(const Tail& tail, double log_likelihood, Cursor<const double>& in, Progress& progress) {
+  constexpr double printed = 0x1p-20;
+  const auto differ = [](double a, double b) { return std::abs(a - b) > printed * std::abs(b); };
+  const Belief given = progress.inflated ? *progress.inflated : progress.belief;
+  const Index n = given.states();
+  const ConstMatrixView mean = in.take(n, 1);
+  const ConstMatrixView deviation = in.take(n, 1);
+  const ConstMatrixView N = in.take(n, tail.unknown);
+  for (Index i = 0; i < n; ++i) {
+    if (differ(row_norm(given.L, i), deviation(i, 0))) return;
+  }
+  std::array<Belief*, 2> beliefs{&progress.belief, nullptr};
+  if (progress.inflated) beliefs = {&*progress.inflated, &progress.belief};
+  for (std::size_t k = 0; k < 2 && beliefs.at(k) != nullptr; ++k) {
+    Belief& belief = *beliefs.at(k);
+    belief.mean.assign(in.take(n, 1));
+    belief.L.assign(in.take(n, n));
+    belief.triangular = is_lower_triangular(belief.L);
+    belief.N.assign(N);
+    belief.weak.unpack(n, in.take(tail.weak.at(k), 1).col(0));
+    for (Index i = 0; i < n; ++i) {
+      if (std::abs(given.mean(i, 0) - mean(i, 0)) > tolerance::contradiction * std::abs(mean(i, 0)))
+        belief.mean(i, 0) += given.mean(i, 0) - mean(i, 0);
+    }
+  }
+  progress.sums.log_likelihood = log_likelihood;
+}
+
+[[noreturn]] void refuse_count(Index count, Index n) {
+  fail(Failure::size, "sums has a size of ", count,
+       "; it must be 4, or what dkf_filter_get_sums gave for a state with ", n,
+       " entries; set the belief first");
+}
+
+void require_finite(ConstVector sums) {
+  for (Index i = 0; i < sums.size(); ++i) {
+    if (!std::isfinite(sums[i]))
+      fail(Failure::not_finite, "sums is not finite: sums(", i + 1, ") = ", sums[i]);
+  }
+}
+
+void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress) {
+  const Index n = progress.belief.states();
+  const Index size = in.left();
+  if (size < tail_header) refuse_count(sums.size(), n);
+  if (const double format = in.number(); format != tail_format)
+    fail(Failure::argument, "sums is of format ", format, ", which this release does not know");
+  progress.sums.inaccurate = in.whole_number(1.0) == 1;
+  const auto most = static_cast<double>(size);
+  const Tail tail{in.whole_number(3.0),
+                  in.whole_number(static_cast<double>(n)),
+                  {in.whole_number(most), in.whole_number(most)}};
+  const bool fits = tail.drift % 3 == 0 && (tail.weak[1] > 0) == (tail.weak[0] > 0 && progress.inflated);
+  if (!fits || tail.size(n) != size) refuse_count(sums.size(), n);
+  require_finite(sums);
+  const double log_likelihood = in.number();
+  progress.belief.drift.assign(in.take(tail.drift > 0 ? n : 0, tail.drift));
+  if (progress.inflated) progress.inflated->drift = progress.belief.drift;
+  if (tail.weak[0] > 0) restore_weak(tail, log_likelihood, in, progress);
 }
 
 }  // namespace
 
 Index sums_count(const Filter& filter) {
-  const Index r = filter.belief().rounding.rows();
-  const Index h = uninflated_factor(filter).rows();
-  return fixed_count + r * r + h * h;
+  const Tail tail = tail_of(filter);
+  const bool needed = filter.sums().inaccurate || tail.drift + tail.weak[0] > 0;
+  return first_format_count(filter) + (needed ? tail.size(filter.belief().states()) : 0);
 }
 
 void store_sums(const Filter& filter, Vector sums) {
+  if (sums.size() != sums_count(filter) && sums.size() != first_format_count(filter))
+    fail(Failure::size, "sums has a size of ", sums.size(), " but must have ", sums_count(filter));
   const Sums& own = filter.sums();
-  const ConstMatrixView rounding = filter.belief().rounding;
-  const ConstMatrixView uninflated = uninflated_factor(filter);
-  const std::array<double, fixed_count> fixed{static_cast<double>(own.time),
-                                              own.residual,
-                                              static_cast<double>(own.degrees_of_freedom),
-                                              own.log_likelihood,
-                                              own.under_hinfinity ? 1.0 : 0.0,
-                                              static_cast<double>(rounding.rows()),
-                                              static_cast<double>(uninflated.rows()),
-                                              static_cast<double>(filter.belief().unknown_inputs)};
-  double* next = std::copy(fixed.begin(), fixed.end(), sums.begin());
-  for (const ConstMatrixView factor : {rounding, uninflated}) {
-    copy(factor, {next, factor.rows(), factor.cols(), factor.rows()});
-    next += factor.rows() * factor.cols();
-  }
-}
-
-void check_sums_count(const Filter& filter, Index count) {
-  const Index n = filter.belief().states();
-  if (count == basic_count || count == fixed_count || count == fixed_count + n * n ||
-      count == fixed_count + 2 * n * n)
-    return;
-  fail(Failure::size, "sums has a size of ", count,
-       "; it must be 4, or what dkf_filter_get_sums gave for a state with ", n, " entries");
+  const Belief& belief = filter.belief();
+  const Belief* plain = uninflated(filter);
+  Cursor out(sums);
+  out.put({static_cast<double>(own.time), own.residual, static_cast<double>(own.degrees_of_freedom),
+           log_likelihood(filter).value, own.under_hinfinity ? 1.0 : 0.0,
+           static_cast<double>(belief.rounding.rows()),
+           plain != nullptr ? static_cast<double>(belief.states()) : 0.0,
+           static_cast<double>(belief.unknown_inputs)});
+  out.put(belief.rounding);
+  if (plain != nullptr)
+    filter.with_scratch([&](Workspace& work) { out.put(square_factor(resolve(*plain, work), work)); });
+  if (out.left() > 0) store_tail(filter, out);
 }
 
 void restore_sums(ConstVector sums, Filter& filter) {
   constexpr double largest_whole = 0x1p53;
+  const Index n = filter.belief().states();
+  const Index largest = fixed_count + tail_header + 32 * (n + 1) * (n + 1);
+  if (sums.size() != basic_count && (sums.size() < fixed_count || sums.size() > largest))
+    refuse_count(sums.size(), n);
+  require_finite(sums.part(0, std::min(sums.size(), fixed_count)));
   if (sums[1] < 0.0)
     fail(Failure::argument, "sums(2) = ", sums[1], " is the residual, and must not be negative");
+  Cursor in(sums);
   Progress progress{filter.belief(),
                     std::nullopt,
-                    {whole_number(sums, 0, largest_whole),
-                     sums[1],
-                     whole_number(sums, 2, largest_whole),
-                     sums[3],
-                     filter.sums().under_hinfinity,
-                     {}}};
-  if (sums.size() > basic_count) {
-    const Index n = progress.belief.states();
-    progress.sums.under_hinfinity = whole_number(sums, 4, 1.0) == 1;
-    const Index r = whole_number(sums, 5, static_cast<double>(n));
-    const Index h = whole_number(sums, 6, static_cast<double>(n));
-    if ((r != 0 && r != n) || (h != 0 && h != n) || sums.size() != fixed_count + r * r + h * h) {
-      fail(Failure::size, "sums has ", sums.size(), " entries and factors of order ", r, " and ", h,
-           ", which does not fit a state with ", n, " entries; set the belief first");
-    }
-    progress.belief.unknown_inputs = whole_number(sums, 7, static_cast<double>(n));
-    progress.belief.rounding.assign({sums.data() + fixed_count, r, r, r});
-    if (h > 0) {
-      progress.inflated = progress.belief;
-      progress.belief.L.assign({sums.data() + fixed_count + r * r, h, h, h});
-      progress.belief.triangular = is_lower_triangular(progress.belief.L);
-    }
+                    {in.whole_number(largest_whole), in.number(), in.whole_number(largest_whole), in.number(),
+                     filter.sums().under_hinfinity}};
+  // The given log-likelihood already has the share of any weak directions.
+  progress.sums.log_likelihood -= log_likelihood(filter).value - filter.sums().log_likelihood;
+  if (sums.size() == basic_count) return filter.resume(progress);
+
+  progress.sums.log_likelihood = sums[3];
+  progress.belief = filter.with_scratch([&](Workspace& work) { return without_weak(filter.belief(), work); });
+  progress.belief.drift.reshape(0, 0);
+  progress.sums.under_hinfinity = in.whole_number(1.0) == 1;
+  const Index r = in.whole_number(static_cast<double>(n));
+  const Index h = in.whole_number(static_cast<double>(n));
+  progress.belief.unknown_inputs = in.whole_number(static_cast<double>(n));
+  if ((r != 0 && r != n) || (h != 0 && h != n) || in.left() < r * r + h * h) refuse_count(sums.size(), n);
+  require_finite(sums.part(0, fixed_count + r * r + h * h));
+  progress.belief.rounding.assign(in.take(r, r));
+  if (h > 0) {
+    progress.inflated = progress.belief;
+    progress.belief.L.assign(in.take(h, h));
+    progress.belief.triangular = is_lower_triangular(progress.belief.L);
   }
+  if (in.left() > 0) restore_tail(sums, in, progress);
   filter.resume(progress);
 }
 

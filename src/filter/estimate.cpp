@@ -10,45 +10,69 @@ void require_finite(ConstMatrixView result, const char* what) {
   if (!all_finite(result)) fail(Failure::overflow, what, " is beyond the range of a double");
 }
 
+inline void store_plain(const Resolved& belief, const EstimateOut& out) {
+  if (out.state.cols() > 0) std::copy_n(belief.mean.data(), out.state.rows(), out.state.data());
+  if (out.variances.cols() > 0) {
+    std::fill_n(out.variances.data(), out.variances.rows(), 0.0);
+    add_row_squares(belief.factor, out.variances.col(0));
+    require_finite(out.variances, "a variance");
+  }
+  if (out.covariance.cols() > 0) {
+    kernels::gram(belief.factor, out.covariance);
+    require_finite(out.covariance, "the covariance");
+  }
+}
+
+Notices store_projected(const Resolved& belief, const EstimateOut& out, Workspace& work) {
+  if (belief.N.cols() == 0) {
+    store_plain(belief, out);
+    return {false, belief.doubtful};
+  }
+  store_plain(belief, {out.state, out.variances});
+  if (out.variances.cols() > 0) mark_unknown(belief.N, out.variances.col(0));
+  if (out.state.cols() + out.covariance.cols() == 0) return {true, belief.doubtful};
+  const ConstMatrixView basis = unknown_basis(belief, work);
+  project_off(basis, out.state);
+  require_finite(out.state, "the projected state");
+  if (out.covariance.cols() > 0) {
+    const MatrixView factor = work.copy_of(belief.factor);
+    project_off(basis, factor);
+    store_plain({{}, factor, {}}, {{}, {}, out.covariance});
+  }
+  return {true, belief.doubtful};
+}
+
 }  // namespace
 
-MatrixView unknown_basis(const Belief& belief, Workspace& work) {
+MatrixView unknown_basis(const Resolved& belief, Workspace& work) {
   const MatrixView basis = work.copy_of(belief.N);
   orthonormalize(basis);
   return basis;
 }
 
-bool store_state(const Filter& filter, Vector x) {
+Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   const Belief& belief = filter.belief();
-  std::copy_n(belief.mean.view().data(), x.size(), x.data());
-  if (belief.N.cols() == 0) return false;
-  filter.with_scratch([&](Workspace& work) { project_off(unknown_basis(belief, work), as_column(x)); });
-  require_finite(as_column(x), "the projected state");
-  return true;
-}
-
-bool store_covariance(const Filter& filter, MatrixView P) {
-  const Belief& belief = filter.belief();
-  if (belief.N.cols() == 0) {
-    kernels::gram(belief.L, P);
-  } else {
-    filter.with_scratch([&](Workspace& work) {
-      const MatrixView L = work.copy_of(belief.L);
-      project_off(unknown_basis(belief, work), L);
-      kernels::gram(L, P);
+  if (belief.N.cols() + belief.weak.count() > 0) {
+    return with_resolved(filter, [&](const Resolved& resolved, Workspace& work) {
+      return store_projected(resolved, out, work);
     });
   }
-  require_finite(P, "the covariance");
-  return belief.N.cols() > 0;
+  store_plain({belief.mean, belief.L, {}}, out);
+  return {};
 }
 
-bool store_variances(const Filter& filter, Vector variances) {
-  const Belief& belief = filter.belief();
-  std::fill(variances.begin(), variances.end(), 0.0);
-  add_row_squares(belief.L, variances);
-  require_finite(as_column(variances), "a variance");
-  if (belief.N.cols() > 0) mark_unknown(belief.N, variances);
-  return belief.N.cols() > 0;
+Index unknown_count(const Filter& filter) {
+  if (!filter.belief().weak.has_free()) return filter.belief().N.cols();
+  return with_resolved(filter, [](const Resolved& resolved, Workspace&) { return resolved.N.cols(); });
+}
+
+LogLikelihood log_likelihood(const Filter& filter) {
+  const Sums& sums = filter.sums();
+  if (filter.belief().weak.count() == 0) return {sums.log_likelihood, {false, sums.inaccurate}};
+  return filter.with_scratch([&](Workspace& work) -> LogLikelihood {
+    const Resolved resolved = resolve(filter.belief(), work, Resolving::likelihood);
+    return {sums.log_likelihood + resolved.log_jacobian, {false, sums.inaccurate || resolved.doubtful}};
+  });
 }
 
 }  // namespace dkf

@@ -2,14 +2,32 @@
 #pragma once
 
 #include "filter/filter.h"
+#include "filter/weak.h"
 
 namespace dkf {
 
-// Each returns whether some direction is unknown.
-bool store_state(const Filter& filter, Vector x);
-bool store_covariance(const Filter& filter, MatrixView P);
-bool store_variances(const Filter& filter, Vector variances);
+// Outputs that are wanted, of as many rows as there are states. The others have no columns.
+struct EstimateOut {
+  MatrixView state{};
+  MatrixView variances{};
+  MatrixView covariance{};
+};
+Notices store_estimate(const Filter& filter, const EstimateOut& out);
 
-MatrixView unknown_basis(const Belief& belief, Workspace& work);
+// Calls use(resolved belief, workspace).
+template <class Use>
+auto with_resolved(const Filter& filter, Use use) {
+  return filter.with_scratch([&](Workspace& work) { return use(resolve(filter.belief(), work), work); });
+}
+
+Index unknown_count(const Filter& filter);
+MatrixView unknown_basis(const Resolved& belief, Workspace& work);
+
+struct LogLikelihood {
+  double value;
+  Notices notices;
+};
+// The sum so far, with the share of the directions that are still weak.
+LogLikelihood log_likelihood(const Filter& filter);
 
 }  // namespace dkf

@@ -46,16 +46,24 @@ double remove_part(ConstMatrixView pivot, double pivot_doubt, const Dependence& 
        reading ? "R" : "Q");
 }
 
+// The factor of the rounding so far. Until an exact equation needs one, the belief has only a sample.
+ConstMatrixView inherited_rounding(const Belief& before, Workspace& work) {
+  if (!before.rounding.empty() || before.drift.empty()) return before.rounding;
+  const MatrixView diagonal = work.matrix(before.states(), before.states());
+  for (Index i = 0; i < diagonal.rows(); ++i) diagonal(i, i) = std::abs(before.drift(i, 0));
+  return diagonal;
+}
+
 // [K Z, diag(terms)]: the rounding that each row inherits, and its own.
 MatrixView gathered_rounding(const ConditionedRows& step, const Columns& columns, Span<const bool> known,
                              const Belief& before, ConstVector spread, const Data& data, Workspace& work) {
-  // L is held to tolerance::gathered_rounding, and at full weight would loosen the test of the mean.
-  constexpr double factor_weight = 0x1p-4;
+  using tolerance::factor_weight;
   const Index rows = step.rows.rows();
-  const Index inherited = before.rounding.cols();
+  const ConstMatrixView rounding = inherited_rounding(before, work);
+  const Index inherited = rounding.cols();
   const Tracked K = columns.K(step.rows);
   const MatrixView Z = work.matrix(rows, inherited + rows);
-  if (inherited > 0) kernels::multiply(K.value, before.rounding, Op::plain, Z.col_range(0, inherited));
+  if (inherited > 0) kernels::multiply(K.value, rounding, Op::plain, Z.col_range(0, inherited));
   const Vector terms = work.vector(rows);
   add_terms(factor_weight, K.terms, spread, terms);
   for (Index i = 0; i < rows; ++i) terms[i] += factor_weight * row_norm(columns.Gamma(step.rows).value, i);
@@ -87,6 +95,15 @@ MatrixView redundant_first(const ConditionedRows& step, ConstMatrixView source, 
   return result;
 }
 
+// The rounding of an unstable mode that nothing checks grows without end, even while the mean is exact.
+void store_rounding(ConstMatrixView Z, Matrix& rounding) {
+  constexpr double ceiling = 0x1p960;
+  rounding.assign(Z);
+  if (max_abs(rounding) <= ceiling) return;
+  for (Index i = 0; i < Z.rows(); ++i)
+    scale(std::min(1.0, ceiling / row_norm(rounding, i)), rounding.view().row_range(i, 1));
+}
+
 }  // namespace
 
 // Gram-Schmidt with pivoting, each residual judged against the terms that cancelled to make it.
@@ -98,7 +115,8 @@ Exactness judge_exactness(const NoiseSplit& split, const Columns& columns, const
   const Workspace::Frame frame(work);
   const Dependence rows = dependence_of(columns.K(quiet), before.L, spread, work);
   const Dependence states = dependence_of(columns.K(split.states), before.L, spread, work);
-  const MatrixView gathered = work.matrix(1, before.rounding.cols());
+  const ConstMatrixView rounding = inherited_rounding(before, work);
+  const MatrixView gathered = work.matrix(1, rounding.cols());
   const Tracked factor = tracked_zeros(1, 1, work);
   Index rank = 0;
   for (; rank < count; ++rank) {
@@ -106,7 +124,7 @@ Exactness judge_exactness(const NoiseSplit& split, const Columns& columns, const
     double clearest = 1.0;
     for (Index i = rank; i < count; ++i) {
       if (!gathered.empty())
-        kernels::multiply(columns.K(quiet).value.row_range(i, 1), before.rounding, Op::plain, gathered);
+        kernels::multiply(columns.K(quiet).value.row_range(i, 1), rounding, Op::plain, gathered);
       const double limit =
           std::max(tolerance::cancellation * rows.terms[i], tolerance::gathered_rounding * norm(gathered));
       const double size = norm(rows.on_belief.col_range(i, 1));
@@ -171,15 +189,33 @@ void settle_rounding(const ConditionedRows& step, const Columns& columns, const 
                            misses[i] * Z(i, i), equations);
     }
     correct(step.factor);
+    correct(columns.KY(step.rows).value);
   }
+  store_rounding(Z.block(count, count, n, n), rounding);
+}
 
-  // The rounding of an unstable mode that nothing checks grows without end, even while the mean is exact.
-  constexpr double ceiling = 0x1p960;
-  rounding.assign(Z.block(count, count, n, n));
-  if (const double largest = max_abs(rounding); largest > ceiling) {
-    for (Index i = 0; i < n; ++i)
-      scale(std::min(1.0, ceiling / row_norm(rounding, i)), rounding.view().row_range(i, 1));
-  }
+void carry_rounding(const Array& array, const Belief& before, const Data& data, Belief& after,
+                    Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index count = array.gains.cols();
+  const Index n = after.states();
+  const ConditionedRows step{
+      array.KY.row_range(0, count + n), array.gains.row_range(0, count + n), {}, {}, n};
+  const MatrixView Z = gathered_rounding(step, {0, before.states(), data.packed.size(), 0}, {}, before,
+                                         work.row_norms_of(before.L), data, work)
+                           .row_range(count, n);
+  triangularize(Z, n, work);
+  store_rounding(Z.col_range(0, n), after.rounding);
+}
+
+void add_rounding(ConstVector terms, Belief& belief, Workspace& work) {
+  if (belief.rounding.empty()) return;
+  const Workspace::Frame frame(work);
+  const Index n = belief.states();
+  const MatrixView Z = work.beside(belief.rounding, work.identity(n));
+  for (Index i = 0; i < n; ++i) Z(i, n + i) = terms[i];
+  triangularize(Z, n, work);
+  store_rounding(Z.col_range(0, n), belief.rounding);
 }
 
 }  // namespace dkf

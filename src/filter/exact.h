@@ -42,4 +42,11 @@ void settle_rounding(const ConditionedRows& step, const Columns& columns, const 
                      const Equations& equations, const Belief& before, ConstVector spread, const Data& data,
                      Matrix& rounding, Workspace& work);
 
+// Takes the factor of the rounding through a step that had no redundant equation.
+void carry_rounding(const Array& array, const Belief& before, const Data& data, Belief& after,
+                    Workspace& work);
+
+// Adds a rounding in each state, of these terms, if the belief has a factor of it.
+void add_rounding(ConstVector terms, Belief& belief, Workspace& work);
+
 }  // namespace dkf

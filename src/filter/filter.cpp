@@ -14,6 +14,7 @@ inline void add_to(Sums& sums, const Outcome& outcome, bool advances) {
   sums.residual = residual;
   sums.degrees_of_freedom += outcome.innovation.rows();
   sums.log_likelihood += log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows());
+  sums.inaccurate |= outcome.inaccurate;
   ++sums.paths[static_cast<std::size_t>(outcome.path)];
 }
 
@@ -56,6 +57,7 @@ void Filter::resume(const Progress& progress) {
   State& next = spare();
   next.outcome.belief = progress.belief;
   next.outcome.innovation.reshape(0, 1);
+  next.outcome.inaccurate = false;
   next.inflated = progress.inflated.has_value();
   if (progress.inflated) next.inflation = *progress.inflated;
   next.sums = progress.sums;
@@ -132,11 +134,11 @@ void Filter::refuse_under_hinfinity(const char* what) const {
 
 inline Data Filter::pack(const Shape& shape, ConstVector y, ConstVector u, bool inputs_optional) {
   const Index missing = check_data(shape, y, u, inputs_optional);
-  if (missing == 0 && shape.inputs == 0) return {y, y, 0};
+  if (missing == 0 && shape.inputs == 0) return {y, y, 0, sums().time};
   const Vector packed(work_.take(y.size() + shape.inputs), y.size() + shape.inputs);
   for (Index i = 0; i < y.size(); ++i) packed[i] = std::isnan(y[i]) ? 0.0 : y[i];
   for (Index i = 0; i < shape.inputs; ++i) packed[y.size() + i] = u.empty() ? 0.0 : u[i];
-  return {y, packed, missing};
+  return {y, packed, missing, sums().time};
 }
 
 inline bool Filter::try_steady_step(const Data& data) {
@@ -151,11 +153,12 @@ inline bool Filter::try_steady_step(const Data& data) {
   return true;
 }
 
-void Filter::step(ConstVector y, ConstVector u, Matrix* response) {
+Notices Filter::step(ConstVector y, ConstVector u, Matrix* response) {
   const Workspace::Frame frame(work_);
   const Data data = pack(shape(), y, u, false);
-  if (steady_.reached() && data.missing == 0 && response == nullptr && try_steady_step(data)) return;
+  if (steady_.reached() && data.missing == 0 && response == nullptr && try_steady_step(data)) return {};
   full_step(data, response);
+  return {false, last_outcome().inaccurate};
 }
 
 void Filter::full_step(const Data& data, Matrix* response) {
@@ -169,10 +172,9 @@ void Filter::full_step(const Data& data, Matrix* response) {
   extras.wants_link = history_.has_value();
   extras.wants_response = response != nullptr || (watched && steady_.wants_response());
   extras.response = {};
-  const bool from_nothing = sums().time == 0 && before.N.cols() == before.states() && before.states() > 0;
   Outcome& outcome = spare().outcome;
-  stepper_.step(before, data, {from_nothing, state().model_is_new}, outcome,
-                extras.wants_link || extras.wants_response ? &extras : nullptr, work_);
+  stepper_.step(before, data, state().model_is_new, outcome, extras, work_);
+  if (extras.checked) extras.response = {};
   finish(true, inflates());
   if (response != nullptr) response->assign(extras.response);
   if (watched) steady_.watch(before, outcome, extras.response, work_);
@@ -180,25 +182,28 @@ void Filter::full_step(const Data& data, Matrix* response) {
   if (!watched) steady_.forget();
 }
 
-void Filter::observe(ConstVector y, ConstVector u) { observe_by(stepper_, y, u, Inflation::by_signal); }
+Notices Filter::observe(ConstVector y, ConstVector u) {
+  return observe_by(stepper_, y, u, Inflation::by_signal);
+}
 
-void Filter::observe(const Model& sensors, ConstVector y) {
+Notices Filter::observe(const Model& sensors, ConstVector y) {
   Stepper stepper(sensors, stepper_.kernels(), work_);
-  observe_by(stepper, y, {}, Inflation::by_signal);
+  return observe_by(stepper, y, {}, Inflation::by_signal);
 }
 
 // It starts from the belief before any inflation, so that z(k) does not count twice.
-void Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Inflation inflation) {
+Notices Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Inflation inflation) {
   const Workspace::Frame frame(work_);
   System& system = stepper.system();
   const Belief& before = state().outcome.belief;
   const Data data = pack(system.shape(), y, u, !system.model().has(Part::D));
   check_observe_fits(system.model(), system.shape(), before.x_count(), before.unknown_inputs);
-  Extras extras{history_.has_value(), false, {}, {}};
-  stepper.observe(before, data, spare().outcome, history_ ? &extras : nullptr, work_);
+  Extras extras{history_.has_value()};
+  stepper.observe(before, data, stepper_, spare().outcome, extras, work_);
   finish(false, inflates() && (inflation == Inflation::by_signal || state().inflated));
   commit(false, system, data, extras.link);
   steady_.forget();
+  return {false, last_outcome().inaccurate};
 }
 
 // Completes the spare state around its outcome.

@@ -13,12 +13,24 @@
 
 namespace dkf {
 
+// What the caller must be told about a valid result.
+struct Notices {
+  bool partial = false;     // some direction is unknown
+  bool inaccurate = false;  // a limit of double precision was crossed
+
+  void operator|=(Notices other) {
+    partial |= other.partial;
+    inaccurate |= other.inaccurate;
+  }
+};
+
 struct Sums {
   Index time = 0;
   double residual = 0.0;
   Index degrees_of_freedom = 0;
-  double log_likelihood = 0.0;
+  double log_likelihood = 0.0;  // but for the directions that are still weak
   bool under_hinfinity = false;
+  bool inaccurate = false;       // some step was
   std::array<Index, 3> paths{};  // how often each Path was taken
 };
 
@@ -50,11 +62,11 @@ class Filter {
   void set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W);
   void set_gamma(double gamma);
 
-  // If `response` is given, it receives Extras::response.
-  void step(ConstVector y, ConstVector u, Matrix* response = nullptr);
-  void observe(ConstVector y, ConstVector u);
+  // If `response` is given, it receives Extras::response, or nothing if the step is more than that.
+  Notices step(ConstVector y, ConstVector u, Matrix* response = nullptr);
+  Notices observe(ConstVector y, ConstVector u);
   // By the sensors of another model.
-  void observe(const Model& sensors, ConstVector y);
+  Notices observe(const Model& sensors, ConstVector y);
 
   // Undoes, when it ends, all steps since it began, unless they are kept.
   class Transaction {
@@ -113,7 +125,7 @@ class Filter {
   Data pack(const Shape& shape, ConstVector y, ConstVector u, bool inputs_optional);
   bool try_steady_step(const Data& data);
   [[gnu::noinline]] void full_step(const Data& data, Matrix* response);
-  void observe_by(Stepper& stepper, ConstVector y, ConstVector u, Inflation inflation);
+  Notices observe_by(Stepper& stepper, ConstVector y, ConstVector u, Inflation inflation);
   void finish(bool advances, bool inflate);
   void commit(bool advances, System& system, const Data& data, const Link& link);
 

@@ -1,6 +1,8 @@
 #include "filter/general_step.h"
 
+#include "filter/drift.h"
 #include "filter/exact.h"
+#include "filter/weak.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
@@ -29,12 +31,6 @@ void require_finite(ConstMatrixView part, const char* what) {
     fail(Failure::overflow, "the step overflowed: ", what, " is beyond the range of a double");
 }
 
-Vector row_norms(ConstMatrixView A, Workspace& work) {
-  const Vector result = work.vector(A.rows());
-  for (Index i = 0; i < A.rows(); ++i) result[i] = row_norm(A, i);
-  return result;
-}
-
 Reduction reduce_for(const Problem& problem, const Belief& before, ConstVector spread, Workspace& work) {
   const Equations& equations = problem.equations;
   const MatrixView KL = work.matrix(equations.rows(), before.states());
@@ -55,6 +51,8 @@ struct Rows {
   Index states = 0;
   Index latents = 0;
   Exactness exactness;
+  Constraints constraints{};
+  double log_jacobian = 0.0;
 
   [[nodiscard]] Index without_link() const { return all.rows() - latents; }
 };
@@ -86,6 +84,51 @@ Rows arrange(const Reduction& reduction, bool definite, const Belief& before, Co
   return rows;
 }
 
+// A free variable is the best pivot, and then the one that is least known.
+PivotScales scales_of_weak(ConstMatrixView dependence, const Weak& weak, Workspace& work) {
+  constexpr Level free = 8192 * octave;  // beyond the range of doubles
+  const Span<Level> sizes = typical_sizes(dependence, work);
+  for (Index j = 0; j < sizes.size(); ++j)
+    sizes[j] = j < weak.rank() ? -level_of(weak.rows(j, j)) : sizes[j] + free;
+  return scales_by_columns(dependence, sizes, work);
+}
+
+// A row that is redundant given δ is an exact equation for δ, unless it doesn't depend on that either. Such
+// rows leave the array, and the variables that they determine leave all other rows.
+void take_out_constraints(Rows& rows, const Columns& columns, const Weak& weak, Workspace& work) {
+  const Index candidates = rows.exactness.redundant.rows();
+  const Index d = weak.count();
+  if (candidates == 0 || d == 0) return;
+  const Index above = rows.innovations + rows.states;
+  const Tracked stack = tracked_zeros(rows.all.rows(), d + columns.total(), work);
+  const Tracked right = stack.col_range(d, columns.total());
+  const auto move = [](Tracked from, Index first, Index count, Tracked to, Index place) {
+    copy(from.row_range(first, count), to.row_range(place, count));
+  };
+  move(rows.all, above, candidates, right, 0);
+  const Tracked W = tracked_directions(weak, work);
+  add_product(1.0, columns.K(right).row_range(0, candidates), W, stack.block(0, 0, candidates, d));
+  if (is_zero(stack.value.block(0, 0, candidates, d))) return;
+  move(rows.all, 0, above, right, candidates);
+  move(rows.all, above + candidates, rows.latents, right, above + candidates);
+  const Tracked others = stack.row_range(candidates, above + rows.latents);
+  add_product(1.0, columns.K(others.col_range(d, columns.total())), W, others.col_range(0, d));
+  const Echelon echelon =
+      eliminate(stack, scales_of_weak(stack.value.block(0, 0, candidates, d), weak, work), work);
+
+  const Index left = candidates - echelon.rank;
+  rows.all = rows.all.row_range(0, above + left + rows.latents);
+  move(right, candidates, above, rows.all, 0);
+  move(right, echelon.rank, left, rows.all, above);
+  move(right, above + candidates, rows.latents, rows.all, above + left);
+  rows.exactness.redundant = right.row_range(echelon.rank, left);
+  rows.constraints = {echelon.pivots,
+                      stack.block(0, 0, echelon.rank, d),
+                      {},
+                      columns.KY(right).value.row_range(0, echelon.rank)};
+  rows.log_jacobian = -echelon.log_determinant;
+}
+
 // [K L, Γ], with enough zero columns for every pivot.
 MatrixView noise_array(const Rows& rows, const Columns& columns, ConstMatrixView L, Workspace& work) {
   const Index n = L.cols();
@@ -98,14 +141,11 @@ MatrixView noise_array(const Rows& rows, const Columns& columns, ConstMatrixView
   return W;
 }
 
-MatrixView mean_column(Tracked rows, const Columns& columns, const Belief& before, const Data& data,
-                       Workspace& work) {
-  const MatrixView given = work.matrix(columns.states + columns.data, 1);
-  copy(before.mean, given.row_range(0, columns.states));
-  copy(as_column(data.packed), given.row_range(columns.states, columns.data));
-  const MatrixView b = work.matrix(rows.rows(), 1);
-  kernels::multiply(columns.KY(rows).value, given, Op::plain, b);
-  return b;
+MatrixView mean_column(ConstMatrixView KY, const Belief& before, const Data& data, Workspace& work) {
+  const MatrixView given = work.matrix(KY.cols(), 1);
+  copy(before.mean, given.row_range(0, before.states()));
+  copy(as_column(data.packed), given.row_range(before.states(), data.packed.size()));
+  return kernels::product(KY, given, work);
 }
 
 // For each row, the terms of each innovation as they reach its mean, and then its own.
@@ -155,19 +195,47 @@ void store(const Reduction& reduction, ConstMatrixView gains, ConstMatrixView b,
   }
 }
 
+// The rows but for the redundant ones.
+Array array_of(const Rows& rows, const Columns& columns, ConstMatrixView gains, Workspace& work) {
+  const Index above = rows.innovations + rows.states;
+  const Indices kept = work.sequence(above + rows.latents);
+  for (Index i = 0; i < rows.latents; ++i) kept[above + i] = rows.without_link() + i;
+  const Tracked KY = tracked_zeros(kept.size(), columns.states + columns.data, work);
+  const MatrixView kept_gains = work.matrix(kept.size(), gains.cols());
+  copy_rows(columns.KY(rows.all), kept, KY);
+  copy_rows(gains, kept, kept_gains);
+  return {KY, kept_gains, rows.constraints};
+}
+
+// Returns whether rounding has got out of hand.
+bool watch_rounding(const Equations& equations, ConstMatrixView K, ConstMatrixView gains,
+                    const Belief& before, const Data& data, Belief& after, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const MatrixView sample = work.matrix(K.rows(), 1);
+  if (!before.drift.empty()) kernels::multiply(K, before.drift.view().col_range(0, 1), Op::plain, sample);
+  substitute(gains, sample);
+  const ConstVector deviation = work.row_norms_of(after.L);
+  const bool grown =
+      carry_drift(before, sample.col(0).part(gains.cols(), after.states()), deviation, data.time, after);
+  // With weak directions the mean is not the estimate.
+  return grown ||
+         (before.weak.count() == 0 && misses_exact_equation(equations, data.packed, after, deviation));
+}
+
 }  // namespace
 
 void general_step(const Problem& problem, const Belief& before, const Data& data, bool track_rounding,
-                  Outcome& outcome, Extras* extras, Workspace& work) {
-  const ConstVector spread = row_norms(before.L, work);
+                  Outcome& outcome, Extras& extras, Workspace& work) {
+  const ConstVector spread = work.row_norms_of(before.L);
   const Reduction reduction = reduce_for(problem, before, spread, work);
   // Now, while the terms still tell by how much this step magnified their rounding.
   if (const Workspace::Frame frame(work); reduction.unknown.rank() > 0)
     problem.hold_hidden(reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank()),
                         work);
   const Columns& columns = reduction.columns;
-  const bool link = extras != nullptr && extras->wants_link;
-  const Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);
+  const bool link = extras.wants_link;
+  Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);
+  take_out_constraints(rows, columns, before.weak, work);
   const Exactness& exactness = rows.exactness;
   const Index count = rows.innovations;
   const Index n = rows.states;
@@ -177,13 +245,15 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   copy_rows(copy_of(rows.all.row_range(0, count), work), order, rows.all.row_range(0, count));
   const MatrixView gains = W.col_range(0, count);
   const MatrixView rest = W.col_range(count, W.cols() - count);
-  const MatrixView b = mean_column(rows.all, columns, before, data, work);
+  const MatrixView b = mean_column(columns.KY(rows.all).value, before, data, work);
   substitute(gains, b);
   require_finite(b, "the estimate");
 
-  track_rounding = track_rounding || exactness.informative.rows() + exactness.redundant.rows() > 0;
+  track_rounding = track_rounding || exactness.informative.rows() + exactness.redundant.rows() > 0 ||
+                   !rows.constraints.pivots.empty();
+  extras.checked = track_rounding;
   outcome.belief.rounding.reshape(0, 0);
-  outcome.log_constant = problem.log_constant + reduction.log_jacobian;
+  outcome.log_constant = problem.log_constant + reduction.log_jacobian + rows.log_jacobian;
   if (track_rounding) {
     const Index own = rows.without_link();
     settle_rounding(
@@ -199,16 +269,21 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   compress(rest.row_range(count, W.rows() - count), n, work);
   store(reduction, gains, b, rest.block(count, 0, n, n), outcome);
   flush_exact_means(columns.KY(rows.all), gains, before, data, outcome.belief, work);
+  outcome.belief.drift.reshape(0, 0);
+  if (!problem.equations.definite) {
+    outcome.inaccurate = watch_rounding(problem.equations, columns.K(rows.all).value.row_range(0, count + n),
+                                        gains.row_range(0, count + n), before, data, outcome.belief, work);
+  }
 
   if (link) {
     const ConstMatrixView latents = rest.row_range(rows.without_link(), rows.latents);
-    extras->link = {b.row_range(rows.without_link(), rows.latents), latents.col_range(0, n),
-                    latents.col_range(n, latents.cols() - n), reduction.old_directions()};
+    extras.link = {b.row_range(rows.without_link(), rows.latents), latents.col_range(0, n),
+                   latents.col_range(n, latents.cols() - n), reduction.old_directions()};
   }
-  if (extras != nullptr && extras->wants_response && !track_rounding) {
-    const MatrixView response = work.copy_of(columns.KY(rows.all).value.row_range(0, count + n));
-    substitute(gains.row_range(0, count + n), response);
-    extras->response = response;
+  if (extras.wants_array) {
+    if (!rows.constraints.pivots.empty())
+      rows.constraints.mean = mean_column(rows.constraints.KY, before, data, work);
+    extras.array = array_of(rows, columns, gains, work);
   }
 }
 

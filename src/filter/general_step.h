@@ -15,8 +15,8 @@
 
 namespace dkf {
 
-// Rounding is tracked if asked for, or if some innovation receives no noise.
+// Rounding is tracked if asked for, or if some innovation receives no noise. Weak variables count as zero.
 void general_step(const Problem& problem, const Belief& before, const Data& data, bool track_rounding,
-                  Outcome& outcome, Extras* extras, Workspace& work);
+                  Outcome& outcome, Extras& extras, Workspace& work);
 
 }  // namespace dkf

@@ -10,20 +10,47 @@
 namespace dkf {
 namespace {
 
-// Overwrites L with L G⁻¹, where G is lower triangular and G'G = A, so that a triangular L stays so. It uses
-// the upper triangle of A, and returns false if A is not definite.
+// Overwrites the upper triangle of A with G', where G is lower triangular and G'G = A, and L with L G₂₂⁻¹ for
+// the last block of G, so that a triangular L stays so. Returns false if A is not definite.
 bool divide_by_root(MatrixView A, MatrixView L) {
+  const Index first = A.rows() - L.cols();
   for (Index k = A.rows() - 1; k >= 0; --k) {
     if (!(A(k, k) > 0.0)) return false;
-    const double pivot = std::sqrt(A(k, k));
+    const double pivot = A(k, k) = std::sqrt(A(k, k));
     scale(1.0 / pivot, A.block(0, k, k, 1));
-    scale(1.0 / pivot, L.col_range(k, 1));
+    if (k >= first) scale(1.0 / pivot, L.col_range(k - first, 1));
     for (Index j = 0; j < k; ++j) {
       add(-A(j, k), A.block(0, k, j + 1, 1), A.block(0, j, j + 1, 1));
-      add(-A(j, k), L.col_range(k, 1), L.col_range(j, 1));
+      if (j >= first) add(-A(j, k), L.col_range(k - first, 1), L.col_range(j - first, 1));
     }
   }
   return true;
+}
+
+// The inflation takes the latent variables (η, ε) to G (η, ε), where η = T δ + z. So T δ + z is multiplied by
+// G₁₁, and L ε becomes L⁺ (ε⁺ - G₂₁ η). `root` is G', with η in reverse order so that T stays upper.
+void inflate_weak(ConstMatrixView root, Belief& belief, Workspace& work) {
+  Weak& weak = belief.weak;
+  const Index r = weak.rank();
+  const Index d = weak.count();
+  const MatrixView own = work.matrix(r, r);
+  const MatrixView coupling = work.matrix(belief.states(), r);
+  for (Index k = 0; k < r; ++k) {
+    for (Index i = k; i < r; ++i) own(i, k) = root(r - 1 - i, r - 1 - k);
+    for (Index i = 0; i < coupling.rows(); ++i) coupling(i, k) = root(r - 1 - k, r + i);
+  }
+  const ConstMatrixView shares = kernels::product(belief.L, coupling, work);
+  const ConstMatrixView change = kernels::product(shares, work.transpose_of(weak.rows), work);
+  add(-1.0, change.col_range(0, d), weak.W);
+  add(-1.0, change.col_range(d, 1), belief.mean);
+  const ConstMatrixView terms =
+      kernels::product(work.abs_of(shares), work.transpose_of(weak.row_terms), work);
+  for (Index j = 0; j < d; ++j) {
+    for (Index i = 0; i < terms.rows(); ++i)
+      weak.error(i, j) = std::copysign(std::max(std::abs(weak.error(i, j)), terms(i, j)), weak.error(i, j));
+  }
+  weak.row_terms.assign(kernels::product(weak.row_terms, work.abs_of(own), work));
+  weak.rows.assign(kernels::product(weak.rows, own, work));
 }
 
 }  // namespace
@@ -46,34 +73,33 @@ void Signal::set(double gamma, ConstMatrixView Lz, ConstMatrixView W, Workspace&
   if (!all_finite(weighted_)) fail(Failure::overflow, "L weighed by W is beyond the range of a double");
 }
 
-void Signal::require_estimable(const Belief& belief, Workspace& work) const {
+Resolved Signal::require_estimable(const Belief& belief, Workspace& work) const {
   if (Lz_.cols() != belief.x_count()) {
     fail(Failure::size, "the H-infinity L has ", Lz_.cols(), " columns but x has ", belief.x_count(),
          " entries");
   }
-  if (belief.N.cols() == 0) return;
+  const Resolved resolved = resolve(belief, work);
+  if (resolved.N.cols() == 0) return resolved;
   const Workspace::Frame frame(work);
   const ConstMatrixView seen =
       product(tracked(Lz_, work),
-              tracked(belief.N.view().row_range(0, Lz_.cols()), work, tolerance::inherited_error), work)
+              tracked(resolved.N.row_range(0, Lz_.cols()), work, tolerance::inherited_error), work)
           .value;
   for (Index i = 0; i < seen.rows(); ++i) {
     if (is_zero(seen.row_range(i, 1))) continue;
     fail(Failure::not_estimable, "the H-infinity signal is not estimable: row ", i + 1,
          " of L sees a direction that is still unknown, so no gamma bounds its error");
   }
+  return resolved;
 }
 
 MatrixView Signal::weighted_factor(const Belief& belief, Workspace& work) const {
-  require_estimable(belief, work);
-  const MatrixView M = work.matrix(size(), belief.states());
-  kernels::multiply(weighted_, belief.L.view().row_range(0, Lz_.cols()), Op::plain, M);
-  return M;
+  return kernels::product(weighted_, require_estimable(belief, work).factor.row_range(0, Lz_.cols()), work);
 }
 
 void Signal::estimate(const Belief& belief, Vector z, Workspace& work) const {
-  require_estimable(belief, work);
-  kernels::multiply(Lz_, belief.mean.view().row_range(0, Lz_.cols()), Op::plain, as_column(z));
+  kernels::multiply(Lz_, require_estimable(belief, work).mean.row_range(0, Lz_.cols()), Op::plain,
+                    as_column(z));
   if (!all_finite(as_column(z))) fail(Failure::overflow, "the signal z is beyond the range of a double");
 }
 
@@ -85,20 +111,23 @@ double Signal::least_gamma(const Belief& belief, Workspace& work) const {
 void Signal::inflate(const Belief& belief, Index time, Belief& inflated, Workspace& work) const {
   const Workspace::Frame frame(work);
   const Index n = belief.states();
-  const MatrixView M = work.transpose_of(weighted_factor(belief, work));
+  const Index r = belief.weak.rank();
+  const ConstMatrixView weighted = weighted_factor(belief, work);
+  const MatrixView M = work.matrix(r + n, size());
   for (Index j = 0; j < M.cols(); ++j) {
-    for (double& entry : M.col(j)) entry /= gamma_;
+    for (Index i = 0; i < r + n; ++i) M(i, j) = weighted(j, i < r ? n + r - 1 - i : i - r) / gamma_;
   }
-  const MatrixView margin = work.matrix(n, n);
+  const MatrixView margin = work.matrix(r + n, r + n);
   kernels::gram(M, margin);
   scale(-1.0, margin);
-  for (Index i = 0; i < n; ++i) margin(i, i) += 1.0;
+  for (Index i = 0; i < r + n; ++i) margin(i, i) += 1.0;
   inflated = belief;
   if (!divide_by_root(margin, inflated.L)) {
     // Rounded up, so that the level in the message does pass.
     fail(Failure::gamma, "no H-infinity filter exists for gamma = ", gamma_, ": the estimate at time ", time,
          " needs gamma > ", rounded(least_gamma(belief, work) * (1.0 + 1e-9), 10));
   }
+  if (r > 0) inflate_weak(margin, inflated, work);
   if (!all_finite(inflated.L))
     fail(Failure::overflow, "the H-infinity covariance is beyond the range of a double");
 }

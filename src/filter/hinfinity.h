@@ -7,7 +7,7 @@
 
 #include <cmath>
 
-#include "model/belief.h"
+#include "filter/weak.h"
 
 namespace dkf {
 
@@ -28,7 +28,7 @@ class Signal {
   double least_gamma(const Belief& belief, Workspace& work) const;
 
  private:
-  void require_estimable(const Belief& belief, Workspace& work) const;
+  Resolved require_estimable(const Belief& belief, Workspace& work) const;
   // γ M
   MatrixView weighted_factor(const Belief& belief, Workspace& work) const;
 

@@ -19,9 +19,11 @@ Record::Record(bool advances, std::shared_ptr<const Model> model, const Data& da
     : model_(std::move(model)),
       unknown_inputs_(static_cast<std::int32_t>(after.unknown_inputs)),
       advances_(advances) {
-  const std::array<ConstMatrixView, 8> parts{
-      as_column(data.packed), after.mean, after.L, after.N, link.offset, link.J, link.U, link.directions};
-  Index total = 0;
+  const std::array<ConstMatrixView, 9> parts{
+      as_column(data.packed), after.mean, after.L, after.weak.W, after.N, link.offset, link.J, link.U,
+      link.directions};
+  const Index packed = after.weak.packed_size();
+  Index total = packed;
   for (const ConstMatrixView part : parts) total += part.rows() * part.cols();
   values_ = arena.take(total, records);
   double* next = values_.get();
@@ -31,6 +33,8 @@ Record::Record(bool advances, std::shared_ptr<const Model> model, const Data& da
     copy(part, {next, part.rows(), part.cols(), part.rows()});
     next += part.rows() * part.cols();
   }
+  sizes_.back() = {static_cast<std::int32_t>(packed), 1};
+  after.weak.pack({next, packed});
   std::copy(data.y.begin(), data.y.end(), values_.get());
 }
 
@@ -42,7 +46,13 @@ ConstMatrixView Record::part(std::size_t index) const {
 
 ConstMatrixView Record::loading() const {
   const ConstMatrixView factor = L();
-  return {factor.data(), factor.rows(), factor.cols() + sizes_[3].cols, factor.rows()};
+  return {factor.data(), factor.rows(), factor.cols() + weak_count() + sizes_[4].cols, factor.rows()};
+}
+
+Weak Record::weak() const {
+  Weak result;
+  result.unpack(mean().rows(), part(9).col(0));
+  return result;
 }
 
 Index Record::bytes() const {
@@ -89,9 +99,9 @@ Index History::bytes() const {
 
 Belief History::first_belief() const {
   const Record& first = records_.front();
-  return {Matrix(first.mean()),   Matrix(first.L()),
-          Matrix(first.N()),      Matrix(),
-          first.unknown_inputs(), is_lower_triangular(first.L())};
+  return {
+      Matrix(first.mean()),           Matrix(first.L()), Matrix(first.N()), Matrix(), first.unknown_inputs(),
+      is_lower_triangular(first.L()), first.weak()};
 }
 
 std::vector<Event> History::events() const {

@@ -39,9 +39,11 @@ class Record {
   [[nodiscard]] ConstVector data() const { return part(0).col(0); }  // y, with NaN where missing, and u
   [[nodiscard]] ConstMatrixView mean() const { return part(1); }
   [[nodiscard]] ConstMatrixView L() const { return part(2); }
-  [[nodiscard]] ConstMatrixView N() const { return part(3); }
-  [[nodiscard]] ConstMatrixView loading() const;  // [L N]
-  [[nodiscard]] Link link() const { return {part(4), part(5), part(6), part(7)}; }
+  [[nodiscard]] ConstMatrixView N() const { return part(4); }
+  [[nodiscard]] Index weak_count() const { return sizes_[3].cols; }
+  [[nodiscard]] ConstMatrixView loading() const;  // [L W N]
+  [[nodiscard]] Link link() const { return {part(5), part(6), part(7), part(8)}; }
+  [[nodiscard]] Weak weak() const;
   [[nodiscard]] Index unknown_inputs() const { return unknown_inputs_; }
   [[nodiscard]] Index bytes() const;
 
@@ -54,7 +56,7 @@ class Record {
   };
   std::shared_ptr<const Model> model_;
   std::shared_ptr<double> values_;  // never changed, so copies of a history share them
-  std::array<Size, 8> sizes_{};
+  std::array<Size, 10> sizes_{};
   std::int32_t unknown_inputs_;
   bool advances_;
 };

@@ -39,8 +39,12 @@ class Trial {
         zeros_(static_cast<std::size_t>(std::max(filter.shape().readings, filter.shape().inputs))),
         steps_(steps),
         observe_first_(observe_first) {
-    fill(start_.belief.mean, 0.0);
-    if (start_.inflated) fill(start_.inflated->mean, 0.0);
+    const auto clear_data = [](Belief& belief) {
+      fill(belief.mean, 0.0);
+      if (belief.weak.rank() > 0) fill(belief.weak.rows.view().row_range(belief.weak.count(), 1), 0.0);
+    };
+    clear_data(start_.belief);
+    if (start_.inflated) clear_data(*start_.inflated);
   }
 
   // Calls look(filter) after each estimate.
@@ -87,6 +91,9 @@ double least_gamma(const Filter& filter, Index steps, bool observe_first) {
   trial.run(infinity,
             [&](const Filter& kalman) { low = std::max(low, signal.least_gamma(kalman.belief(), work)); });
   if (low == 0.0) return 0.0;
+  if (!std::isnormal(accuracy * low))
+    fail(Failure::overflow, "the least gamma, about ", rounded(low),
+         ", is too small to be found in doubles; scale L up");
   double high = 2.0 * low;
   while (!trial.passes(finite(high, "the least gamma"))) low = std::exchange(high, 2.0 * high);
   while (high - low > accuracy * high) {
@@ -98,13 +105,12 @@ double least_gamma(const Filter& filter, Index steps, bool observe_first) {
 
 Interval minimax_bound(const Filter& filter, double budget, ConstVector direction) {
   const double radius = std::sqrt(slack(filter, budget));
-  const Belief& belief = filter.belief();
-  return filter.with_scratch([&](Workspace& work) -> Interval {
+  return with_resolved(filter, [&](const Resolved& belief, Workspace& work) -> Interval {
     const Tracked seen =
         product(tracked(as_row(direction), work), tracked(belief.N, work, tolerance::inherited_error), work);
     if (!is_zero(seen.value)) return {-infinity, infinity};
-    const Vector spread = work.vector(belief.states());
-    for (Index j = 0; j < spread.size(); ++j) spread[j] = dot(direction, belief.L.col(j));
+    const Vector spread = work.vector(belief.factor.cols());
+    for (Index j = 0; j < spread.size(); ++j) spread[j] = dot(direction, belief.factor.col(j));
     const double center = dot(direction, belief.mean.col(0));
     const double half = radius * norm(as_column(spread));
     return {finite(center - half, "the bound"), finite(center + half, "the bound")};
@@ -113,18 +119,19 @@ Interval minimax_bound(const Filter& filter, double budget, ConstVector directio
 
 double worst_squared_error(const Filter& filter, double budget) {
   const double left = slack(filter, budget);
-  if (filter.belief().N.cols() > 0) return infinity;
-  const double axis = filter.with_scratch(
-      [&](Workspace& work) { return blas::largest_singular_value(filter.belief().L, work); });
-  return finite(left * axis * axis, "the worst error");
+  return with_resolved(filter, [&](const Resolved& belief, Workspace& work) {
+    if (belief.N.cols() > 0) return infinity;
+    const double axis = blas::largest_singular_value(belief.factor, work);
+    return finite(left * axis * axis, "the worst error");
+  });
 }
 
-bool store_ellipsoid(const Filter& filter, double budget, Vector center, MatrixView shape) {
+Notices store_ellipsoid(const Filter& filter, double budget, Vector center, MatrixView shape) {
   const double left = slack(filter, budget);
-  store_covariance(filter, shape);
+  const Notices notices = store_estimate(filter, {as_column(center), {}, shape});
   scale(left, shape);
   finite(max_abs(shape), "the ellipsoid");
-  return store_state(filter, center);
+  return notices;
 }
 
 }  // namespace dkf

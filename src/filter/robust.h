@@ -18,7 +18,6 @@ struct Interval {
 // Each refuses data that the budget cannot explain. What is unknown is infinite.
 Interval minimax_bound(const Filter& filter, double budget, ConstVector direction);
 double worst_squared_error(const Filter& filter, double budget);
-// Returns whether some direction is unknown.
-bool store_ellipsoid(const Filter& filter, double budget, Vector center, MatrixView shape);
+Notices store_ellipsoid(const Filter& filter, double budget, Vector center, MatrixView shape);
 
 }  // namespace dkf

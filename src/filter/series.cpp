@@ -5,21 +5,23 @@
 
 namespace dkf {
 
-bool run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
+Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
          const std::function<void(Index)>& before_step) {
   const Index n = filter.shape().after();
   const Model first_model = before_step ? filter.model() : Model();
   Filter::Transaction transaction(filter);
-  bool partial = false;
+  const bool stores = out.states.cols() + out.variances.cols() + out.covariances.cols() > 0;
+  Notices notices;
   Index k = 0;
   try {
     for (; k < y.cols(); ++k) {
       if (before_step) before_step(k);
-      filter.step(y.col(k), u.col(k));
-      if (out.states.cols() > 0) partial |= store_state(filter, out.states.col(k));
-      if (out.variances.cols() > 0) partial |= store_variances(filter, out.variances.col(k));
-      if (out.covariances.cols() > 0)
-        partial |= store_covariance(filter, {out.covariances.col(k).data(), n, n, n});
+      notices |= filter.step(y.col(k), u.col(k));
+      if (!stores) continue;
+      const auto at = [&](MatrixView series, Index cols) {
+        return series.cols() > 0 ? MatrixView(series.col(k).data(), n, cols, n) : MatrixView();
+      };
+      notices |= store_estimate(filter, {at(out.states, 1), at(out.variances, 1), at(out.covariances, n)});
     }
   } catch (const Error& error) {
     if (before_step) filter.set_model(first_model);
@@ -29,7 +31,7 @@ bool run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& 
     throw;
   }
   transaction.keep();
-  return partial;
+  return notices;
 }
 
 }  // namespace dkf

@@ -14,10 +14,10 @@ struct SeriesOut {
   MatrixView covariances;
 };
 
-// Takes all the steps or none. Returns whether an output is of a belief with unknown directions.
+// Takes all the steps or none. Returns the notices of all steps and outputs.
 // `before_step` gets the number of each step, from 0, and may give the filter another model of the same
 // sizes.
-bool run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
+Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
          const std::function<void(Index)>& before_step = {});
 
 // Series of `steps` columns each, side by side.
@@ -31,6 +31,6 @@ struct Batch {
 };
 
 // Runs each series from the filter's belief. Returns as run() does.
-bool run_many(const Filter& filter, const Batch& batch);
+Notices run_many(const Filter& filter, const Batch& batch);
 
 }  // namespace dkf

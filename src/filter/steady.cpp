@@ -18,15 +18,30 @@ bool unchanged(ConstMatrixView P, ConstMatrixView reference, ConstVector deviati
   return true;
 }
 
-// Whether the transition to the power `window`, a power of two, halves every error, measured in standard
-// deviations. States that are known exactly have none.
-bool forgets(ConstMatrixView transition, Index window, ConstVector deviation, Workspace& work) {
+// `exponent` is a power of two.
+ConstMatrixView power_of(ConstMatrixView transition, Index exponent, Workspace& work) {
   MatrixView power = work.copy_of(transition);
   MatrixView square = work.matrix(power.rows(), power.cols());
-  for (Index reached = 1; reached < window; reached *= 2) {
+  for (Index reached = 1; reached < exponent && !is_zero(power); reached *= 2) {
     kernels::multiply(power, power, Op::plain, square);
     std::swap(power, square);
   }
+  return power;
+}
+
+// A steady step carries no rounding. So where L is singular none may grow exponentially, and what an exact
+// equation will be judged by must die out.
+bool rounding_needs_no_watch(ConstMatrixView transition, const Belief& belief, Workspace& work) {
+  constexpr Index lifetime = Index{1} << 30;
+  if (belief.drift.empty()) return true;
+  const ConstMatrixView power = power_of(transition, lifetime, work);
+  return all_finite(power) && (belief.rounding.empty() || is_zero(power));
+}
+
+// Whether the transition over the window halves every error, measured in standard deviations. States that are
+// known exactly have none.
+bool forgets(ConstMatrixView transition, Index window, ConstVector deviation, Workspace& work) {
+  const ConstMatrixView power = power_of(transition, window, work);
   for (Index i = 0; i < power.rows(); ++i) {
     double sum = 0.0;
     for (Index j = 0; j < power.cols(); ++j)
@@ -70,7 +85,8 @@ void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixVi
   const Index n = after.states();
   const Stage stage = std::exchange(stage_, Stage::fresh);
   waited_ = 0;
-  if (!after.rounding.empty() || before.states() != n || !identical(before.N, after.N)) return;
+  if (before.weak.count() + after.weak.count() > 0 || before.states() != n || !identical(before.N, after.N))
+    return;
   const MatrixView P = work.matrix(n, n);
   kernels::gram(after.L, P);
   const Vector deviation = work.vector(n);
@@ -87,7 +103,8 @@ void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixVi
     return;
   }
   innovations_ = outcome.innovation.rows();
-  if (response.cols() == 0 || !forgets(response.block(innovations_, 0, n, n), window_, deviation, work)) {
+  if (response.cols() == 0 || !forgets(response.block(innovations_, 0, n, n), window_, deviation, work) ||
+      !rounding_needs_no_watch(response.block(innovations_, 0, n, n), after, work)) {
     window_ *= 2;
     return;
   }

@@ -41,6 +41,7 @@ class Steady {
                                                     : respond_by_tiles(set, first, mean);
     outcome.log_constant = log_constant_;
     outcome.path = Path::steady;
+    outcome.inaccurate = false;
     return std::isfinite(outcome.squares);
   }
 

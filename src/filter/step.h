@@ -1,6 +1,7 @@
 // What goes into one step or observe and what comes out, on whichever path.
 #pragma once
 
+#include "linalg/tracked.h"
 #include "model/belief.h"
 
 namespace dkf {
@@ -9,14 +10,16 @@ struct Data {
   ConstVector y;       // NaN where missing
   ConstVector packed;  // [y; u], with zeros where missing
   Index missing = 0;
+  Index time = 0;  // before the step
 };
 
 // The latent variables of the belief before, in those of the belief after:
 //
-//   [ ε ] = offset + J ε⁺ + U ρ + [      0       ] [ δ⁺ ]
-//   [ δ ]                         [ carried lost ] [ λ  ]
+//   [ ε ]                [ ε⁺ ]         [      0       ] [ λ⁺ ]
+//   [ δ ] = offset + J   [ δ⁺ ] + U ρ + [ carried lost ] [ μ  ]
+//   [ λ ]
 //
-// ρ is standard normal and no later data see it; λ is unknown for good.
+// ρ is standard normal and no later data see it; μ is unknown for good. Only ε has no rows of [carried lost].
 struct Link {
   ConstMatrixView offset;
   ConstMatrixView J;
@@ -24,14 +27,33 @@ struct Link {
   ConstMatrixView directions;  // [carried lost]
 };
 
+// Exact equations for the weak variables: entries δ + mean = 0, where mean = KY [mean before; packed data].
+struct Constraints {
+  ConstIndices pivots;  // the variable for which each has a one, and the others zero
+  Tracked entries;
+  ConstMatrixView mean;
+  ConstMatrixView KY;
+};
+
+// The rows of a step, as functions of [mean; packed data]: the innovations, the states, and for a link ε and
+// λ. substitute() by the gains conditions them.
+struct Array {
+  Tracked KY;
+  ConstMatrixView gains;
+  Constraints constraints{};
+};
+
 // Results that only some callers want. They are views into the workspace, in the caller's frame.
 struct Extras {
   bool wants_link = false;
   bool wants_response = false;
-  Link link;
-  // The matrix that takes [mean; packed data] to [whitened innovation; new mean]. It has no columns if the
-  // step is not linear in its data, which is when rounding is tracked.
-  ConstMatrixView response;
+  bool wants_array = false;  // the stepper sets this one
+  Link link{};
+  Array array{};
+  // The matrix that takes [z; mean; packed data] to [whitened innovation; new z; new mean].
+  ConstMatrixView response{};
+  // Whether redundant equations were looked for. The step then depends on its data by more than its response.
+  bool checked = false;
 };
 
 // In the order of the C counters.
@@ -43,6 +65,7 @@ struct Outcome {
   double squares = 0.0;       // of the innovation
   double log_constant = 0.0;  // the step's log-likelihood, but for the density of the whitened innovation
   Path path = Path::general;
+  bool inaccurate = false;  // it crossed a limit of double precision
 };
 
 }  // namespace dkf

@@ -1,14 +1,17 @@
 #include "filter/stepper.h"
 
+#include "filter/exact.h"
 #include "filter/general_step.h"
 #include "linalg/dense.h"
+#include "linalg/householder.h"
+#include "model/resolution.h"
 
 namespace dkf {
 namespace {
 
-inline bool made_for(const Plan& plan, const Belief& belief) {
+inline bool made_for(const Plan& plan, const Belief& belief, bool linked) {
   return plan.made && plan.before == belief.states() && plan.N.cols() == belief.N.cols() &&
-         (belief.N.cols() == 0 || identical(plan.N, belief.N));
+         (belief.N.cols() == 0 || (plan.linked == linked && identical(plan.N, belief.N)));
 }
 
 bool drops_exactly_the_missing(const Plan& plan, ConstVector y) {
@@ -16,11 +19,25 @@ bool drops_exactly_the_missing(const Plan& plan, ConstVector y) {
                     [](double reading, Index row) { return std::isnan(reading) == (row == Plan::dropped); });
 }
 
-bool wants_link(const Extras* extras) { return extras != nullptr && extras->wants_link; }
+bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.states() && belief.states() > 0; }
 
-// The tuned path does not link unknown directions.
-bool needs_general_path(const Belief& before, const Extras* extras) {
-  return before.N.cols() > 0 && wants_link(extras);
+// What an exact observe established must be told from rounding for as long as L stays singular.
+[[gnu::noinline]] void finish_plain(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
+                                    Workspace& work) {
+  if (outcome.path == Path::tuned && !before.rounding.empty() && !outcome.belief.drift.empty())
+    carry_rounding(extras.array, before, data, outcome.belief, work);
+  if (!extras.wants_response) return;
+  const Index rows = outcome.innovation.rows() + outcome.belief.states();
+  const MatrixView response = work.copy_of(extras.array.KY.value.row_range(0, rows));
+  substitute(extras.array.gains.row_range(0, rows), response);
+  extras.response = response;
+}
+
+inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras) {
+  extras.wants_array = extras.wants_response || before.weak.count() > 0 || !before.rounding.empty();
+  extras.checked = false;
+  outcome.inaccurate = false;
+  outcome.belief.weak.W.reshape(0, 0);
 }
 
 }  // namespace
@@ -36,6 +53,8 @@ void Stepper::reserve(const Shape& shape, Index states, Workspace& work) {
   for (Plan* plan : {&plan_, &prediction_, &observation_}) plan->reserve(shape, states);
   for (Plan& plan : gap_plans_) plan.reserve(shape, states);
   reserve(shape, states, predicted_);
+  opened_.reserve(states);
+  opened_.weak.reserve(states, 3 * states);
   // The general path holds some twenty arrays of at most `rows` by `cols`, half of them tracked. Untouched
   // pages cost nothing, and tests/capi counts allocations to hold this bound.
   const Index rows = std::max(shape.equations, states) + shape.readings + kernels::lanes;
@@ -45,7 +64,7 @@ void Stepper::reserve(const Shape& shape, Index states, Workspace& work) {
 
 void Stepper::reserve(const Shape& shape, Index states, Outcome& outcome) {
   if (!reserves_ahead(shape)) return;
-  const Index height = kernels::padded(std::max(shape.equations, states) + shape.readings + states);
+  const Index height = kernels::padded(std::max(shape.equations, states) + shape.readings + 2 * states);
   Belief& belief = outcome.belief;
   belief.mean.reserve(height);
   belief.L.reserve(kernels::stride(height) * height);
@@ -53,95 +72,215 @@ void Stepper::reserve(const Shape& shape, Index states, Outcome& outcome) {
   outcome.innovation.reserve(height);
 }
 
-void Stepper::replace_model(const Model& model, System::Change change) noexcept {
-  if (!change.parts.any()) return;
-  system_.replace(model, change);
+void Stepper::forget_plans(Parts changed, bool resized) noexcept {
   plan_.made = false;
   for (Plan& plan : gap_plans_) plan.made = false;
-  if (change.resized) prediction_.made = observation_.made = false;
-  changed_since_prediction_.add(change.parts);
-  changed_since_observation_.add(change.parts);
+  if (resized) prediction_.made = observation_.made = false;
+  changed_since_prediction_.add(changed);
+  changed_since_observation_.add(changed);
 }
 
-void Stepper::step(const Belief& before, const Data& data, Circumstances circumstances, Outcome& outcome,
-                   Extras* extras, Workspace& work) {
-  outcome.belief.unknown_inputs = system_.shape().d_after;
-  if (kernels_ != nullptr && !circumstances.from_nothing &&
-      try_planned_step(before, data, circumstances.one_off, outcome, extras, work))
+void Stepper::replace_model(const Model& model, System::Change change) noexcept {
+  if (!change.parts.any()) return;
+  forget_plans(change.parts, change.resized || system_.cleans());
+  system_.replace(model, change);
+}
+
+inline void Stepper::choose_working_model(const Belief& before, Workspace& work) {
+  if (system_.choose_working_model(before.undetermined(), work)) forget_plans({}, true);
+}
+
+void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
+                   Extras& extras, Workspace& work) {
+  choose_working_model(before, work);
+  const bool settled = before.N.cols() == 0 ||
+                       (data.missing == 0 && made_for(plan_, before, extras.wants_link) && plan_.usable);
+  if (settled && before.weak.count() == 0 && data.time > 0)
+    return plain_step(before, data, model_is_new, false, outcome, extras, work);
+  step_with_start(before, data, model_is_new, outcome, extras, work);
+}
+
+// Unknown inputs leave as many directions unknown as each step determines, and the plan takes care of those.
+bool Stepper::would_determine(const Belief& before, const Data& data, bool linked, Workspace& work) {
+  if (before.N.cols() == 0) return false;
+  if (knows_nothing(before) || (data.time == 0 && before.N.cols() > before.unknown_inputs)) {
+    const Shape& shape = system_.shape();
+    return shape.rows() - data.missing > shape.x_after ||
+           (system_.model().has(Part::E) && !system_.regular(work));
+  }
+  return plan_for(before, data, linked, work).unknown_after < before.N.cols();
+}
+
+void Stepper::step_with_start(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
+                              Extras& extras, Workspace& work) {
+  Split split{};
+  bool undisturbed = false;
+  if (would_determine(before, data, extras.wants_link, work)) {
+    if (before.states() == system_.shape().after()) {
+      const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, data.y, work);
+      split = split_unknown(hidden.constraints(work), before.N, work);
+      undisturbed = hidden.complete();
+    } else {
+      split =
+          split_unknown(tracked(system_.step_equations(before.unknown_inputs, work).K, work), before.N, work);
+    }
+  }
+  const bool first = data.time == 0 && knows_nothing(before) && system_.regular(work);
+  const bool weak = data.time == 0 || before.weak.count() + split.seen.size() > 0;
+  around(
+      before, data, split, first ? &system_ : nullptr, undisturbed,
+      {system_, weak ? system_.resolution(work) : ConstVector(), true, model_is_new},
+      [&](const Belief& from) {
+        // What is hidden from every reading needs no special first step.
+        const bool from_nothing = data.time == 0 && knows_nothing(before) &&
+                                  (knows_nothing(from) || (data.missing > 0 && from.N.cols() > 0));
+        plain_step(from, data, model_is_new, from_nothing, outcome, extras, work);
+      },
+      outcome, extras, work);
+}
+
+// What stays unknown must be hidden from these sensors and from the filter's own, which later steps hold it
+// to.
+Split Stepper::split_for_observe(const Belief& before, Tracked sensors, Workspace& work) {
+  choose_working_model(before, work);
+  const Shape& shape = system_.shape();
+  const Index n = before.states();
+  const bool fits = shape.before() == n && shape.after() == n && shape.d_before == before.unknown_inputs;
+  if (!fits || shape.readings == 0) return split_unknown(tracked(work.identity(n), work), before.N, work);
+  const Tracked own = system_.hidden(before.unknown_inputs, {}, work).constraints(work);
+  const Tracked both = tracked_zeros(own.rows() + sensors.rows(), n, work);
+  copy(own, both.row_range(0, own.rows()));
+  copy(sensors, both.row_range(own.rows(), sensors.rows()));
+  return split_unknown(both, before.N, work);
+}
+
+void Stepper::observe(const Belief& before, const Data& data, Stepper& dynamics, Outcome& outcome,
+                      Extras& extras, Workspace& work) {
+  choose_working_model(before, work);
+  if (before.N.cols() + before.weak.count() == 0 && data.time > 0)
+    return plain_observe(before, data, false, outcome, extras, work);
+  const Index n = before.states();
+  const Equations equations =
+      without_missing(system_.observe_equations(n, before.unknown_inputs, work), data.y, work);
+  const Tracked sensors = tracked(equations.F.block(n, 0, equations.readings, n), work);
+  const bool sees =
+      !is_zero(product(sensors, tracked(before.N, work, tolerance::inherited_error), work).value);
+  const Vector resolution = work.vector(equations.F.cols());
+  find_resolution(equations, resolution, work);
+  dynamics.choose_working_model(before, work);
+  const Split split = sees ? dynamics.split_for_observe(before, sensors, work) : Split{};
+  around(
+      before, data, split, nullptr, false, {dynamics.system_, resolution, false, false},
+      [&](const Belief& from) {
+        plain_observe(from, data, sees && split.seen.empty(), outcome, extras, work);
+      },
+      outcome, extras, work);
+}
+
+template <class Take>
+void Stepper::around(const Belief& before, const Data& data, const Split& split, const System* first,
+                     bool undisturbed, const WeakContext& context, Take take, Outcome& outcome,
+                     Extras& extras, Workspace& work) {
+  const bool widen = data.time == 0 && is_wide(before.L, context.resolution, work);
+  if (split.seen.empty() && !widen) {
+    take(before);
+    if (before.weak.count() > 0)
+      finish_weak_step(before, before.weak.rank(), data, context, outcome, extras, work);
     return;
-  const bool track_rounding = system_.can_be_redundant(work);
-  general_step(
-      system_.step_problem(before.unknown_inputs, before.N, data.y, circumstances.from_nothing, work), before,
-      data, track_rounding, outcome, extras, work);
+  }
+  const Opening opening = open(before, split.seen.empty() ? no_split(before.N.cols(), work) : split, widen,
+                               first, extras.wants_link, data.time, opened_, work);
+  opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
+  take(opened_);
+  finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
+  outcome.log_constant += opening.log_jacobian;
+  if (extras.wants_link) extras.link = link_through(opening, extras.link, before.states(), work);
 }
 
-void Stepper::observe(const Belief& before, const Data& data, Outcome& outcome, Extras* extras,
-                      Workspace& work) {
+inline void Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new, bool from_nothing,
+                                Outcome& outcome, Extras& extras, Workspace& work) {
+  prepare_plain(before, outcome, extras);
+  outcome.belief.unknown_inputs = system_.shape().d_after;
+  if (kernels_ == nullptr || from_nothing ||
+      !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
+    const bool track_rounding = system_.can_be_redundant(work) || !before.rounding.empty();
+    const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, from_nothing, work);
+    general_step(problem, before, data, track_rounding && !problem.equations.definite, outcome, extras, work);
+  }
+  if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
+}
+
+void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
+                            Extras& extras, Workspace& work) {
+  prepare_plain(before, outcome, extras);
   const Index gained = before.unknown_inputs == 0 ? system_.model()[Part::H].cols() : 0;
   outcome.belief.unknown_inputs = before.unknown_inputs + gained;
   const bool track_rounding = !before.rounding.empty();
-  if (kernels_ != nullptr && gained == 0 && !track_rounding &&
-      try_planned_observe(before, data, outcome, extras, work))
-    return;
-  general_step(system_.observe_problem(before.unknown_inputs, before.N, data.y, work), before, data,
-               track_rounding, outcome, extras, work);
+  if (kernels_ == nullptr || gained > 0 || sees_unknown || (track_rounding && before.drift.empty()) ||
+      !try_planned_observe(before, data, outcome, extras, work)) {
+    general_step(system_.observe_problem(before.unknown_inputs, before.N, data.y, work), before, data,
+                 track_rounding, outcome, extras, work);
+  }
+  if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
 }
 
 inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bool one_off, Outcome& outcome,
-                                      Extras* extras, Workspace& work) {
-  if (needs_general_path(before, extras) || system_.can_be_redundant(work)) return false;
+                                      Extras& extras, Workspace& work) {
+  if (system_.can_be_redundant(work)) return false;
   // At large sizes the elimination of a plan would cost as much as hundreds of steps.
   const bool unplanned = one_off || before.states() >= blas_order;
-  if (unplanned && !wants_link(extras) && try_predict_and_observe(before, data, outcome, extras, work))
+  if (unplanned && !extras.wants_link && before.rounding.empty() &&
+      try_predict_and_observe(before, data, outcome, extras, work))
     return true;
-  Plan& plan = plan_for(before, data, work);
+  Plan& plan = plan_for(before, data, extras.wants_link, work);
   return plan.usable && try_tuned_step(plan, *kernels_, before, data, outcome, extras, work);
 }
 
-inline Plan& Stepper::plan_for(const Belief& before, const Data& data, Workspace& work) {
-  return data.missing == 0 && made_for(plan_, before) ? plan_ : find_plan(before, data, work);
+inline Plan& Stepper::plan_for(const Belief& before, const Data& data, bool linked, Workspace& work) {
+  return data.missing == 0 && made_for(plan_, before, linked) ? plan_ : find_plan(before, data, linked, work);
 }
 
-Plan& Stepper::find_plan(const Belief& before, const Data& data, Workspace& work) {
-  if (!made_for(plan_, before)) {
-    plan_step(system_, before.unknown_inputs, before.N, work.vector(data.y.size()), plan_, work);
+Plan& Stepper::find_plan(const Belief& before, const Data& data, bool linked, Workspace& work) {
+  if (!made_for(plan_, before, linked)) {
+    plan_step(system_, before.unknown_inputs, before.N, work.vector(data.y.size()), linked, plan_, work);
   }
   if (data.missing == 0 || (plan_.usable && fits_gaps(plan_, data.y))) return plan_;
   for (Plan& plan : gap_plans_) {
-    if (made_for(plan, before) && drops_exactly_the_missing(plan, data.y)) return plan;
+    if (made_for(plan, before, linked) && drops_exactly_the_missing(plan, data.y)) return plan;
   }
   Plan& oldest = gap_plans_.at(next_gap_plan_++ % gap_plans_.size());
-  plan_step(system_, before.unknown_inputs, before.N, data.y, oldest, work);
+  plan_step(system_, before.unknown_inputs, before.N, data.y, linked, oldest, work);
   return oldest;
 }
 
 // For E = I and no S, a step is a prediction and then an observe, and neither needs a reduction.
 bool Stepper::try_predict_and_observe(const Belief& before, const Data& data, Outcome& outcome,
-                                      Extras* extras, Workspace& work) {
+                                      Extras& extras, Workspace& work) {
   const Model& model = system_.model();
   const Shape& shape = system_.shape();
   if (model.has(Part::E) || model.has(Part::S) || shape.d_after + before.unknown_inputs + before.N.cols() > 0)
     return false;
   plan_prediction(system_, std::exchange(changed_since_prediction_, {}), prediction_, work);
-  if (!try_tuned_step(prediction_, *kernels_, before, {{}, data.packed, 0}, predicted_, nullptr, work) ||
+  if (!try_tuned_step(prediction_, *kernels_, before, {{}, data.packed, 0, data.time}, predicted_, no_extras_,
+                      work) ||
       !try_planned_observe(predicted_.belief, data, outcome, extras, work)) {
     return false;
   }
-  if (extras != nullptr && extras->wants_response) {
+  if (extras.wants_array) {
     const Index n = prediction_.states;
-    const ConstMatrixView second = extras->response;
-    const MatrixView both = work.matrix(second.rows(), prediction_.KY.cols());
-    kernels::multiply(second.col_range(0, n), prediction_.KY.view().row_range(prediction_.first(), n),
-                      Op::plain, both);
-    add(1.0, second.col_range(n, data.packed.size()), both.col_range(before.states(), data.packed.size()));
-    extras->response = both;
+    const Index given = data.packed.size();
+    const ConstMatrixView first = prediction_.KY.view().row_range(prediction_.first(), n);
+    const Tracked second = extras.array.KY;
+    extras.array.KY = {kernels::product(second.value.col_range(0, n), first, work),
+                       kernels::product(second.terms.col_range(0, n), work.abs_of(first), work)};
+    add(1.0, second.value.col_range(n, given), extras.array.KY.value.col_range(before.states(), given));
   }
   return true;
 }
 
 inline bool Stepper::try_planned_observe(const Belief& before, const Data& data, Outcome& outcome,
-                                         Extras* extras, Workspace& work) {
-  if (before.N.cols() > 0 || system_.noise().sensor.rank < system_.shape().readings) return false;
+                                         Extras& extras, Workspace& work) {
+  if (system_.noise().sensor.rank < system_.shape().readings) return false;
   plan_observe(system_, before.states(), std::exchange(changed_since_observation_, {}), observation_, work);
   return try_tuned_step(observation_, *kernels_, before, data, outcome, extras, work);
 }

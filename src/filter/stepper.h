@@ -6,7 +6,9 @@
 
 #include <array>
 
+#include "filter/opening.h"
 #include "filter/tuned_step.h"
+#include "filter/weak_step.h"
 
 namespace dkf {
 
@@ -31,25 +33,39 @@ class Stepper {
   // The second half of System::prepare().
   void replace_model(const Model& model, System::Change change) noexcept;
 
-  // `from_nothing`: this is the first step of a filter with no prior. `one_off`: the model is expected to
-  // change again, so it is not worth a reduction if it needs none.
-  struct Circumstances {
-    bool from_nothing = false;
-    bool one_off = false;
-  };
-  void step(const Belief& before, const Data& data, Circumstances circumstances, Outcome& outcome,
-            Extras* extras, Workspace& work);
-  void observe(const Belief& before, const Data& data, Outcome& outcome, Extras* extras, Workspace& work);
+  // `model_is_new`: the model is expected to change again, so it is not worth a reduction if it needs none.
+  void step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome, Extras& extras,
+            Workspace& work);
+  // `dynamics` takes the filter's steps. It is this stepper, unless that has only sensors.
+  void observe(const Belief& before, const Data& data, Stepper& dynamics, Outcome& outcome, Extras& extras,
+               Workspace& work);
 
  private:
+  void choose_working_model(const Belief& before, Workspace& work);
+  void forget_plans(Parts changed, bool resized) noexcept;
+  [[gnu::noinline]] void step_with_start(const Belief& before, const Data& data, bool model_is_new,
+                                         Outcome& outcome, Extras& extras, Workspace& work);
+  bool would_determine(const Belief& before, const Data& data, bool linked, Workspace& work);
+  Split split_for_observe(const Belief& before, Tracked sensors, Workspace& work);
+  // Opens the belief if it must be, calls take(belief), and completes the outcome.
+  template <class Take>
+  void around(const Belief& before, const Data& data, const Split& split, const System* first,
+              bool undisturbed, const WeakContext& context, Take take, Outcome& outcome, Extras& extras,
+              Workspace& work);
+
+  // These take weak variables for zero.
+  void plain_step(const Belief& before, const Data& data, bool model_is_new, bool from_nothing,
+                  Outcome& outcome, Extras& extras, Workspace& work);
+  void plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
+                     Extras& extras, Workspace& work);
   bool try_planned_step(const Belief& before, const Data& data, bool one_off, Outcome& outcome,
-                        Extras* extras, Workspace& work);
-  bool try_predict_and_observe(const Belief& before, const Data& data, Outcome& outcome, Extras* extras,
+                        Extras& extras, Workspace& work);
+  bool try_predict_and_observe(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
                                Workspace& work);
-  bool try_planned_observe(const Belief& before, const Data& data, Outcome& outcome, Extras* extras,
+  bool try_planned_observe(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
                            Workspace& work);
-  Plan& find_plan(const Belief& before, const Data& data, Workspace& work);
-  Plan& plan_for(const Belief& before, const Data& data, Workspace& work);
+  Plan& find_plan(const Belief& before, const Data& data, bool linked, Workspace& work);
+  Plan& plan_for(const Belief& before, const Data& data, bool linked, Workspace& work);
 
   System system_;
   const kernels::Set* kernels_;
@@ -61,6 +77,8 @@ class Stepper {
   Parts changed_since_prediction_;
   Parts changed_since_observation_;
   Outcome predicted_;
+  Extras no_extras_;
+  Belief opened_;
 };
 
 }  // namespace dkf

@@ -11,8 +11,8 @@ namespace dkf {
 bool fits_gaps(const Plan& plan, ConstVector y);
 
 // Returns false, with `outcome` undefined, when a row cancels so far that pivoting is needed, or a number
-// leaves the range in which its square is safe. The belief has no unknown directions if a link is wanted.
+// leaves the range in which its square is safe. Weak variables count as zero.
 bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, const Data& data,
-                    Outcome& outcome, Extras* extras, Workspace& work);
+                    Outcome& outcome, Extras& extras, Workspace& work);
 
 }  // namespace dkf

@@ -121,6 +121,12 @@ inline void multiply(ConstMatrixView A, ConstMatrixView B, Op op_b, MatrixView C
   for_order(std::min({C.rows(), C.cols(), A.cols()}), set).multiply(A, B, op_b, C);
 }
 
+inline MatrixView product(ConstMatrixView A, ConstMatrixView B, Workspace& work) {
+  const MatrixView result(work.take(A.rows() * B.cols()), A.rows(), B.cols(), A.rows());
+  multiply(A, B, Op::plain, result);
+  return result;
+}
+
 // P = L L', exactly symmetric.
 void gram(ConstMatrixView L, MatrixView P, const Set& set = best());
 

@@ -111,6 +111,19 @@ double norm(ConstMatrixView a) {
   return largest * std::sqrt(sum);
 }
 
+void row_norms(ConstMatrixView a, Vector norms) {
+  std::fill(norms.begin(), norms.end(), 0.0);
+  add_row_squares(a, norms);
+  for (Index i = 0; i < a.rows(); ++i)
+    norms[i] = norms[i] > 0x1p-900 && norms[i] < 0x1p1000 ? std::sqrt(norms[i]) : row_norm(a, i);
+}
+
+void copy_abs(ConstMatrixView source, MatrixView target) {
+  for_each_column(source, target, [](const double* from, double* to, Index rows) {
+    for (Index i = 0; i < rows; ++i) to[i] = std::abs(from[i]);
+  });
+}
+
 void solve_lower(ConstMatrixView L, MatrixView B) {
   assert(L.rows() == L.cols() && L.rows() == B.rows());
   for (Index j = 0; j < B.cols(); ++j) {

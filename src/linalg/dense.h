@@ -85,6 +85,8 @@ double max_abs(ConstMatrixView a);
 // The Frobenius norm, free of overflow and underflow in the squares.
 double norm(ConstMatrixView a);
 inline double row_norm(ConstMatrixView a, Index i) { return norm(a.row_range(i, 1)); }
+void row_norms(ConstMatrixView a, Vector norms);
+void copy_abs(ConstMatrixView source, MatrixView target);
 
 // Overwrites B with inverse(L) B, for a lower triangular L.
 void solve_lower(ConstMatrixView L, MatrixView B);

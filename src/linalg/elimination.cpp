@@ -85,6 +85,7 @@ Echelon eliminate(Tracked A, PivotScales scales, Workspace& work) {
     used[pivot.col] = true;
     result.pivots[k] = pivot.col;
     result.log_determinant += std::log(std::abs(A.value(k, pivot.col)));
+    result.clarity = std::min(result.clarity, std::abs(A.value(k, pivot.col)) / A.terms(k, pivot.col));
     clear_column(A, k, pivot.col, work);
   }
   result.pivots = result.pivots.part(0, result.rank);

@@ -11,6 +11,7 @@ struct Echelon {
   Indices pivots;                // the pivot column of each of the first `rank` rows
   Indices origin;                // where each row that could be a pivot stood at the start
   double log_determinant = 0.0;  // of the pivots
+  double clarity = 1.0;          // the least ratio of a pivot to its terms
 };
 
 // Pivots are sought in the leading rows and columns, as many as `scales` has; the others are carried along.

@@ -43,6 +43,9 @@ inline constexpr double least_terms = 0x1p-1002 / contradiction;
 // that rounding is already generous, so this is only 256 roundings.
 inline constexpr double gathered_rounding = 0x1p-44;
 
+// L is held to that, and at full weight its rounding would loosen the test of the mean.
+inline constexpr double factor_weight = 0x1p-4;
+
 // The mean of an exactly known state is zero if it is this small beside its terms. Real digits are at stake
 // here, so it is only 16 roundings.
 inline constexpr double zero_mean = 0x1p-48;
@@ -54,5 +57,27 @@ inline constexpr double shrinkage = 0x1p11;
 // The covariance is steady when it moves by less than this, scaled to a unit diagonal, over a time in which
 // the filter forgets most of its past. The recursion's own rounding moves it almost as far.
 inline constexpr double steady = 0x1p-47;
+
+// An entry of the model is of rounding size if it is this small beside its row and its column: 16 roundings.
+inline constexpr double dust = 0x1p-48;
+
+// It must be small in the units of the noise too. That only has to show that the user's units don't explain
+// it, and variances may differ widely, so this is loose.
+inline constexpr double dust_beside_noise = 0x1p-22;
+
+// A weak direction joins the covariance factor once it adds at most this multiple to any standard deviation,
+// or resolution. Later data can then take hardly more digits from it than from the factor.
+inline constexpr double weak_share = 0x1p4;
+
+// In a gap, an unknown direction that has sunk this far into its terms is given a new basis, before it is
+// lost in them.
+inline constexpr double faded = 0x1p-16;
+
+// Rounding has grown out of hand when it has twice risen by this factor, which takes half the digits. A
+// single jump is ordinary cancellation.
+inline constexpr double rounding_growth = 0x1p13;
+
+// An estimate meets an exact equation if it does so to half the digits.
+inline constexpr double exact_equation = 0x1p-26;
 
 }  // namespace dkf::tolerance

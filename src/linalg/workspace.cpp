@@ -46,6 +46,26 @@ MatrixView Workspace::identity(Index n) {
   return result;
 }
 
+MatrixView Workspace::beside(ConstMatrixView left, ConstMatrixView right) {
+  const Index cols = left.cols() + right.cols();
+  const MatrixView result(take(left.rows() * cols), left.rows(), cols, left.rows());
+  copy(left, result.col_range(0, left.cols()));
+  copy(right, result.col_range(left.cols(), right.cols()));
+  return result;
+}
+
+MatrixView Workspace::abs_of(ConstMatrixView source) {
+  const MatrixView result(take(source.rows() * source.cols()), source.rows(), source.cols(), source.rows());
+  copy_abs(source, result);
+  return result;
+}
+
+Vector Workspace::row_norms_of(ConstMatrixView source) {
+  const Vector result(take(source.rows()), source.rows());
+  row_norms(source, result);
+  return result;
+}
+
 Indices Workspace::sequence(Index size) {
   const Indices result = array<Index>(size);
   std::iota(result.begin(), result.end(), Index{0});

@@ -47,6 +47,9 @@ class Workspace {
   MatrixView copy_of(ConstMatrixView source);
   MatrixView transpose_of(ConstMatrixView source);
   MatrixView identity(Index n);
+  MatrixView beside(ConstMatrixView left, ConstMatrixView right);
+  MatrixView abs_of(ConstMatrixView source);
+  Vector row_norms_of(ConstMatrixView source);
   // 0, 1, ..., size - 1
   Indices sequence(Index size);
   // `size` doubles that are not initialized.

@@ -2,6 +2,7 @@
 
 #include "linalg/covariance.h"
 #include "linalg/dense.h"
+#include "linalg/error.h"
 
 namespace dkf {
 namespace {
@@ -13,10 +14,81 @@ Belief blank(Index n, Index unknown, Index d_count) {
   return belief;
 }
 
+constexpr Index weak_scalars = 7;
+
+template <class MaybeConst>
+auto matrices_of(MaybeConst& weak) {
+  return std::array{&weak.W,      &weak.error,  &weak.rows,      &weak.row_terms,
+                    &weak.origin, &weak.growth, &weak.resolution};
+}
+
 }  // namespace
+
+void Weak::reserve(Index states, Index most) {
+  for (Matrix* part : {&W, &error}) part->reserve(states * most);
+  for (Matrix* part : {&rows, &row_terms}) part->reserve((most + 1) * most);
+  origin.reserve(2 * states * most);
+  growth.reserve(2 * most);
+  resolution.reserve(states);
+}
+
+Index Weak::packed_size() const {
+  if (count() == 0) return 0;
+  Index size = weak_scalars;
+  for (const Matrix* part : matrices_of(*this)) size += part->rows() * part->cols();
+  return size;
+}
+
+void Weak::pack(Vector target) const {
+  if (count() == 0) return;
+  double* next = target.data();
+  for (const Index scalar :
+       {count(), rank(), origin.rows(), age, stalled, Index{undisturbed}, Index{regular}})
+    *next++ = static_cast<double>(scalar);
+  for (const Matrix* part : matrices_of(*this)) {
+    copy(*part, {next, part->rows(), part->cols(), part->rows()});
+    next += part->rows() * part->cols();
+  }
+}
+
+void Weak::unpack(Index states, ConstVector source) {
+  W.reshape(states, 0);
+  if (source.empty()) return;
+  const auto require = [](bool holds) {
+    if (!holds) fail(Failure::argument, "sums is damaged: its weak directions are not those of any filter");
+  };
+  require(source.size() >= weak_scalars);
+  const double* next = source.data();
+  const auto scalar = [&](Index most) {
+    require(*next >= 0.0 && *next <= static_cast<double>(most) && *next == std::floor(*next));
+    return static_cast<Index>(*next++);
+  };
+  const Index d = scalar(states);
+  const Index r = scalar(d);
+  origin.reshape(scalar(source.size()), d);
+  age = scalar(Index{1} << 53);
+  stalled = scalar(Index{1} << 53);
+  undisturbed = scalar(1) == 1;
+  regular = scalar(1) == 1;
+  W.reshape(states, d);
+  error.reshape(states, d);
+  rows.reshape(d + 1, r);
+  row_terms.reshape(d, r);
+  growth.reshape(2, d);
+  resolution.reshape(states, 1);
+  require(source.size() == packed_size());
+  for (Matrix* part : matrices_of(*this)) {
+    copy({next, part->rows(), part->cols(), part->rows()}, *part);
+    next += part->rows() * part->cols();
+  }
+  require(is_lower_triangular(rows));
+  for (Index i = 0; i < r; ++i) require(rows(i, i) > 0.0);
+}
 
 void Belief::reserve(Index n) {
   mean.reserve(n);
+  drift.reserve(3 * n);
+  weak.reserve(n, n);
   for (Matrix* part : {&L, &N, &rounding}) part->reserve(n * n);
 }
 

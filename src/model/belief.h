@@ -9,17 +9,51 @@
 
 namespace dkf {
 
-// x = mean + L ε + N δ, with ε ~ N(0, I) and δ wholly unknown.
+// Directions W δ of which little is known yet, kept as information: T δ + z is standard normal. Once the data
+// have told enough they join L (de Jong 1991; filter/weak.h has the operations).
+struct Weak {
+  Matrix W;      // n x d. If d = 0, the other members mean nothing.
+  Matrix error;  // n x d: a sample of the rounding in W, in units of one rounding
+  // [T z]', of size d + 1 by r. T is upper trapezoidal with a positive diagonal, so the last d - r variables
+  // are free.
+  Matrix rows;
+  Matrix row_terms;   // of T', zeros included
+  Matrix origin;      // |origin δ| is the length that a free δ had at its start
+  Matrix growth;      // 2 x d: how far each column of W has grown, and its information before it did
+  Matrix resolution;  // n x 1: the finest of all models so far
+  Index age = 0;      // steps since a column was added, or the size changed
+  Index stalled = 0;  // steps since r last rose
+  // Whether all readings of one model were there throughout, so that no direction can have vanished exactly.
+  bool undisturbed = false;
+  bool regular = false;  // whether the likelihood is a density: E is invertible, and there is no d
+
+  [[nodiscard]] Index count() const { return W.cols(); }
+  [[nodiscard]] Index rank() const { return count() == 0 ? 0 : rows.cols(); }
+  [[nodiscard]] bool has_free() const { return rank() < count(); }
+  void reserve(Index states, Index most);
+
+  // As plain numbers, for histories and checkpoints: d, r, the rows of `origin`, the four scalars, and then
+  // the matrices by columns. There are none if d = 0.
+  [[nodiscard]] Index packed_size() const;
+  void pack(Vector target) const;
+  // Refuses numbers that pack() cannot have written.
+  void unpack(Index states, ConstVector source);
+};
+
+// x = mean + L ε + W δ + N λ, with ε ~ N(0, I), δ as `weak` has it, and λ wholly unknown.
 struct Belief {
   Matrix mean;  // n x 1
   Matrix L;     // n x n, of any rank
-  Matrix N;     // n x d, of full column rank. The row of an estimable entry is exactly zero.
+  Matrix N;     // n x h, of full column rank. The row of an estimable entry is exactly zero.
   // A factor of the rounding that has gathered in the mean and L, in units of one rounding: n x n for models
   // that can have redundant equations, and empty otherwise.
   Matrix rounding;
   Index unknown_inputs = 0;  // the last entries of the state, which are d
   bool triangular = false;   // whether L is lower triangular
+  Weak weak{};
+  Matrix drift{};  // n x 3 while L is singular, and empty otherwise: see filter/drift.h
 
+  [[nodiscard]] bool undetermined() const { return N.cols() > 0 || weak.has_free(); }
   [[nodiscard]] Index states() const { return mean.rows(); }
   [[nodiscard]] Index x_count() const { return states() - unknown_inputs; }
   // Makes room for any belief with n states.

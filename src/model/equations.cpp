@@ -122,9 +122,7 @@ Equations without_missing(const Equations& all, ConstVector y, Workspace& work) 
 }
 
 Vector noise_deviations(const Equations& equations, Workspace& work) {
-  const Vector result = work.vector(equations.rows());
-  for (Index i = 0; i < result.size(); ++i) result[i] = row_norm(equations.Gamma, i);
-  return result;
+  return work.row_norms_of(equations.Gamma);
 }
 
 void check_step_fits(const Model& model, const Shape& shape, Index x_present, Index d_present) {

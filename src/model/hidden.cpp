@@ -2,8 +2,82 @@
 
 #include "linalg/dense.h"
 #include "model/invariance.h"
+#include "model/unknown.h"
 
 namespace dkf {
+
+namespace {
+
+// The equations solved for x(k) = Z ω + Φ x(k-1), where ω is free, and the rows that are left over. Each is a
+// column, with the coefficients of ω and then those of x(k-1).
+struct Recurrence {
+  Tracked states;
+  Tracked left_over;
+  Span<Level> free_sizes;
+};
+
+Recurrence recurrence_of(const Equations& equations, Span<const Level> sizes, Workspace& work) {
+  const Index n = equations.F.cols();
+  const Tracked stack = tracked_zeros(equations.rows(), 2 * n, work);
+  track(equations.F, stack.col_range(0, n));
+  track(equations.K, stack.col_range(n, n));
+  const Echelon echelon = eliminate(stack, scales_by_columns(equations.F, sizes, work), work);
+  const Indices free = free_columns(echelon, n, work);
+  const Index f = free.size();
+  const Recurrence result{tracked_zeros(f + n, n, work),
+                          tracked_zeros(f + n, stack.rows() - echelon.rank, work), work.array<Level>(f)};
+  for (Index j = 0; j < f; ++j) result.free_sizes[j] = sizes[free[j]];
+  const Workspace::Frame frame(work);
+  const Tracked right = transpose_of(stack.col_range(n, n), work);
+  copy(transpose_of(null_space(stack, echelon, n, work), work), result.states.row_range(0, f));
+  for (Index k = 0; k < echelon.rank; ++k)
+    copy(right.col_range(k, 1), result.states.block(f, echelon.pivots[k], n, 1));
+  copy(right.col_range(echelon.rank, result.left_over.cols()), result.left_over.row_range(f, n));
+  return result;
+}
+
+struct Stairs {
+  ConstMatrixView constraints;
+  bool clear;  // whether no pivot was passed over
+};
+
+// A staircase, with pivots above `least` of their terms. A constraint c x(k) = 0 either determines some of ω,
+// or is a constraint on x(k-1), which in turn must hold for x(k). Each is substituted once, in O(n²).
+Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least, Workspace& work) {
+  const Index n = sizes.size();
+  const Index f = recurrence.free_sizes.size();
+  const MatrixView found = work.matrix(n, n);
+  const Workspace::Frame frame(work);
+  const Tracked states = copy_of(recurrence.states, work);
+  Tracked pending = copy_of(recurrence.left_over, work);
+  Index count = 0;
+  bool clear = true;
+  while (pending.cols() > 0 && count < n) {
+    const Workspace::Frame round(work);
+    const Tracked rows = transpose_of(pending, work);
+    const Echelon solved =
+        eliminate(rows, scales_by_columns(rows.value.col_range(0, f), recurrence.free_sizes, work), work);
+    remove_along({transpose_of(rows, work), solved.pivots}, states, work);
+
+    const Tracked left = rows.block(solved.rank, f, rows.rows() - solved.rank, n);
+    PivotScales scales = scales_by_columns(left.value, sizes, work);
+    scales.least = least;
+    const Echelon echelon = eliminate(left, scales, work);
+    clear = clear && is_zero(left.value.row_range(echelon.rank, left.rows() - echelon.rank));
+    const ConstMatrixView stair = left.value.row_range(0, echelon.rank);
+    copy(stair, found.row_range(std::exchange(count, count + echelon.rank), echelon.rank));
+    // Its terms start afresh, or they would compound over the stairs.
+    const Tracked constraints = tracked(work.transpose_of(stair), work, tolerance::inherited_error);
+    remove_along({constraints, echelon.pivots}, states.row_range(f, n), work);
+    pending = pending.col_range(0, echelon.rank);
+    copy(product(states, constraints, work), pending);
+    for (const Index pivot : echelon.pivots)
+      fill(states.value.col_range(pivot, 1), 0.0);  // of no further use
+  }
+  return {found.row_range(0, count), clear};
+}
+
+}  // namespace
 
 Span<Level> state_sizes(const Equations& equations, Workspace& work) {
   const Index n = equations.F.cols();
@@ -31,50 +105,41 @@ void HiddenSubspace::reserve(Index states) {
 // A pivot that has lost many digits may be rounding that the rounds before have magnified. So the staircase
 // first does without such pivots, and its subspace stands if Newton's method can make it fit the model.
 void HiddenSubspace::find(const Equations& equations, Workspace& work) {
+  const Workspace::Frame frame(work);
   reserve(equations.F.cols());
+  const Span<Level> sizes = state_sizes(equations, work);
+  const Recurrence recurrence = recurrence_of(equations, sizes, work);
+  complete_ = true;
   for (const double least : {0x1p-16, 0x1p-20, 0x1p-24, 0x1p-28, 0x1p-32, 0.0}) {
-    const Workspace::Frame frame(work);
-    const Span<Level> sizes = state_sizes(equations, work);
-    const bool clear = climb(equations, sizes, least, work);
-    const Tracked refined{work.copy_of(constraints_), work.copy_of(terms_)};
-    const bool fits =
-        make_invariant(equations, refined, {constraints_.rows(), pivots_, {}, 0.0}, sizes, least, work);
-    if (fits) copy(refined, {constraints_, terms_});
-    if (fits || clear) return;
+    const Workspace::Frame attempt(work);
+    const Stairs stairs = climb(recurrence, sizes, least, work);
+    if (stairs.constraints.rows() == sizes.size()) return assign_null_space(stairs.constraints, {}, work);
+    const Tracked rows = tracked(stairs.constraints, work, tolerance::inherited_error);
+    const Echelon echelon = eliminate(rows, scales_by_columns(rows.value, sizes, work), work);
+    const bool fits = make_invariant(equations, rows.row_range(0, echelon.rank), echelon, sizes, least, work);
+    if (fits) return adopt(rows, echelon);
+    if (stairs.clear) break;
   }
+  assign_null_space(equations.K, sizes, work);
+  complete_ = false;
 }
 
-// A staircase: if x(k) must satisfy the constraints found so far, eliminating it from
-//
-//   [ F           ] x(k) = [ K ] x(k-1)
-//   [ constraints ]        [ 0 ]
-//
-// leaves the constraints on x(k-1). They stop growing after at most n rounds.
-bool HiddenSubspace::climb(const Equations& equations, Span<const Level> sizes, double least,
-                           Workspace& work) {
-  const Index n = equations.F.cols();
-  const Index rows = equations.rows();
-  bool clear = true;
-  constraints_.reshape(0, n);
-  terms_.reshape(0, n);
-  pivots_.clear();
-  for (Index known = 0; known < n; known = constraints_.rows()) {
-    const Workspace::Frame frame(work);
-    const Tracked stack = tracked_zeros(rows + known, 2 * n, work);
-    track(equations.F, stack.block(0, 0, rows, n));
-    track(equations.K, stack.block(0, n, rows, n));
-    track(constraints_, stack.block(rows, 0, known, n), tolerance::inherited_error);
-    const Index solved =
-        eliminate(stack, scales_by_columns(stack.value.col_range(0, n), sizes, work), work).rank;
-    const Tracked left = stack.block(solved, n, stack.rows() - solved, n);
-    PivotScales scales = scales_by_columns(left.value, sizes, work);
-    scales.least = least;
-    const Echelon echelon = eliminate(left, scales, work);
-    clear = clear && is_zero(left.value.row_range(echelon.rank, left.rows() - echelon.rank));
-    if (echelon.rank <= known) break;
-    adopt(left, echelon);
-  }
-  return clear;
+// With no sizes the matrix is known to be invertible.
+void HiddenSubspace::assign_null_space(ConstMatrixView A, Span<const Level> sizes, Workspace& work) {
+  const Workspace::Frame frame(work);
+  if (sizes.empty())
+    return adopt(tracked(work.identity(A.cols()), work), {A.cols(), work.sequence(A.cols()), {}});
+  const Tracked rows = tracked(A, work);
+  adopt(rows, eliminate(rows, scales_by_columns(A, sizes, work), work));
+}
+
+void HiddenSubspace::assign_span(ConstMatrixView N, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Basis basis = reveal(tracked(N, work), work.vector(N.rows()), work);
+  const Echelon echelon{basis.rank(), basis.pivots, {}};
+  const Tracked rows =
+      transpose_of(null_space(transpose_of(basis.columns, work), echelon, N.rows(), work), work);
+  adopt(rows, {rows.rows(), free_columns(echelon, N.rows(), work), {}});
 }
 
 void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
@@ -85,8 +150,7 @@ void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
 
 HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const {
   const Workspace::Frame frame(work);
-  const Tracked seen = product({work.copy_of(constraints_), work.copy_of(terms_)},
-                               tracked(N, work, tolerance::inherited_error), work);
+  const Tracked seen = product(constraints(work), tracked(N, work, tolerance::inherited_error), work);
   HiddenSubspace result;
   result.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
   return result;
@@ -95,8 +159,7 @@ HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const 
 Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {
   const Index count = constraints_.rows();
   if (count == N.rows()) return N.col_range(0, 0);
-  const Tracked constraints{work.copy_of(constraints_), work.copy_of(terms_)};
-  const Tracked seen = product(constraints, N, work);
+  const Tracked seen = product(constraints(work), N, work);
   const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
   const Tracked hidden = product(N, null_space(seen, echelon, N.cols(), work), work);
 

@@ -1,4 +1,4 @@
-// The directions that a model never determines, however long it runs.
+// The unobservable subspace: the directions that a model never determines, however long it runs.
 //
 // Carrying unknown directions from step to step is a power iteration. If a hidden mode is smaller than one
 // that is seen, rounding turns its direction until it looks observed, within a few dozen steps at any
@@ -18,7 +18,16 @@ class HiddenSubspace {
   void reserve(Index states);
 
   // Finds the largest subspace V with K V ⊆ F V. The state has the same size before and after the step.
+  // It takes O(n³). Over many stairs rounding can make a part of V look observed; the filter then finds that
+  // part in its information. If what is left doesn't fit the model, V is only the null space of K.
   void find(const Equations& equations, Workspace& work);
+  // Takes V as given.
+  void assign_span(ConstMatrixView N, Workspace& work);
+
+  // False if find() gave only the null space of K.
+  [[nodiscard]] bool complete() const { return complete_; }
+  // Rows whose null space is V.
+  Tracked constraints(Workspace& work) const { return {work.copy_of(constraints_), work.copy_of(terms_)}; }
 
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
@@ -28,8 +37,7 @@ class HiddenSubspace {
   Tracked hold(Tracked N, Workspace& work) const;
 
  private:
-  // Finds the constraints by pivots above `least` of their terms. Returns whether there were no others.
-  bool climb(const Equations& equations, Span<const Level> sizes, double least, Workspace& work);
+  void assign_null_space(ConstMatrixView A, Span<const Level> sizes, Workspace& work);
   // Takes the rows of an elimination as the constraints.
   void adopt(Tracked rows, const Echelon& echelon);
 
@@ -37,6 +45,7 @@ class HiddenSubspace {
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
+  bool complete_ = true;
 };
 
 // Typical magnitudes of the entries of x(k), for choosing pivots.

@@ -14,12 +14,6 @@ constexpr int most_steps = 4;
 // Terms that count as this much of their size leave a tolerance of 32 roundings: all that a step can reach.
 constexpr double converged = 0x1p-7;
 
-MatrixView times(ConstMatrixView A, ConstMatrixView B, Workspace& work) {
-  const MatrixView result = work.matrix(A.rows(), B.cols());
-  kernels::multiply(A, B, Op::plain, result);
-  return result;
-}
-
 // Solves by the pivot rows of an eliminated [A B], with zero for the unknowns that are free.
 MatrixView solution_of(Tracked eliminated, const Echelon& echelon, Index unknowns, Workspace& work) {
   const MatrixView X = work.matrix(unknowns, eliminated.cols() - unknowns);
@@ -65,9 +59,9 @@ MatrixView newton_step(const Subspace& space, ConstMatrixView M, Workspace& work
   const Index rows = F.rows();
   const Index n = space.V.rows();
   const Index h = space.V.cols();
-  const ConstMatrixView FV = times(F, space.V, work);
-  const MatrixView residual = times(K, space.V, work);
-  add(-1.0, times(FV, M, work), residual);
+  const ConstMatrixView FV = kernels::product(F, space.V, work);
+  const MatrixView residual = kernels::product(K, space.V, work);
+  add(-1.0, kernels::product(FV, M, work), residual);
 
   const Tracked system = tracked_zeros(rows * h, n * h + 1, work);
   const Span<Level> sizes = work.array<Level>(n * h);
@@ -93,6 +87,13 @@ MatrixView newton_step(const Subspace& space, ConstMatrixView M, Workspace& work
 }
 
 }  // namespace
+
+bool is_invariant(const Equations& equations, ConstMatrixView V, double roundings, Workspace& work) {
+  if (equations.F.cols() != V.rows() || equations.K.cols() != V.rows()) return false;
+  const Workspace::Frame frame(work);
+  return transition_of({equations, V, work.sequence(V.cols()), typical_sizes(V, work), 0.0}, roundings, work)
+      .fits;
+}
 
 bool make_invariant(const Equations& equations, Tracked constraints, const Echelon& echelon,
                     Span<const Level> sizes, double least, Workspace& work) {

@@ -15,4 +15,7 @@ namespace dkf {
 bool make_invariant(const Equations& equations, Tracked constraints, const Echelon& echelon,
                     Span<const Level> sizes, double least, Workspace& work);
 
+// Whether the span of these independent columns has the property, if they are good to so many roundings.
+bool is_invariant(const Equations& equations, ConstMatrixView V, double roundings, Workspace& work);
+
 }  // namespace dkf

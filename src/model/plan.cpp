@@ -6,8 +6,11 @@
 namespace dkf {
 namespace {
 
-void lay_out(Index innovations, Index states, Index before, const Shape& shape, Plan& plan) {
-  const Index height = kernels::padded(innovations + states);
+void lay_out(Index innovations, Index states, Index latents, Index before, const Shape& shape, Plan& plan) {
+  const Index height = kernels::padded(innovations + states + latents);
+  plan.latents = latents;
+  plan.terms.reshape(0, 0);
+  plan.singular = false;
   plan.innovations = innovations;
   plan.states = states;
   plan.before = before;
@@ -15,11 +18,12 @@ void lay_out(Index innovations, Index states, Index before, const Shape& shape, 
   kernels::reset_padded(plan.KY, height, before + shape.readings + shape.inputs);
   kernels::reset_padded(plan.T, height, height);
   plan.floor.reset(height, 1);
+  fill(plan.floor.block(height - latents, 0, latents, 1), kernels::greatest_variance);
   plan.sweep = {};
   plan.sweep.T = plan.T;
   plan.sweep.K = plan.KY;
   plan.sweep.innovations = innovations;
-  plan.sweep.states = states;
+  plan.sweep.states = states + latents;
   plan.sweep.floor = plan.floor.view().data();
   plan.reading_rows.assign(static_cast<std::size_t>(shape.readings), Plan::dropped);
   plan.coupled.assign(static_cast<std::size_t>(innovations), false);
@@ -59,12 +63,13 @@ void set_noise(ConstMatrixView Gamma, Plan& plan, Workspace& work) {
 void set_floor(bool spread, Plan& plan, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index n = plan.states;
-  const Index first_state = plan.height() - n;
+  const Index first_state = plan.first_state();
   const Vector floor = plan.floor.col(0).part(first_state, n);
   const ConstMatrixView K = plan.KY.block(first_state, 0, n, plan.before);
   const Vector own = work.vector(n);
   add_row_squares(plan.T.block(first_state, first_state, n, n), own);
   plan.quiet_rows.clear();
+  plan.singular = dead_pivots(plan.T.block(first_state, first_state, n, n), own) > plan.N.cols();
   for (Index i = 0; i < n; ++i) {
     if (own[i] > 0.0) continue;
     Index mixed = 0;
@@ -117,22 +122,35 @@ void set_reading_rows(const Equations& equations, ConstVector y, ConstIndices or
   }
 }
 
+// The reduction's basis is one in its pivot rows, so those rows of N are the plan's basis in that one.
+void set_directions(const Reduction& reduction, Plan& plan, Workspace& work) {
+  const Index h = plan.N.cols();
+  const ConstMatrixView old = reduction.old_directions();
+  const MatrixView change = work.matrix(h, h);
+  copy_rows(plan.N, reduction.unknown.pivots, change);
+  plan.directions.assign(old);
+  copy(product(tracked(old.col_range(0, h), work), tracked(change, work), work).value,
+       plan.directions.view().col_range(0, h));
+}
+
 }  // namespace
 
 void Plan::reserve(const Shape& shape, Index most_before) {
   const Index most_height =
-      kernels::padded(std::max(shape.rows(), most_before + shape.readings) + shape.after());
+      kernels::padded(std::max(shape.rows(), most_before + shape.readings) + shape.after() + most_before);
   made = false;  // its matrices may move
   N.reserve(most_before * most_before);
   KY.reserve(kernels::stride(most_height) * (most_before + shape.readings + shape.inputs + 1));
   T.reserve(kernels::stride(most_height) * most_height);
+  directions.reserve(2 * most_before * most_before);
+  terms.reserve(most_height * (most_before + shape.readings + shape.inputs));
   floor.reserve(most_height);
   reading_rows.reserve(static_cast<std::size_t>(shape.readings));
   coupled.reserve(static_cast<std::size_t>(most_height));
   quiet_rows.reserve(static_cast<std::size_t>(most_height));
 }
 
-void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y, Plan& plan,
+void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y, bool linked, Plan& plan,
                Workspace& work) {
   const Workspace::Frame frame(work);
   plan.made = false;
@@ -142,7 +160,9 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
              work.vector(N.rows()), false, work);
   const Index count = reduction.innovations.rows();
   const Index n = reduction.states;
-  lay_out(count, n, N.rows(), system.shape(), plan);
+  lay_out(count, n, linked ? N.cols() : 0, N.rows(), system.shape(), plan);
+  plan.linked = linked;
+  plan.unknown_after = reduction.N().cols();
   plan.N.assign(N);
 
   // The innovations go in the order of their equations.
@@ -155,10 +175,12 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   plan.usable = (N.cols() == 0 || N.rows() == n) && reduction.N().cols() == N.cols() &&
                 (N.cols() == 0 || same_span(reduction.unknown, N, work));
   if (plan.usable) {
-    const Tracked rows = tracked_zeros(count + n, reduction.columns.total(), work);
+    const Tracked rows = tracked_zeros(count + n + plan.latents, reduction.columns.total(), work);
     copy_rows(reduction.innovations, order, rows.row_range(0, count));
-    copy(reduction.state(), rows.row_range(count, n));
-    copy(reduction.columns.KY(rows).value, plan.KY.view().row_range(plan.first(), count + n));
+    copy(reduction.solved.row_range(0, n + plan.latents), rows.row_range(count, n + plan.latents));
+    copy(reduction.columns.KY(rows).value, plan.KY.view().row_range(plan.first(), rows.rows()));
+    plan.terms.assign(reduction.columns.KY(rows).terms);
+    if (linked) set_directions(reduction, plan, work);
     set_noise(reduction.columns.Gamma(rows).value, plan, work);
     set_floor(true, plan, work);
     plan.sweep.may_vanish = underflow_is_harmless(plan);
@@ -170,10 +192,10 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
 void plan_prediction(const System& system, Parts changed, Plan& plan, Workspace& work) {
   using enum Part;
   const Shape& shape = system.shape();
-  const Model& model = system.model();
+  const Model& model = system.working_model();
   const Index n = shape.equations;
   const bool anew = !std::exchange(plan.made, false);
-  if (anew) lay_out(0, n, shape.x_before, shape, plan);
+  if (anew) lay_out(0, n, 0, shape.x_before, shape, plan);
   const MatrixView KY = plan.KY.view().row_range(plan.first(), n);
   if (anew || changed.any_of(A)) copy(model[A], KY.col_range(0, shape.x_before));
   if (model.has(B) && (anew || changed.any_of(B)))
@@ -191,7 +213,7 @@ void plan_observe(const System& system, Index states, Parts changed, Plan& plan,
   const Index p = shape.readings;
   const bool anew = !std::exchange(plan.made, false) || plan.states != states;
   if (anew) {
-    lay_out(p, states, states, shape, plan);
+    lay_out(p, states, 0, states, shape, plan);
     plan.sweep.identity = true;
     set_identity(plan.KY.block(plan.first(), states, p, p));
     set_identity(plan.KY.block(plan.first() + p, 0, states, states));
@@ -199,7 +221,7 @@ void plan_observe(const System& system, Index states, Parts changed, Plan& plan,
   }
   for (const auto& [part, column] : {std::pair{C, Index{0}}, {H, shape.x_after}, {D, states + p}}) {
     if (!system.model().has(part) || !(anew || changed.any_of(part))) continue;
-    const ConstMatrixView source = system.model()[part];
+    const ConstMatrixView source = system.working_model()[part];
     copy_negated(source, plan.KY.block(plan.first(), column, p, source.cols()));
   }
   if (anew || changed.any_of(R)) set_noise(system.noise().sensor.matrix, plan, work);

@@ -1,6 +1,8 @@
 #include "model/system.h"
 
 #include "linalg/dense.h"
+#include "model/invariance.h"
+#include "model/resolution.h"
 
 namespace dkf {
 namespace {
@@ -33,6 +35,7 @@ System::Change System::prepare(const Model& model, Workspace& work) {
   if (change.resized) {
     const Shape shape = model.shape();
     model_.reserve_for(model);
+    if (reserves_ahead(shape)) clean_.reserve_for(model);
     reserve(shape);
   }
   if (change.parts.any_of(Q)) next_noise_.factor_process(model, work);
@@ -52,7 +55,12 @@ void System::replace(const Model& model, Change change) noexcept {
   if (change.resized) shape_ = model.shape();
   snapshot_.reset();
   can_be_redundant_.reset();
-  if (change.parts.any_of(A, C, E, G, H)) {
+  resolution_.reshape(0, 0);
+  // Which entries are dust depends on the noise too.
+  const bool had_dust = std::exchange(has_dust_, std::nullopt).value_or(true);
+  cleans_ = false;
+  if (had_dust || change.parts.any_of(E)) log_det_E_.reset();
+  if (had_dust || change.parts.any_of(A, C, E, G, H)) {
     hidden_found_ = false;
     gap_.clear();
   }
@@ -65,8 +73,9 @@ void System::reserve(const Shape& shape) {
     noise->sensor.matrix.reserve(shape.readings * shape.readings);
     noise->joint.matrix.reserve(shape.rows() * shape.rows());
   }
-  hidden_.reserve(shape.after());
-  hidden_in_gap_.reserve(shape.after());
+  for (HiddenSubspace* subspace : {&own_span_, &hidden_, &hidden_in_gap_}) subspace->reserve(shape.after());
+  resolution_.reserve(shape.after());
+  clean_.reserve_for(model_);
   gap_.reserve(static_cast<std::size_t>(shape.readings));
 }
 
@@ -81,26 +90,46 @@ bool System::has_quiet_combination(Workspace& work) const {
     return false;
   }
   const Workspace::Frame frame(work);
-  const Equations equations = step_equations(model_, noise_, shape_.d_before, work);
+  const Equations equations = step_equations(shape_.d_before, work);
   const Reduction reduction =
       reduce(equations, tracked_zeros(shape_.before(), 0, work), noise_deviations(equations, work),
              work.vector(shape_.before()), false, work);
   return !equations.definite && split_by_noise(reduction, work).quiet.rows() > 0;
 }
 
+ConstVector System::resolution(Workspace& work) {
+  if (resolution_.cols() == 0) {
+    const Workspace::Frame frame(work);
+    const Vector found = work.vector(shape_.after());
+    find_resolution(dkf::step_equations(model_, noise_, shape_.d_before, work), found, work);
+    resolution_.assign(as_column(found));
+  }
+  return resolution_.col(0);
+}
+
 Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, bool from_nothing,
                              Workspace& work) {
-  const Equations all = step_equations(model_, noise_, d_present, work);
+  const Equations all = step_equations(d_present, work);
   Problem problem{without_missing(all, y, work), tracked(N, work, tolerance::inherited_error)};
-  find_hidden(all, y, problem, work);
-  const Tracked hidden = problem.hold_hidden(problem.N, work);
-  problem.log_constant = log_constant(from_nothing ? problem.N : hidden, work);
+  Tracked excluded = problem.N;
+  if (N.cols() > 0 && is_invariant(all, N, tolerance::inherited_error, work)) {
+    own_span_.assign_span(N, work);
+    problem.hidden[1] = &own_span_;
+  } else {
+    if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
+      if (problem.equations.rows() < all.rows()) problem.hidden[0] = &hidden(d_present, y, work);
+      problem.hidden[1] = &hidden(d_present, {}, work);
+    }
+    const Tracked part = problem.hold_hidden(problem.N, work);
+    if (!from_nothing) excluded = part;
+  }
+  problem.log_constant = log_constant(excluded, work);
   return problem;
 }
 
 Problem System::observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const {
-  const Equations all = observe_equations(model_, noise_, N.rows() - d_present, d_present, work);
-  return {without_missing(all, y, work), tracked(N, work, tolerance::inherited_error)};
+  return {without_missing(observe_equations(N.rows(), d_present, work), y, work),
+          tracked(N, work, tolerance::inherited_error)};
 }
 
 Tracked Problem::hold_hidden(Tracked directions, Workspace& work) const {
@@ -112,43 +141,64 @@ Tracked Problem::hold_hidden(Tracked directions, Workspace& work) const {
   return always != nullptr ? always->hold(directions, work) : directions.col_range(0, 0);
 }
 
-void System::find_hidden(const Equations& all, ConstVector y, Problem& problem, Workspace& work) {
-  if (problem.N.cols() == 0 || all.F.cols() != all.K.cols()) return;
-  if (problem.equations.rows() < all.rows()) {
-    const auto agrees = [](double reading, bool missing) { return std::isnan(reading) == missing; };
-    if (!std::equal(y.begin(), y.end(), gap_.begin(), gap_.end(), agrees)) {
-      gap_.clear();
-      gap_.reserve(static_cast<std::size_t>(y.size()));
-      hidden_in_gap_.find(problem.equations, work);
-      for (const double reading : y) gap_.push_back(std::isnan(reading));
-    }
-    problem.hidden[0] = &hidden_in_gap_;
+const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& work) {
+  const Workspace::Frame frame(work);
+  if (all_finite(as_column(y))) {
+    if (!hidden_found_) hidden_.find(step_equations(d_present, work), work);
+    hidden_found_ = true;
+    return hidden_;
   }
-  if (!hidden_found_) hidden_.find(all, work);
-  hidden_found_ = true;
-  problem.hidden[1] = &hidden_;
+  const auto agrees = [](double reading, bool missing) { return std::isnan(reading) == missing; };
+  if (!std::equal(y.begin(), y.end(), gap_.begin(), gap_.end(), agrees)) {
+    gap_.clear();
+    gap_.reserve(static_cast<std::size_t>(y.size()));
+    hidden_in_gap_.find(without_missing(step_equations(d_present, work), y, work), work);
+    for (const double reading : y) gap_.push_back(std::isnan(reading));
+  }
+  return hidden_in_gap_;
+}
+
+std::optional<double> System::log_det_E(Workspace& work) {
+  if (!model_.has(Part::E)) return 0.0;
+  if (shape_.x_after != shape_.equations) return std::nullopt;
+  if (!log_det_E_) {
+    const Workspace::Frame frame(work);
+    const Echelon echelon =
+        eliminate_balanced(tracked(working_model()[Part::E], work), shape_.equations, work);
+    log_det_E_ = echelon.rank == shape_.equations ? std::optional(echelon.log_determinant) : std::nullopt;
+  }
+  return *log_det_E_;
+}
+
+bool System::regular(Workspace& work) {
+  return shape_.before() == shape_.equations && shape_.after() == shape_.equations && log_det_E(work);
+}
+
+Tracked System::transition_of(Tracked X, Workspace& work) const {
+  const Index n = shape_.equations;
+  const Tracked image = product(tracked(working_model()[Part::A], work), X, work);
+  if (!model_.has(Part::E)) return image;
+  const Workspace::Frame frame(work);
+  const Tracked stack = tracked_zeros(n, n + X.cols(), work);
+  track(working_model()[Part::E], stack.col_range(0, n));
+  copy(image, stack.col_range(n, X.cols()));
+  const Echelon echelon = eliminate_balanced(stack, n, work);
+  for (Index k = 0; k < echelon.rank; ++k)
+    copy(stack.block(k, n, 1, X.cols()), image.row_range(echelon.pivots[k], 1));
+  return image;
 }
 
 // For invertible E the likelihood is a density of y. That takes the factor |det E|, and it must not count how
 // the transition E⁻¹ A stretches the `excluded` directions: those that no reading ever sees, or with no prior
 // all of them, since by the convention of exact diffuse filters it is x(1) that has a flat density.
-double System::log_constant(Tracked excluded, Workspace& work) const {
-  const Index n = shape_.equations;
-  if (shape_.x_after != n) return 0.0;
-  if (shape_.before() != n || shape_.after() != n || excluded.rows() != n)
-    excluded = tracked_zeros(shape_.x_before, 0, work);
-  if (!model_.has(Part::E) && excluded.cols() == 0) return 0.0;
-
+double System::log_constant(Tracked excluded, Workspace& work) {
+  const double constant = log_det_E(work).value_or(0.0);
+  if (excluded.cols() == 0 || excluded.rows() != shape_.x_before || !regular(work)) return constant;
   const Workspace::Frame frame(work);
   const MatrixView basis = work.copy_of(excluded.value);
   orthonormalize(basis);
-  const Tracked stack = tracked_zeros(n, n + basis.cols(), work);
-  const Tracked E = stack.col_range(0, n);
-  const Tracked image = stack.col_range(n, basis.cols());
-  track(model_.has(Part::E) ? model_[Part::E] : work.identity(n), E);
-  add_product(1.0, tracked(model_[Part::A], work), tracked(basis, work, tolerance::inherited_error), image);
-  const Echelon echelon = eliminate_balanced(stack, n, work);
-  return echelon.rank == n ? echelon.log_determinant + log_pseudo_volume(image, work) : 0.0;
+  return constant +
+         log_pseudo_volume(transition_of(tracked(basis, work, tolerance::inherited_error), work), work);
 }
 
 }  // namespace dkf

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linalg/blas.h"
+#include "model/dust.h"
 #include "model/hidden.h"
 #include "model/reduction.h"
 
@@ -59,14 +60,42 @@ class System {
     return *can_be_redundant_;
   }
 
+  // Chooses the working model for what follows, and returns whether it is another than before. Dust is left
+  // out wherever it could decide a rank: while the belief is `undetermined`, and with an E or exact readings.
+  bool choose_working_model(bool undetermined, Workspace& work) {
+    const bool matters = undetermined || model_.has(Part::E) || noise_.sensor.rank < shape_.readings;
+    if (matters && !has_dust_) has_dust_ = remove_dust(model_, clean_, work);
+    const bool cleans = matters && *has_dust_;
+    return std::exchange(cleans_, cleans) != cleans;
+  }
+  [[nodiscard]] const Model& working_model() const { return cleans_ ? clean_ : model_; }
+  [[nodiscard]] bool cleans() const { return cleans_; }
+
+  Equations step_equations(Index d_present, Workspace& work) const {
+    return dkf::step_equations(working_model(), noise_, d_present, work);
+  }
+  Equations observe_equations(Index states, Index d_present, Workspace& work) const {
+    return dkf::observe_equations(working_model(), noise_, states - d_present, d_present, work);
+  }
+
+  // Of a step: see model/resolution.h.
+  ConstVector resolution(Workspace& work);
+  // The subspace hidden from the readings that are not NaN in y, or from all if y is empty. The state has
+  // the same size before and after a step.
+  const HiddenSubspace& hidden(Index d_present, ConstVector y, Workspace& work);
+  // Whether E is invertible and there are no unknown inputs, so that the likelihood is a density of y.
+  bool regular(Workspace& work);
+  // E⁻¹ A X, for a regular system.
+  Tracked transition_of(Tracked X, Workspace& work) const;
+
   // `from_nothing` says that nothing at all is known yet, not even that the state obeys the dynamics.
   Problem step_problem(Index d_present, ConstMatrixView N, ConstVector y, bool from_nothing, Workspace& work);
   Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const;
 
  private:
   bool has_quiet_combination(Workspace& work) const;
-  void find_hidden(const Equations& all, ConstVector y, Problem& problem, Workspace& work);
-  double log_constant(Tracked excluded, Workspace& work) const;
+  std::optional<double> log_det_E(Workspace& work);  // nothing unless E is invertible
+  double log_constant(Tracked excluded, Workspace& work);
 
   Model model_;
   Shape shape_;
@@ -74,6 +103,12 @@ class System {
   Noise next_noise_;
   std::shared_ptr<const Model> snapshot_;
   std::optional<bool> can_be_redundant_;
+  Model clean_;  // without its dust
+  std::optional<bool> has_dust_;
+  bool cleans_ = false;
+  Matrix resolution_;  // no columns until it is found
+  std::optional<std::optional<double>> log_det_E_;
+  HiddenSubspace own_span_;  // of unknown directions that are hidden as they stand
   HiddenSubspace hidden_;
   bool hidden_found_ = false;
   HiddenSubspace hidden_in_gap_;  // for the latest pattern of missing readings

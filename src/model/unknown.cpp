@@ -21,7 +21,7 @@ Basis reveal(Tracked directions, ConstVector spread, Workspace& work) {
   PivotScales scales = scales_by_columns(rows.value.col_range(0, leading), levels, work);
   scales.wary = true;
   const Echelon echelon = eliminate(rows, scales, work);
-  return {transpose_of(rows, work), echelon.pivots, echelon.log_determinant};
+  return {transpose_of(rows, work), echelon.pivots, echelon.log_determinant, echelon.origin, echelon.clarity};
 }
 
 void remove_along(const Basis& basis, Tracked X, Workspace& work) {

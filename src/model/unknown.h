@@ -14,6 +14,8 @@ struct Basis {
   Tracked columns;
   Indices pivots;                // the row in which each column of the basis is one, and the others zero
   double log_determinant = 0.0;  // of the change from these coordinates to the given ones, negated
+  Indices origin{};              // the one given direction that each column holds and no later one does
+  double clarity = 1.0;          // as in Echelon
 
   [[nodiscard]] Index rank() const { return pivots.size(); }
 };

@@ -1,13 +1,15 @@
 #include "smoother/latents.h"
 
+#include "filter/weak.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/householder.h"
+#include "model/dust.h"
 
 namespace dkf {
 namespace {
 
-// [J, (0; carried)]: how the old latents depend on the new ones, of which `unknown` are δ.
+// [J, (0; carried)]: how the old latents depend on the new ones, of which `unknown` are λ.
 ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
   if (unknown == 0) return link.J;
   const Index rows = link.J.rows();
@@ -18,7 +20,7 @@ ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
   return whole;
 }
 
-// [L N] X
+// [L W N] X
 MatrixView in_states(const Record& record, ConstMatrixView X, Workspace& work) {
   const ConstMatrixView loading = record.loading();
   const MatrixView result(work.take(loading.rows() * X.cols()), loading.rows(), X.cols(), loading.rows());
@@ -37,19 +39,32 @@ ConstMatrixView padded_copy(ConstMatrixView A, Workspace& work) {
 
 }  // namespace
 
-Latents::Latents(const Record& last, bool with_factor)
-    : with_factor_(with_factor), unknown_(Matrix::identity(last.N().cols())) {
-  const Index n = last.mean().rows();
-  const Index count = n + last.N().cols();
-  mean_.reset(count, 1);
-  marked_.reset(count, 0);
-  factor_.reset(count, with_factor ? count : 0);
+Latents::Latents(const Belief& last, bool with_factor, Workspace& work) : with_factor_(with_factor) {
+  const Workspace::Frame frame(work);
+  const Index n = last.states();
+  const Index d = last.weak.count();
+  const Index h = last.N.cols();
+  mean_.reset(n + d + h, 1);
+  marked_.reset(n + d + h, 0);
+  factor_.reset(n + d + h, with_factor ? n + d + h : 0);
   if (with_factor) set_identity(factor_.block(0, 0, n, n));
+  const Resolved resolved = resolve(last, work, Resolving::variables);
+  const Index free = resolved.weak_unknown.cols();
+  const MatrixView unknown = work.matrix(d + h, free + h);
+  set_identity(unknown.block(d, free, h, h));
+  if (d > 0) {
+    copy(resolved.weak_mean, mean_.block(n, 0, d, 1));
+    if (with_factor) copy(resolved.weak_factor, factor_.block(n, n, d, resolved.weak_factor.cols()));
+    copy(resolved.weak_unknown, unknown.block(0, 0, d, free));
+    triangular_ = false;
+  }
+  set_unknown(tracked(unknown, work), work);
 }
 
 void Latents::go_back(const Link& link, Workspace& work) {
   const Workspace::Frame frame(work);
-  const ConstMatrixView J = transition(link, unknown_.rows(), work);
+  const Index carried = mean_.rows() - link.J.cols();
+  const ConstMatrixView J = transition(link, carried, work);
   for (Matrix* part : {&mean_, &marked_}) {
     spare_.reshape(J.rows(), part->cols());
     kernels::multiply(J, *part, Op::plain, spare_);
@@ -57,7 +72,7 @@ void Latents::go_back(const Link& link, Workspace& work) {
   }
   add(1.0, link.offset, mean_);
   carry_factor(J, link.U, work);
-  carry_unknown(link, work);
+  carry_unknown(link, carried, work);
 }
 
 // Compresses [J factor, U]. No row is conditioned on anything later, so no pivot need be accurate, and the
@@ -93,8 +108,8 @@ void Latents::carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work
   factor_.swap(spare_);
 }
 
-void Latents::carry_unknown(const Link& link, Workspace& work) {
-  const Index carried = unknown_.rows();
+void Latents::carry_unknown(const Link& link, Index carried, Workspace& work) {
+  const Index weak = unknown_.rows() - carried;
   const Index lost = link.directions.cols() - carried;
   const Index count = link.directions.rows();
   if (count == 0 || unknown_.cols() + lost == 0) {
@@ -103,7 +118,10 @@ void Latents::carry_unknown(const Link& link, Workspace& work) {
   }
   const Tracked directions = tracked(link.directions, work, tolerance::inherited_error);
   const Tracked all = tracked_zeros(count, unknown_.cols() + lost, work);
-  add_product(1.0, directions.col_range(0, carried), tracked(unknown_, work),
+  const ConstMatrixView through =
+      work.beside(link.J.block(link.J.rows() - count, link.J.cols() - weak, count, weak),
+                  link.directions.col_range(0, carried));
+  add_product(1.0, tracked(through, work, tolerance::inherited_error), tracked(unknown_, work),
               all.col_range(0, unknown_.cols()));
   copy(directions.col_range(carried, lost), all.col_range(unknown_.cols(), lost));
   set_unknown(all, work);
@@ -115,16 +133,27 @@ void Latents::set_unknown(Tracked directions, Workspace& work) {
   pivots_.assign(basis.pivots.begin(), basis.pivots.end());
 }
 
+// Weak variables are the same from step to step, so only the directions within N can turn.
 void Latents::hold_hidden(const Record& record, const Record& step, Workspace& work) {
-  if (unknown_.cols() == 0 || unknown_.cols() == unknown_.rows()) return;
+  const Workspace::Frame frame(work);
+  const Index d = record.weak_count();
+  const Index h = record.N().cols();
+  const Tracked directions = tracked(unknown_, work, tolerance::inherited_error);
+  Index within = 0;
+  for (Index j = 0; j < directions.cols(); ++j) {
+    if (!is_zero(directions.value.block(0, j, d, 1))) continue;
+    swap_cols(directions.value, within, j);
+    swap_cols(directions.terms, within++, j);
+  }
+  if (within == 0 || within == h) return;
   const Model& model = *step.model();
   const Shape shape = model.shape();
   if (shape.before() != record.N().rows() || shape.after() != shape.before()) return;
-  const Workspace::Frame frame(work);
-  if (hidden_model_ != &model) hidden_.find(step_equations(model, {}, shape.d_before, work), work);
+  if (hidden_model_ != &model)
+    hidden_.find(step_equations(remove_dust(model, clean_, work) ? clean_ : model, {}, shape.d_before, work),
+                 work);
   hidden_model_ = &model;
-  const Tracked directions = tracked(unknown_, work, tolerance::inherited_error);
-  hidden_.within(record.N(), work).hold(directions, work);
+  hidden_.within(record.N(), work).hold(directions.block(d, 0, h, within), work);
   set_unknown(directions, work);
 }
 
@@ -161,7 +190,15 @@ MatrixView Latents::factor(const Record& record, Workspace& work) const {
 
 MatrixView Latents::unknown_directions(const Record& record, Workspace& work) const {
   if (unknown_.cols() == 0) return {nullptr, record.N().rows(), 0, record.N().rows()};
-  return product(tracked(record.N(), work, tolerance::inherited_error), tracked(unknown_, work), work).value;
+  const Index d = record.weak_count();
+  const Tracked all = product(tracked(record.N(), work, tolerance::inherited_error),
+                              tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
+  if (is_zero(unknown_.view().row_range(0, d))) return all.value;
+  // The columns of W need not be independent.
+  add_product(1.0, tracked_directions(record.weak(), work),
+              tracked(unknown_.view().row_range(0, d), work, tolerance::inherited_error), all);
+  const Basis basis = reveal(all, work.row_norms_of(record.L()), work);
+  return basis.columns.value.col_range(0, basis.rank());
 }
 
 void Latents::mark(ConstMatrixView loading) {

@@ -1,6 +1,6 @@
-// What all the data say about the latent variables (ε, δ) of one belief in a history:
+// What all the data say about the latent variables (ε, δ, λ) of one belief in a history:
 //
-//   [ε; δ] = mean + factor η + [0; unknown] λ,      η standard normal, λ unknown.
+//   [ε; δ; λ] = mean + factor η + [0; unknown] μ,      η standard normal, μ unknown.
 #pragma once
 
 #include "filter/history.h"
@@ -12,7 +12,7 @@ namespace dkf {
 class Latents {
  public:
   // At the end of a history, where the filter's belief already holds all the data.
-  Latents(const Record& last, bool with_factor);
+  Latents(const Belief& last, bool with_factor, Workspace& work);
 
   // Becomes the latents of the belief before the link.
   void go_back(const Link& link, Workspace& work);
@@ -33,7 +33,7 @@ class Latents {
 
  private:
   void carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work);
-  void carry_unknown(const Link& link, Workspace& work);
+  void carry_unknown(const Link& link, Index carried, Workspace& work);
   void set_unknown(Tracked directions, Workspace& work);
   // The size of the last `count` latents.
   ConstVector spread(Index count, Workspace& work) const;
@@ -47,6 +47,7 @@ class Latents {
   std::vector<Index> pivots_;  // the rows in which unknown_ is the identity
   Matrix spare_;
   HiddenSubspace hidden_;
+  Model clean_;
   const Model* hidden_model_ = nullptr;  // whose subspace that is
 };
 

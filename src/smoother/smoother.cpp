@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "filter/estimate.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "smoother/latents.h"
@@ -49,10 +50,10 @@ void store_process_noise(const Record& record, ConstVector state, ConstVector ea
 
 class BackwardPass {
  public:
-  BackwardPass(const History& history, Contents contents)
+  BackwardPass(const History& history, const Belief& last, Contents contents)
       : result_(history.first_time(), contents, extents_of(history)),
         contents_(contents),
-        latents_(history.records().back(), contents.covariances || contents.cross) {}
+        latents_(last, contents.covariances || contents.cross, work_) {}
 
   Trajectory run(const std::deque<Record>& records) && {
     Index time = result_.last_time();
@@ -117,8 +118,11 @@ class BackwardPass {
 
 }  // namespace
 
-Trajectory smooth(const History& history, Contents contents) {
-  return BackwardPass(history, contents).run(history.records());
+Trajectory smooth(const Filter& filter, Contents contents) {
+  const History& history = filter.history();
+  Trajectory trajectory = BackwardPass(history, filter.belief(), contents).run(history.records());
+  trajectory.set_inaccurate(log_likelihood(filter).notices.inaccurate);
+  return trajectory;
 }
 
 Trajectory look_ahead(const Filter& filter, ConstMatrixView u, Contents contents) {
@@ -130,7 +134,7 @@ Trajectory look_ahead(const Filter& filter, ConstMatrixView u, Contents contents
   const std::vector<double> missing(static_cast<std::size_t>(filter.shape().readings),
                                     std::numeric_limits<double>::quiet_NaN());
   for (Index k = 0; k < u.cols(); ++k) ahead.step(missing, u.col(k));
-  return smooth(ahead.history(), contents);
+  return smooth(ahead, contents);
 }
 
 }  // namespace dkf

@@ -1,9 +1,10 @@
 // Smoothing, by running a filter's links backward.
 //
-// Each link gives the latent variables (ε, δ) of one belief in those of the next. At the end of the history ε
-// is standard normal and δ unknown; going back, the links give their mean, factor and unknown directions
-// given all the data, and each belief turns those into an estimate. Nothing is inverted, so singular
-// covariances need no special case, and every covariance is the square of a factor.
+// Each link gives the latent variables (ε, δ, λ) of one belief in those of the next. At the end of the
+// history ε is standard normal, δ is as its information says, and λ is unknown; going back, the links give
+// their mean, factor and unknown directions given all the data, and each belief turns those into an estimate.
+// Nothing is inverted, so singular covariances need no special case, and every covariance is the square of a
+// factor.
 #pragma once
 
 #include "filter/filter.h"
@@ -11,7 +12,7 @@
 
 namespace dkf {
 
-Trajectory smooth(const History& history, Contents contents);
+Trajectory smooth(const Filter& filter, Contents contents);
 
 // Steps a copy of the filter on, once for each column of u and with no readings, and smooths back.
 Trajectory look_ahead(const Filter& filter, ConstMatrixView u, Contents contents);

@@ -49,6 +49,9 @@ class Trajectory {
   void set_unknown(Index time, ConstMatrixView basis);
   // Whether a direction is unknown at any time.
   [[nodiscard]] bool partial() const { return !unknown_.empty(); }
+  // Whether it rests on a step that crossed a limit of double precision.
+  [[nodiscard]] bool inaccurate() const { return inaccurate_; }
+  void set_inaccurate(bool inaccurate) { inaccurate_ = inaccurate; }
 
  private:
   [[nodiscard]] std::size_t slot(Index time) const { return static_cast<std::size_t>(time - first_time_); }
@@ -78,6 +81,7 @@ class Trajectory {
   std::vector<Index> offsets_;
   Buffer values_;
   std::vector<Matrix> unknown_;  // empty until one is set
+  bool inaccurate_ = false;
 };
 
 }  // namespace dkf

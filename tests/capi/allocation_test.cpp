@@ -57,7 +57,7 @@ TEST(Allocation, EachMayFailWithoutALeakOrAChange) {
 std::int64_t allocations_while_running(const Problem& problem) {
   Filter filter(problem);
   std::vector<Model> models(problem.systems.begin(), problem.systems.end());
-  Mat out = Mat::zeros(200, 200);
+  Mat out = Mat::zeros(400, 400);
   double* const a = out.data();
   std::optional<std::int64_t> start;
   for (const auto& [kind, system, y, u] : problem.actions) {

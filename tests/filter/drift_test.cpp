@@ -107,6 +107,42 @@ TEST(Drift, AMeanThatCancelledContradictsNoZero) {
   }
 }
 
+// The total of two tanks gets no noise, so only its first exact reading is news.
+TEST(Drift, WhatAnExactObserveEstablishedIsKept) {
+  const System tanks{{'A', Mat{{0.7, 0.1}, {0.3, 0.9}}}, {'Q', Mat{{1, -1}, {-1, 1}}}};
+  Filter filter(tanks, Prior{column({1e6, -1e6}), Mat::identity(2)});
+  const auto read_total = [&](double total) {
+    return dkf_filter_observe_with(filter, DKF_ROW_MAJOR, 1, 2, Mat{{1, 1}}.data(), 0, nullptr, 0, &total);
+  };
+  check(read_total(0.3));
+  const double likelihood = filter.log_likelihood();
+  for (int k = 0; k < 200; ++k) filter.step();
+  EXPECT_EQ(read_total(0.3), DKF_OK);
+  EXPECT_EQ(filter.count(DKF_COUNT_DEGREES_OF_FREEDOM), 1);
+  EXPECT_NEAR(filter.log_likelihood(), likelihood, 1e-12);
+  EXPECT_TRUE(refused(read_total(0.4), DKF_ERR_CONTRADICTION));
+}
+
+// The exact sensor gives x2, and x1 follows by a recursion that triples its rounding.
+TEST(Drift, RoundingThatGrowsInAStateOfZeroVarianceGetsANotice) {
+  const System system{
+      {'A', Mat{{0, 1}, {0, 0}}}, {'Q', diagonal({0, 1})}, {'C', Mat{{3, 1}}}, {'R', Mat{{0}}}};
+  Random random(5);
+  Mat x = column({0.1, 0.7});
+  Filter filter(system, Prior{x, Mat::zeros(2, 2)}, DKF_HISTORY_ALL);
+  int steps = 0;
+  for (; filter.notices() == DKF_OK && steps < 60; ++steps) {
+    x = column({x[1], random.normal()});
+    filter.step(system.at('C') * x);
+  }
+  EXPECT_EQ(filter.notices(), DKF_INACCURATE);
+  EXPECT_GT(steps, 10);
+  EXPECT_TRUE(close(filter.state(), x, 1e-6));
+  EXPECT_EQ(filter.smooth().notices(), DKF_INACCURATE);
+  double likelihood = 0.0;
+  EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
+}
+
 TEST(Drift, ADecayingVarianceKeepsItsDigitsUntilItIsGone) {
   Filter filter({{'A', Mat{{0.5}}}, {'Q', Mat{{0}}}, {'C', Mat{{0}}}, {'R', Mat{{1}}}},
                 Prior{Mat{{0}}, Mat{{1}}});

@@ -62,8 +62,8 @@ void expect_same(const Filter& got, const Filter& want) {
   const Index n = want.belief().states();
   std::array<Matrix, 2> estimates{Matrix(n, n + 1), Matrix(n, n + 1)};
   for (std::size_t i = 0; i < 2; ++i) {
-    store_state(i == 0 ? got : want, estimates.at(i).col(n));
-    store_covariance(i == 0 ? got : want, estimates.at(i).block(0, 0, n, n));
+    store_estimate(i == 0 ? got : want,
+                   {estimates.at(i).block(0, n, n, 1), {}, estimates.at(i).block(0, 0, n, n)});
   }
   EXPECT_LT(distance(estimates[0], estimates[1]), 1e-10);
   EXPECT_NEAR(got.sums().log_likelihood, want.sums().log_likelihood,
@@ -92,8 +92,7 @@ TEST(TunedPath, EveryKernelAgreesWithTheGeneralPath) {
         tuned.set_kernels(kernels::available(i));
         drive(tuned, kind, n, p, 10, 1);
         expect_same(tuned, general);
-        // An observe is not planned while a direction is unknown.
-        EXPECT_EQ(general_steps(tuned), kind == Kind::unknown_input ? 4 : 0);
+        EXPECT_EQ(general_steps(tuned), 0);
       }
     }
   }
@@ -109,7 +108,7 @@ TEST(TunedPath, EveryKernelLinksAsTheGeneralPathDoes) {
     filter.keep_history(History::unbounded);
     drive(filter, Kind::correlated, n, 5, 8, 2);
     EXPECT_EQ(general_steps(filter) == 0, set != nullptr);
-    return smooth(filter.history(), {true, false, false});
+    return smooth(filter, {true, false, false});
   };
   const Trajectory want = smoothed(nullptr);
   for (Index i = 0; kernels::available(i) != nullptr; ++i) {

@@ -112,6 +112,19 @@ TEST(HInfinity, TheLeastGammaIsTheEdge) {
 }
 
 // No filter exists for his γ = 0.545 with P0 = I.
+TEST(HInfinity, TheLeastGammaIsProportionalToTheSignalAtAnyScale) {
+  const auto least_for = [](double signal) {
+    Filter filter({{'A', Mat{{1}}}, {'C', Mat{{1}}}, {'Q', Mat{{1}}}, {'R', Mat{{1}}}},
+                  Prior{Mat{{0}}, Mat{{1}}});
+    filter.set_hinfinity(infinity, Mat{{signal}});
+    double gamma = 0.0;
+    check(dkf_filter_least_gamma(filter, 3, 0, &gamma));
+    return gamma / signal;
+  };
+  for (const double signal : {1e-170, 1e150}) EXPECT_NEAR(least_for(signal), least_for(1.0), 1e-6) << signal;
+  EXPECT_TRUE(refused([&] { least_for(1e-310); }, DKF_ERR_OVERFLOW, "scale L up"));
+}
+
 TEST(HInfinity, TheLimitsOfHsiehsExample) {
   EXPECT_NEAR(hsieh(1.0).least_gamma(0), 0.905, 1e-3);
   EXPECT_NEAR(hsieh(1.0).least_gamma(100), 0.955, 1e-3);

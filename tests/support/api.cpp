@@ -92,19 +92,19 @@ void Filter::set_model(const System& system) {
 }
 
 void Filter::step(const Mat& y, const Mat& u) {
-  check(dkf_filter_step(*this, y.size(), y.data(), u.size(), u.data()));
+  notices_ |= check(dkf_filter_step(*this, y.size(), y.data(), u.size(), u.data()));
 }
 
 void Filter::observe(const Mat& y, const Mat& u) {
-  check(dkf_filter_observe(*this, y.size(), y.data(), u.size(), u.data()));
+  notices_ |= check(dkf_filter_observe(*this, y.size(), y.data(), u.size(), u.data()));
 }
 
 void Filter::take(const Problem& problem, const Action& action) {
   const System& system = problem.systems.at(action.system);
   if (action.kind == Action::observe_with) {
     const Mat& C = system.at('C');
-    check(dkf_filter_observe_with(*this, DKF_ROW_MAJOR, C.rows(), C.cols(), C.data(), 0,
-                                  system.at('R').data(), 0, action.y.data()));
+    notices_ |= check(dkf_filter_observe_with(*this, DKF_ROW_MAJOR, C.rows(), C.cols(), C.data(), 0,
+                                              system.at('R').data(), 0, action.y.data()));
     return;
   }
   if (action.system != in_use_) set_model(system);

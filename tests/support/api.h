@@ -85,6 +85,8 @@ class Filter : public Owner<dkf_filter, dkf_filter_destroy> {
   void take_all(const Problem& problem);
   void set_hinfinity(double gamma, const Mat& L, const Mat& W = {});
 
+  // Of all steps and observes so far.
+  [[nodiscard]] dkf_status notices() const { return notices_; }
   [[nodiscard]] int count(int which) const;
   [[nodiscard]] Mat state() const;
   [[nodiscard]] Mat covariance() const;
@@ -107,6 +109,7 @@ class Filter : public Owner<dkf_filter, dkf_filter_destroy> {
   Filter() = default;
 
   int in_use_ = 0;
+  dkf_status notices_ = DKF_OK;
 };
 
 }  // namespace support

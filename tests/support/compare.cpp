@@ -1,5 +1,6 @@
 #include "support/compare.h"
 
+#include <algorithm>
 #include <sstream>
 
 namespace support {
@@ -26,20 +27,53 @@ Mat without_gaps(Mat v, const Mat& pattern) {
   return v;
 }
 
-// log |det E| over all steps, if the log-likelihood is the density of the readings.
-std::optional<double> log_determinants(const Problem& problem, const Answer& answer) {
-  if (!problem.prior || answer.free_dimensions > 0 || answer.redundant_equations > 0) return std::nullopt;
+bool has_invertible_E(const System& system) {
+  const Sizes s = sizes_of(system);
+  return s.l == s.n && std::isfinite(log_determinant(completed(system).at('E')));
+}
+
+bool is_regular(const System& system) {
+  const Sizes s = sizes_of(system);
+  return s.q + s.q_before == 0 && s.n_before == s.n && has_invertible_E(system);
+}
+
+// By the table in docs/mathematics.md. It leaves open which equations are the redundant ones, and how
+// directions with no prior are measured if the model changes, or if gaps leave them unknown to the end.
+std::optional<double> log_likelihood_of(const Problem& problem, const Answer& answer) {
+  if (answer.redundant_equations > 0 || problem.actions.empty()) return std::nullopt;
+  if (answer.free_dimensions > 0 && problem.systems.size() > 1) return std::nullopt;
   double sum = 0.0;
   for (const Action& action : problem.actions) {
     const System& system = problem.systems[action.system];
-    const Sizes s = sizes_of(system);
-    if (s.l != s.n || s.q > 0 || sizes_of(problem.systems[0]).q_before > 0) return std::nullopt;
-    if (action.kind != Action::step || !system.contains('E')) continue;
-    const double log_size = log_determinant(system.at('E'));
-    if (std::isinf(log_size)) return std::nullopt;
-    sum += log_size;
+    if (action.kind == Action::step && has_invertible_E(system))
+      sum += log_determinant(completed(system).at('E'));
   }
-  return sum;
+  const auto first_step = std::ranges::find(problem.actions, Action::step, &Action::kind);
+  const bool observed = first_step != problem.actions.begin();
+  const System first = completed(problem.systems[problem.actions[0].system]);
+  const auto regular = std::ranges::count_if(problem.systems, is_regular);
+  if (regular == 0) return answer.log_integral + sum;
+  const bool gaps =
+      std::ranges::any_of(problem.actions, [](const Action& a) { return std::isnan(a.y.max_abs()); });
+  if (!problem.prior && (observed || problem.systems.size() > 1 || (gaps && answer.free_dimensions > 0)))
+    return std::nullopt;
+  if (!problem.prior && is_regular(problem.systems[problem.actions[0].system]))
+    sum += log_volume_of_transition(first.at('E'), first.at('A'));
+  return answer.log_integral_from_start + sum;
+}
+
+// A density of the readings follows their units. Any other likelihood is judged in plain units.
+void judge_likelihood(Verdict& verdict, const Case& c, const Answer& answer, const Filter& shown,
+                      const char* kernel) {
+  const std::optional<double> want = log_likelihood_of(c.plain, answer);
+  if (!want) return;
+  const double size = 1.0 + answer.residual;
+  if (c.plain.prior && answer.free_dimensions == 0 && std::ranges::all_of(c.plain.systems, is_regular))
+    return verdict.near("log-likelihood", {{shown.log_likelihood()}}, {{*want + c.log_jacobian}}, size);
+  Filter plain(c.plain);
+  if (kernel != nullptr) check(dkf_filter_set_kernel(plain, kernel));
+  plain.take_all(c.plain);
+  verdict.near("log-likelihood", {{plain.log_likelihood()}}, {{*want}}, size);
 }
 
 void judge_variances(Verdict& verdict, const std::string& when, const Mat& variances, const Estimate& got,
@@ -52,6 +86,13 @@ void judge_variances(Verdict& verdict, const std::string& when, const Mat& varia
     verdict.equal(what + " is finite", std::isfinite(variances[i]) ? 1 : 0, estimable ? 1 : 0);
     if (estimable) verdict.near(what, {{variances[i]}}, {{got.covariance(i, i)}}, 0.0);
   }
+  // Each variance keeps its own digits, down to the rounding of the largest.
+  const Mat view = estimable_part(want, views);
+  const Mat covariance = view * got.covariance * view.t();
+  const double least = Verdict::small * std::max(1.0, want.covariance.max_abs());
+  for (int i = 0; i < covariance.rows(); ++i)
+    verdict.near(when + " plain variance " + std::to_string(i + 1), {{covariance(i, i)}},
+                 {{want.covariance(i, i)}}, least);
 }
 
 }  // namespace
@@ -146,10 +187,8 @@ Verdict judge_filter(const Case& c, const char* kernel) {
                     answer.degrees_of_freedom);
       verdict.near(when + " residual", {{filter.residual()}}, {{answer.residual}});
     }
-    if (const auto determinants = log_determinants(c.plain, answer)) {
-      verdict.near("log-likelihood", {{filter.log_likelihood()}},
-                   {{answer.log_integral + *determinants + c.log_jacobian}}, 1.0 + answer.residual);
-    }
+    judge_likelihood(verdict, c, answer, filter, kernel);
+    verdict.equal("notices", filter.notices(), DKF_OK);
   } catch (const Refusal& refusal) {
     verdict.fail(when + " refused: " + refusal.what());
   }

@@ -16,6 +16,8 @@ class Verdict {
   // where the problem amplifies rounding by more than `benign`.
   static constexpr double tolerance = 1e-9;
   static constexpr double benign = 100.0;
+  // A variance is also judged relative to itself, down to this fraction of the largest.
+  static constexpr double small = 1e-5;
   // Beyond this amplification a double cannot tell the ranks, and the rest of the case is not judged.
   static constexpr double hopeless = 1e6;
 
@@ -38,8 +40,8 @@ class Verdict {
   std::string disagreement_;
 };
 
-// After each action: the estimate, the variances, the residual and, where it is the density of the readings,
-// the log-likelihood. With no kernel the default is used.
+// After each action: the estimate, the variances, and the residual. At the end: the log-likelihood and the
+// notices. With no kernel the default is used.
 Verdict judge_filter(const Case& c, const char* kernel = nullptr);
 // At the end: all that a trajectory holds.
 Verdict judge_smoother(const Case& c);

@@ -97,6 +97,19 @@ QuadMat row_basis(QuadMat a, Pivots& pivots) {
   return a.row_range(0, orthonormalize(a, 0, a.cols(), pivots));
 }
 
+// The log of the volume of the rows of `null`, each measured at the first of these times at which it is not
+// zero.
+double log_volume(QuadMat null, const std::vector<Stack::Time>& times) {
+  Pivots pivots;
+  const int cols = null.cols();
+  for (const Stack::Time& time : times) {
+    QuadMat both = null.block(0, time.start, null.rows(), time.states).beside(null);
+    const int measured = orthonormalize(both, 0, time.states, pivots);
+    null = both.block(measured, time.states, both.rows() - measured, cols);
+  }
+  return pivots.log_product;
+}
+
 // From the echelon form: the rows [W1 b1] of each state, and a basis of the null space of M as rows.
 std::pair<QuadMat, QuadMat> general_solution(const QuadMat& echelon, const std::vector<int>& columns, int n) {
   const int rank = static_cast<int>(columns.size());
@@ -145,6 +158,11 @@ Answer solve_densely(const Problem& problem, bool last_only) {
   answer.residual = static_cast<double>((innovations.t() * innovations)[0]);
   answer.log_integral = -pivots.log_product - 0.5 * (answer.residual + answer.degrees_of_freedom *
                                                                            std::log(2.0 * std::numbers::pi));
+  std::vector<Stack::Time> times(stack.times.rbegin(), stack.times.rend());
+  const double from_end = log_volume(null, times);
+  if (times.size() > 1) times.insert(times.begin(), stack.times[1]);
+  answer.log_integral_from_start = answer.log_integral - log_volume(null, times);
+  answer.log_integral -= from_end;
   const QuadMat noise = stack.W * (rows.block(first, 0, end - first, noises).t() * -innovations);
 
   QuadMat earlier_factor = QuadMat::zeros(0, noises);
@@ -171,6 +189,15 @@ double log_determinant(const Mat& a) {
   QuadMat echelon(a);
   const Pivots pivots = eliminate(echelon, a.cols());
   return std::ssize(pivots.columns) == a.rows() ? pivots.log_product : -infinity;
+}
+
+// With orthonormal rows V that span those of X, the singular values are those of X V'.
+double log_volume_of_transition(const Mat& E, const Mat& A) {
+  const QuadMat X = QuadMat(E).inverse() * QuadMat(A);
+  Pivots unused;
+  Pivots pivots;
+  row_basis(row_basis(X, unused) * X.t(), pivots);
+  return pivots.log_product;
 }
 
 void make_consistent(Problem& problem) {

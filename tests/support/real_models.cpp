@@ -394,6 +394,7 @@ RealModel seasonal_arima(int period, Random& random) {
 }
 
 RealModel with_rounding(RealModel model, Random& random) {
+  model.meant = model.system;
   System& system = model.system;
   const Mat A = system.at('A');
   const Mat E = system.contains('E') ? system.at('E') : A;
@@ -403,7 +404,8 @@ RealModel with_rounding(RealModel model, Random& random) {
       const double in_row = std::max(A.row_range(i, 1).max_abs(), E.row_range(i, 1).max_abs());
       for (const char letter : {'A', 'E'}) {
         if (!system.contains(letter) || system[letter](i, j) != 0.0) continue;
-        system[letter](i, j) = 0x1p-52 * std::min(in_row, in_column) * (2.0 * random.uniform() - 1.0);
+        system[letter](i, j) = 0x1p-52 * std::min({in_row, in_column, (letter == 'A' ? A : E).max_abs()}) *
+                               (2.0 * random.uniform() - 1.0);
       }
     }
   }

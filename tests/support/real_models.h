@@ -17,6 +17,7 @@ struct RealModel {
   // How many directions a filter with no prior never determines, in exact arithmetic and with zeros for the
   // entries that are only rounding. Others may be seen very weakly. Empty if the construction does not tell.
   std::optional<int> unseen;
+  System meant{};  // if `system` has rounding for zeros, the same with the zeros
 };
 
 // How a model in continuous time is sampled and read.
@@ -63,7 +64,7 @@ RealModel seasonal_dummies(int period);
 RealModel seasonal_arima(int period, Random& random);
 
 // Replaces the zeros of A and E by rounding, as a matrix exponential or a QZ leaves it: at most 2^-52 of the
-// largest entry in the same row of [E A], and of that in the same column of [E; A].
+// largest entry in the same matrix, in the same row of [E A], and in the same column of [E; A].
 RealModel with_rounding(RealModel model, Random& random);
 
 // Any of the above, of at most `most_states` >= 12 states. Small ones are drawn more often.

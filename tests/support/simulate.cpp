@@ -4,29 +4,13 @@
 #include <vector>
 
 #include "support/real_models.h"
+#include "support/wide_prior.h"
 
 namespace support {
 namespace {
 
 // A pivot below this, among entries of size 1, is rounding.
 constexpr double negligible = 1e-13;
-
-// L L' = covariance, by Cholesky's method with pivoting on a unit diagonal.
-Mat factor_of(const Mat& covariance) {
-  const int n = covariance.rows();
-  Mat rest = covariance;
-  Mat columns = Mat::zeros(0, n);
-  const auto share = [&](int i) { return covariance(i, i) > 0.0 ? rest(i, i) / covariance(i, i) : 0.0; };
-  for (int k = 0; k < n; ++k) {
-    int best = 0;
-    for (int i = 1; i < n; ++i) best = share(i) > share(best) ? i : best;
-    if (share(best) < negligible) break;
-    const Mat next = rest.row_range(best, 1) * (1.0 / std::sqrt(rest(best, best)));
-    rest = rest - next.t() * next;
-    columns = columns.above(next);
-  }
-  return columns.t();
-}
 
 // E x = b is met by x = inverse b + kernel (anything), if it can be met.
 struct Solutions {
@@ -90,8 +74,8 @@ Simulation simulate(const System& system, int steps, Random& random, const Mat& 
   const QuadMat A(whole.at('A'));
   const QuadMat C(whole.at('C'));
   const Solutions solutions = solutions_of(whole.at('E'));
-  const Mat process = factor_of(whole.at('Q'));
-  const Mat sensor = factor_of(whole.at('R'));
+  const Mat process = cholesky_factor(whole.at('Q'));
+  const Mat sensor = cholesky_factor(whole.at('R'));
   const auto draw = [&](const Mat& factor) { return QuadMat(factor * random.normal(factor.cols(), 1)); };
   Simulation result{Mat::zeros(steps, A.cols()), Mat::zeros(steps, C.rows())};
   QuadMat x(start.size() > 0 ? start : Mat::zeros(A.cols(), 1));

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "support/boundary.h"
+#include "support/real_judge.h"
 
 using namespace support;
 
@@ -32,6 +33,7 @@ int usage() {
       << "usage: volume SUBJECT FIRST LAST   prints each disagreement among these seeds\n"
          "       volume SUBJECT SEED         prints one problem as Python, and the answer in plain units\n"
          "       volume SUBJECT SEED plain   the same, with the problem in plain units too\n"
+         "       volume real STATES FIRST [LAST]   the same for real models of at most so many states\n"
          "subjects:";
   for (const auto& [name, subject] : subjects()) std::cerr << " " << name;
   std::cerr << "\n";
@@ -69,10 +71,32 @@ int run(const Subject& subject, std::uint64_t first, std::uint64_t last) {
   return disagreements == 0 ? 0 : 1;
 }
 
+int run_real(const std::vector<std::string>& words) {
+  const int most_states = std::stoi(words[1]);
+  const std::uint64_t first = std::stoull(words[2]);
+  if (words.size() == 3) {
+    const RealCase c = random_real_case(first, most_states);
+    std::cout << "# " << c.model.description << "\n" << series_problem(c.model.system, {}, c.data.readings);
+    return 0;
+  }
+  int disagreements = 0;
+  const std::uint64_t last = std::stoull(words[3]);
+  for (std::uint64_t seed = first; seed <= last; ++seed) {
+    const RealCase c = random_real_case(seed, most_states);
+    const std::string disagreement = judge_real(c);
+    if (disagreement.empty()) continue;
+    ++disagreements;
+    std::cout << seed << " [" << c.model.description << "] " << disagreement << std::endl;
+  }
+  std::cout << last - first + 1 << " models: " << disagreements << " disagree\n";
+  return disagreements == 0 ? 0 : 1;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
+  if ((words.size() == 3 || words.size() == 4) && words[0] == "real") return run_real(words);
   if (words.size() < 2 || words.size() > 3 || !subjects().contains(words[0])) return usage();
   const Subject& subject = subjects().at(words[0]);
   if (words.size() == 3 && words[2] != "plain")

@@ -1,0 +1,204 @@
+#include "filter/information.h"
+
+#include "linalg/dense.h"
+
+namespace dkf {
+namespace {
+
+// The roundings of different rows are independent, so they add as squares. A maximum would shrink with every
+// rotation, and a sum would grow.
+double in_quadrature(double a, double b) {
+  const double root = std::sqrt(a * a + b * b);
+  return std::max(std::min(root, a + b), std::max(a, b));  // holds if a square leaves the range
+}
+
+}  // namespace
+
+Information::Information(Index variables, Index data, ConstMatrixView rows, ConstMatrixView terms,
+                         Workspace& work)
+    : rows_(work.matrix(variables + data, variables + 1)),
+      terms_(work.matrix(variables, variables + 1)),
+      order_(work.sequence(variables)),
+      rank_(rows.cols()) {
+  copy(rows, rows_.block(0, 0, rows.rows(), rank_));
+  copy(terms, terms_.block(0, 0, variables, rank_));
+}
+
+double Information::weight(Index position) const {
+  return norm(rows_.block(position, 0, 1, std::min(position + 1, rank_)));
+}
+
+void Information::rotate(Index into, Index from, Index position, Index start) {
+  double* __restrict kept = rows_.col(into).data();
+  double* __restrict other = rows_.col(from).data();
+  if (other[position] == 0.0) return;
+  const double length = std::hypot(kept[position], other[position]);
+  const double c = kept[position] / length;
+  const double s = other[position] / length;
+  for (Index j = start; j < rows_.rows(); ++j) {
+    const double sum = c * kept[j] + s * other[j];
+    other[j] = c * other[j] - s * kept[j];
+    kept[j] = sum;
+  }
+  other[position] = 0.0;
+  if (rank_ == variables()) return;  // nothing is left to decide
+  double* __restrict kept_terms = terms_.col(into).data();
+  double* __restrict other_terms = terms_.col(from).data();
+  for (Index j = 0; j < variables(); ++j) {
+    const double sum = in_quadrature(std::abs(c) * kept_terms[j], std::abs(s) * other_terms[j]);
+    other_terms[j] = in_quadrature(std::abs(c) * other_terms[j], std::abs(s) * kept_terms[j]);
+    kept_terms[j] = sum;
+  }
+}
+
+void Information::swap_positions(Index a, Index b) {
+  swap_rows(rows_.col_range(0, rank_ + 1), a, b);
+  swap_rows(terms_.col_range(0, rank_ + 1), a, b);
+  std::swap(order_[a], order_[b]);
+}
+
+void Information::bring_forward(Index position) {
+  const auto forward = [&](auto* entries) {
+    std::rotate(entries, entries + position, entries + position + 1);
+  };
+  for (Index i = 0; i < rank_ && position > 0; ++i) {
+    if (i <= position) forward(rows_.col(i).data());
+    forward(terms_.col(i).data());
+  }
+  forward(order_.data());
+}
+
+void Information::make_positive(Index row) {
+  if (rows_(row, row) < 0.0) scale(-1.0, rows_.col_range(row, 1));
+}
+
+// Of the free entries of the new row, the one that has cancelled least. False if all are rounding.
+bool Information::choose_pivot() {
+  Index best = -1;
+  double clearest = tolerance::cancellation;
+  for (Index j = rank_; j < variables(); ++j) {
+    if (!(std::abs(rows_(j, rank_)) > clearest * terms_(j, rank_))) continue;
+    clearest = std::abs(rows_(j, rank_)) / terms_(j, rank_);
+    best = j;
+  }
+  if (best < 0) return false;
+  swap_positions(rank_, best);
+  make_positive(rank_);
+  return true;
+}
+
+// The new pivot is the new row times the null vector y of the rows before, so a rounding in column i moves it
+// by y(i) times as much. Returns a position whose rounding could explain it, or the pivot's own.
+Index Information::likeliest_dependent(Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Vector y = work.vector(rank_ + 1);
+  y[rank_] = 1.0;
+  Index likeliest = rank_;
+  double doubt = rows_(rank_, rank_) / tolerance::cancellation;
+  for (Index i = rank_ - 1; i >= 0; --i) {
+    y[i] = -dot(rows_.col(i).part(i + 1, rank_ - i), y.part(i + 1, rank_ - i)) / rows_(i, i);
+    if (!(std::abs(y[i]) * terms_(i, rank_) > doubt)) continue;
+    doubt = std::abs(y[i]) * terms_(i, rank_);
+    likeliest = i;
+  }
+  return likeliest;
+}
+
+// A dependence shows best in the column that has the largest part in it, so that one is judged last.
+bool Information::settle_new_row(Workspace& work) {
+  if (!choose_pivot()) return false;
+  const Index dependent = likeliest_dependent(work);
+  for (Index i = dependent; i < rank_; ++i) {
+    swap_positions(i, i + 1);
+    rotate(i, i + 1, i, i);
+  }
+  if (dependent < rank_ && !choose_pivot()) return false;
+  ++rank_;
+  return true;
+}
+
+bool Information::add(Tracked entries, MatrixView data, Workspace& work) {
+  const MatrixView own_data = rows_.block(variables(), rank_, data.rows(), 1);
+  copy_rows(entries, order_, {rows_.block(0, rank_, variables(), 1), terms_.block(0, rank_, variables(), 1)});
+  copy(data, own_data);
+  for (Index i = 0; i < rank_; ++i) rotate(i, rank_, i, i);
+  if (settle_new_row(work)) return false;
+  copy(own_data, data);
+  return true;
+}
+
+Index Information::substitute(Tracked entries, ConstMatrixView data, ConstIndices pivots, MatrixView left,
+                              Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Tracked old = tracked_zeros(entries.rows(), rank_, work);
+  for (Index i = 0; i < rank_; ++i) {
+    for (Index j = 0; j < variables(); ++j) {
+      old.value(order_[j], i) = rows_(j, i);
+      old.terms(order_[j], i) = std::max(terms_(j, i), std::abs(rows_(j, i)));
+    }
+  }
+  const MatrixView old_data = work.copy_of(Z());
+  const Tracked amounts = tracked_zeros(pivots.size(), rank_, work);
+  copy_rows(old, pivots, amounts);
+  add_product(-1.0, entries, amounts, old);
+  for (Index i = 0; i < rank_; ++i) {
+    for (Index k = 0; k < pivots.size(); ++k)
+      dkf::add(-amounts.value(k, i), data.col_range(k, 1), old_data.col_range(i, 1));
+  }
+  rank_ = 0;
+  for (const Index pivot : pivots) drop_free(pivot);
+  Index count = 0;
+  for (Index i = 0; i < old.cols(); ++i) {
+    if (add(old.col_range(i, 1), old_data.col_range(i, 1), work))
+      copy(old_data.col_range(i, 1), left.col_range(count++, 1));
+  }
+  return count;
+}
+
+// The row of the pivot takes its entries from the rows above, one by one, and passes them.
+void Information::move_to_front(Index position) {
+  for (Index i = position - 1; i >= 0; --i) {
+    rotate(i + 1, i, position, i);
+    swap_cols(rows_, i, i + 1);
+    swap_cols(terms_, i, i + 1);
+  }
+  bring_forward(position);
+}
+
+void Information::drop_first() {
+  rows_ = rows_.block(1, 1, rows_.rows() - 1, rows_.cols() - 1);
+  terms_ = terms_.block(1, 1, terms_.rows() - 1, terms_.cols() - 1);
+  order_ = order_.part(1, variables() - 1);
+  --rank_;
+}
+
+void Information::drop_free(Index variable) {
+  bring_forward(std::find(order_.begin(), order_.end(), variable) - order_.begin());
+  rows_ = rows_.row_range(1, rows_.rows() - 1);
+  terms_ = terms_.row_range(1, terms_.rows() - 1);
+  order_ = order_.part(1, variables() - 1);
+}
+
+// Behind a weak pivot the rounding is large, but it lies along a direction that is itself hardly known. In
+// full it would flush entries that count, so the terms are held to a multiple of each entry.
+Tracked Information::free_coupling(Workspace& work) const {
+  constexpr double most_doubt = 0x1p12;
+  const Index free = variables() - rank_;
+  const Tracked result =
+      copy_of({rows_.block(rank_, 0, free, rank_), terms_.block(rank_, 0, free, rank_)}, work);
+  for (Index i = rank_ - 1; i >= 0; --i) {
+    const Index later = rank_ - i - 1;
+    const Tracked own = result.col_range(i, 1);
+    add_product(-1.0, result.col_range(i + 1, later),
+                {rows_.block(i + 1, i, later, 1), terms_.block(i + 1, i, later, 1)}, own);
+    flush(own);
+    for (Index f = 0; f < free; ++f) {
+      own.value(f, 0) /= rows_(i, i);
+      own.terms(f, 0) = std::clamp(own.terms(f, 0) / rows_(i, i), std::abs(own.value(f, 0)),
+                                   most_doubt * std::abs(own.value(f, 0)));
+    }
+  }
+  return transpose_of(result, work);
+}
+
+}  // namespace dkf

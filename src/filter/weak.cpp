@@ -1,0 +1,148 @@
+#include "filter/weak.h"
+
+#include "linalg/dense.h"
+#include "linalg/error.h"
+#include "linalg/householder.h"
+
+namespace dkf {
+
+WeakPart::WeakPart(const Weak& weak, Index states, Index latents, Index data, Workspace& work)
+    : states_(states),
+      origins_(weak.origin.rows()),
+      X_(tracked_zeros(states + origins_ + latents, weak.count(), work)),
+      data_(work.matrix(X_.rows(), data)),
+      information_(weak.count(), data, weak.rows, weak.row_terms, work),
+      shares_(work.take(X_.rows() * X_.cols()), X_.rows(), X_.cols(), X_.rows()),
+      folded_terms_(work.vector(states)),
+      released_(shares_.col_range(0, 0)),
+      lost_(released_) {
+  track(weak.origin, X_.row_range(states_, origins_));
+}
+
+Index WeakPart::eliminate(Tracked entries, ConstMatrixView data, ConstIndices pivots, MatrixView left,
+                          Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Tracked by_rows = transpose_of(entries, work);
+  for (Index k = 0; k < pivots.size(); ++k) {
+    const Tracked column = copy_of(X_.col_range(pivots[k], 1), work);
+    add_product(-1.0, column, by_rows.row_range(k, 1), X_);
+    for (Index j = 0; j < data_.cols(); ++j) add(-data(j, k), column.value, data_.col_range(j, 1));
+  }
+  return information_.substitute(entries, data, pivots, left, work);
+}
+
+void WeakPart::fold(Index position) {
+  information_.move_to_front(position);
+  const ConstIndices order = information_.order();
+  const ConstVector row = information_.T().col(0);
+  const ConstVector row_terms = information_.terms().col(0);
+  const ConstVector z = information_.Z().col(0);
+  const MatrixView share = shares_.col_range(folded_++, 1);
+  const double* own_terms = X_.terms.col(order[0]).data();
+  for (Index i = 0; i < share.rows(); ++i) share(i, 0) = X_.value(i, order[0]) / row[0];
+  for (Index j = 1; j < order.size(); ++j) {
+    if (row[j] == 0.0) continue;
+    add(-row[j], share, X_.value.col_range(order[j], 1));
+    const double ratio = std::abs(row[j]) / row[0];
+    double* __restrict terms = X_.terms.col(order[j]).data();
+    for (Index i = 0; i < share.rows(); ++i)
+      terms[i] = std::max(terms[i], std::max(own_terms[i] * ratio, std::abs(share(i, 0)) * row_terms[j]));
+  }
+  for (Index j = 0; j < z.size(); ++j) {
+    if (z[j] != 0.0) add(-z[j], share, data_.col_range(j, 1));
+  }
+  for (Index i = 0; i < states_; ++i)
+    folded_terms_[i] = std::max(folded_terms_[i], own_terms[i] / row[0] * (1.0 + std::abs(z[0])));
+  log_jacobian_ -= std::log(row[0]);
+  information_.drop_first();
+}
+
+Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
+  const Index rank = information_.rank();
+  const Index count = information_.variables();
+  const Tracked ordered = tracked_zeros(X_.rows(), count, work);
+  for (Index j = 0; j < count; ++j) copy(X_.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
+  const Tracked directions = ordered.col_range(rank, count - rank);
+  add_product(-1.0, ordered.col_range(0, rank), information_.free_coupling(work), directions);
+  flush(directions);
+  return reveal(directions, spread, work);
+}
+
+// A lost direction holds one free variable that no other does. It changes nothing that is left, so that
+// variable may as well be zero.
+void WeakPart::drop_lost(const Basis& free, Workspace& work) {
+  const Index count = free.columns.cols();
+  free_ = work.array<Index>(count);
+  for (Index k = 0; k < count; ++k) free_[k] = information_.order()[information_.rank() + free.origin[k]];
+  for (Index k = free.rank(); k < count; ++k) information_.drop_free(free_[k]);
+  lost_ = free.columns.value.col_range(free.rank(), count - free.rank());
+  log_jacobian_ -= log_volume(lost_.row_range(states_, origins_), work);
+}
+
+void WeakPart::release(const Basis& free, ConstMatrixView N, bool by_origin, Workspace& work) {
+  for (Index k = 0; k < free.rank(); ++k) information_.drop_free(free_[k]);
+  released_ = free.columns.value.col_range(0, free.rank());
+  const Workspace::Frame frame(work);
+  const ConstMatrixView others = by_origin ? lost_.row_range(states_, origins_) : N;
+  const ConstMatrixView own = by_origin ? released_.row_range(states_, origins_) : released().states;
+  log_jacobian_ += log_volume(others, work) - orthonormalize(work.beside(others, own)) - free.log_determinant;
+}
+
+Tracked tracked_directions(const Weak& weak, Workspace& work) {
+  const Tracked result{work.copy_of(weak.W), work.abs_of(weak.error)};
+  for (Index j = 0; j < result.cols(); ++j) {
+    for (Index i = 0; i < result.rows(); ++i)
+      result.terms(i, j) = std::max(result.terms(i, j), std::abs(result.value(i, j)));
+  }
+  return result;
+}
+
+Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
+  const Weak& weak = belief.weak;
+  WeakPart part(weak, belief.states(), wanted == Resolving::variables ? weak.count() : 0, 1, work);
+  copy(tracked_directions(weak, work), part.states());
+  copy(belief.mean, part.state_data());
+  set_identity(part.latents().value);
+  set_identity(part.latents().terms);
+  if (weak.has_free()) {
+    const Basis free = part.free_directions(work.row_norms_of(belief.L), work);
+    part.drop_lost(free, work);
+    part.release(free, belief.N, weak.regular, work);
+  }
+  const bool doubtful = part.lost().states.cols() > 0 && loss_is_doubtful(weak);
+  if (wanted == Resolving::likelihood) {
+    double log_jacobian = part.log_jacobian();
+    for (Index i = 0; i < weak.rank(); ++i) log_jacobian -= std::log(weak.rows(i, i));
+    return {{}, {}, {}, log_jacobian, doubtful};
+  }
+  while (part.information().rank() > 0) part.fold(0);
+  if (!all_finite(part.state_data()) || !all_finite(part.folded().states))
+    fail(Failure::overflow,
+         "the estimate is beyond the range of a double: a direction is hardly determined yet");
+  return {part.state_data(),
+          work.beside(belief.L, part.folded().states),
+          work.beside(belief.N, part.released().states),
+          part.log_jacobian(),
+          doubtful,
+          part.latent_data(),
+          part.folded().latents,
+          work.beside(part.released().latents, part.lost().latents)};
+}
+
+ConstMatrixView square_factor(const Resolved& belief, Workspace& work) {
+  const Index n = belief.factor.rows();
+  if (belief.factor.cols() == n) return belief.factor;
+  const MatrixView factor = work.copy_of(belief.factor);
+  compress(factor, n, work);
+  return factor.col_range(0, n);
+}
+
+Belief without_weak(const Belief& belief, Workspace& work) {
+  if (belief.weak.count() == 0) return belief;
+  const Workspace::Frame frame(work);
+  const Resolved resolved = resolve(belief, work);
+  return {Matrix(resolved.mean), Matrix(square_factor(resolved, work)), Matrix(resolved.N), Matrix(),
+          belief.unknown_inputs};
+}
+
+}  // namespace dkf

@@ -1,0 +1,115 @@
+// Changes of variables in the weak part of a belief: the augmented filter of de Jong (1991), in square-root
+// form.
+//
+// Some quantities depend on the weak variables δ, each as a row of  data + X δ.  They are the states, and for
+// a link the latent variables of the belief before. What is known of δ is T δ + z = η, with η standard
+// normal. A variable can leave in four ways, and each is a column operation on all the rows:
+//
+// - A pivot is *folded*. With it first, δ₁ = (η₁ - z₁ - T₁₂ δ₂) / T₁₁, so its column over T₁₁ is that of a
+// noise
+//   η₁, and joins L. This divides by the pivot, so it waits until the column is of the size of L.
+// - An exact equation *eliminates* it.
+// - A free variable is *released*: with the pivots that keep T δ as it is, its direction joins N.
+// - Or that direction has become zero in the states, and the variable is *lost*.
+//
+// The likelihood is an integral over δ, so each of these adds the logarithm of its Jacobian.
+#pragma once
+
+#include "filter/information.h"
+#include "model/belief.h"
+#include "model/unknown.h"
+
+namespace dkf {
+
+class WeakPart {
+ public:
+  // With the information of `weak`, and zero rows for the caller to fill.
+  WeakPart(const Weak& weak, Index states, Index latents, Index data, Workspace& work);
+
+  // Columns are by variable, which is the order of `weak`.
+  [[nodiscard]] Tracked states() const { return X_.row_range(0, states_); }
+  [[nodiscard]] Tracked latents() const { return {latent_rows(X_.value), latent_rows(X_.terms)}; }
+  [[nodiscard]] MatrixView state_data() const { return data_.row_range(0, states_); }
+  [[nodiscard]] MatrixView latent_data() const { return latent_rows(data_); }
+  [[nodiscard]] MatrixView origin() const { return X_.value.row_range(states_, origins_); }
+  [[nodiscard]] Information& information() { return information_; }
+  [[nodiscard]] const Information& information() const { return information_; }
+
+  // The arguments are those of Information::substitute().
+  Index eliminate(Tracked entries, ConstMatrixView data, ConstIndices pivots, MatrixView left,
+                  Workspace& work);
+  void fold(Index position);
+
+  // The directions of the free variables, with `spread` as for reveal(). Those that are lost come last.
+  Basis free_directions(ConstVector spread, Workspace& work) const;
+  void drop_lost(const Basis& free, Workspace& work);
+  // Follows drop_lost(). The directions are measured by their length at the start if `by_origin`, and else
+  // by their present length beside N.
+  void release(const Basis& free, ConstMatrixView N, bool by_origin, Workspace& work);
+
+  // What has left, as columns: of the states, and of the latent variables.
+  struct Columns {
+    MatrixView states;
+    MatrixView latents;
+  };
+  [[nodiscard]] Columns folded() const { return split(shares_.col_range(0, folded_)); }
+  [[nodiscard]] Columns released() const { return split(released_); }
+  [[nodiscard]] Columns lost() const { return split(lost_); }
+  // For each state, the terms that folding has added to its mean and its factor.
+  [[nodiscard]] ConstVector folded_terms() const { return folded_terms_; }
+  [[nodiscard]] double log_jacobian() const { return log_jacobian_; }
+
+ private:
+  [[nodiscard]] MatrixView latent_rows(MatrixView all) const {
+    return all.row_range(states_ + origins_, all.rows() - states_ - origins_);
+  }
+  [[nodiscard]] Columns split(MatrixView all) const { return {all.row_range(0, states_), latent_rows(all)}; }
+
+  Index states_;
+  Index origins_;
+  Tracked X_;  // the rows of the states, of the origin, and of the latent variables
+  MatrixView data_;
+  Information information_;
+  MatrixView shares_;
+  Index folded_ = 0;
+  Vector folded_terms_;
+  MatrixView released_;
+  MatrixView lost_;
+  Indices free_;  // the free variables, as drop_lost() found them
+  double log_jacobian_ = 0.0;
+};
+
+// W with its terms.
+Tracked tracked_directions(const Weak& weak, Workspace& work);
+
+// Whether directions that have vanished from W may only have decayed into its rounding. Each may then be a
+// hidden mode, and stay unknown, or be seen too weakly to tell.
+inline bool loss_is_doubtful(const Weak& weak) { return weak.undisturbed || weak.age > weak.W.rows(); }
+
+// A belief as x = mean + factor e + N λ, with every weak variable folded or released.
+struct Resolved {
+  ConstMatrixView mean;
+  ConstMatrixView factor;  // L, and then a column for each row of T
+  ConstMatrixView N;
+  double log_jacobian = 0.0;  // what the log-likelihood still lacks
+  bool doubtful = false;      // see loss_is_doubtful()
+
+  // If asked for, the weak variables likewise: in the columns of `factor` beyond L, and unknown directions.
+  ConstMatrixView weak_mean{};
+  ConstMatrixView weak_factor{};
+  ConstMatrixView weak_unknown{};
+};
+
+// What is wanted: the Jacobian alone, the estimate too, or the weak variables as well.
+enum class Resolving { likelihood, estimate, variables };
+Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work);
+inline Resolved resolve(const Belief& belief, Workspace& work, Resolving wanted = Resolving::estimate) {
+  return belief.weak.count() > 0 ? resolve_weak(belief, wanted, work)
+                                 : Resolved{belief.mean, belief.L, belief.N};
+}
+
+// These two are less accurate, since a weak direction swamps the others in its rows.
+ConstMatrixView square_factor(const Resolved& belief, Workspace& work);
+Belief without_weak(const Belief& belief, Workspace& work);
+
+}  // namespace dkf

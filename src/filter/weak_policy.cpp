@@ -1,0 +1,170 @@
+#include "filter/weak_policy.h"
+
+#include "linalg/dense.h"
+#include "model/invariance.h"
+#include "model/resolution.h"
+
+namespace dkf {
+namespace {
+
+// The largest entry over its row's scale. An entry in a row with no scale counts as `unscaled`.
+double size_of(ConstVector column, ConstVector scale, double unscaled) {
+  double size = 0.0;
+  for (Index i = 0; i < column.size(); ++i) {
+    if (column[i] != 0.0) size = std::max(size, scale[i] > 0.0 ? std::abs(column[i]) / scale[i] : unscaled);
+  }
+  return size;
+}
+
+class Tidying {
+ public:
+  Tidying(const Belief& before, const WeakContext& context, News news, MatrixView growth, WeakPart& part,
+          Belief& after, Workspace& work)
+      : before_(before),
+        context_(context),
+        news_(news),
+        growth_(growth),
+        part_(part),
+        information_(part.information()),
+        after_(after),
+        work_(work),
+        deviation_(work.row_norms_of(after.L)),
+        scale_(work.vector(after.states())) {}
+
+  bool run() {
+    count();
+    const Weak& weak = after_.weak;
+    const bool crowded = information_.variables() > after_.states();
+    if (!context_.advances && !crowded) return false;
+    if (same_size()) watch_growth();
+    const bool runaway = fold_runaway();
+    // While the rank still rises, the terms of T judge it better than those of a folded W.
+    if (runaway || crowded || !news_.progress || !has_free())
+      fold_small(news_.history && !runaway ? deviation_ : scale_);
+    const bool wild = has_free() && free_ones_are_wild();
+    const bool due = !same_size() || (weak.stalled > 1 && (weak.stalled & (weak.stalled - 1)) == 0);
+    if (has_free() && (wild || due || information_.variables() > after_.states())) review_free(wild);
+    while (information_.variables() > after_.states()) part_.fold(smallest_share(0.0));
+    return part_.lost().states.cols() > 0 && loss_is_doubtful(weak);
+  }
+
+ private:
+  [[nodiscard]] bool has_free() const { return information_.rank() < information_.variables(); }
+  [[nodiscard]] bool same_size() const { return before_.states() == after_.states(); }
+  [[nodiscard]] ConstVector column(Index position) const {
+    return part_.states().value.col(information_.order()[position]);
+  }
+  [[nodiscard]] Vector growth(Index position) const { return growth_.col(information_.order()[position]); }
+
+  void count() {
+    const Weak& old = before_.weak;
+    Weak& weak = after_.weak;
+    const Index steps = context_.advances ? 1 : 0;
+    weak.W.reshape(after_.states(), 0);
+    weak.age = same_size() ? old.age + steps : 0;
+    weak.stalled = news_.progress ? 0 : old.stalled + steps;
+    weak.undisturbed =
+        old.undisturbed && same_size() && !news_.gap && (old.age == 0 || !context_.model_is_new);
+    weak.regular = context_.dynamics.regular(work_);
+    weak.resolution.reshape(after_.states(), 1);
+    for (Index i = 0; i < after_.states(); ++i) {
+      weak.resolution(i, 0) = finer(context_.resolution[i], same_size() ? old.resolution(i, 0) : 0.0);
+      scale_[i] = std::max(deviation_[i], weak.resolution(i, 0));
+    }
+  }
+
+  // The watch on a column starts again whenever its information has gained on it, as it does on any
+  // polynomial.
+  void watch_growth() {
+    constexpr double gain = 1.25;
+    for (Index j = 0; j < information_.variables(); ++j) {
+      const Vector watch = growth(j);
+      const double was = size_of(before_.weak.W.col(information_.order()[j]), scale_, 0.0);
+      watch[0] *= was > 0.0 ? size_of(column(j), scale_, 0.0) / was : 0.0;
+      const double weight = information_.weight(j);
+      if (std::isfinite(watch[0]) && watch[0] >= 1.0 && weight <= gain * watch[0] * watch[1]) continue;
+      watch[0] = 1.0;
+      watch[1] = weight;
+    }
+  }
+
+  // The pivot with the least share of the factor, of those whose column and information have both grown by
+  // this factor. Negative if there is none.
+  [[nodiscard]] Index smallest_share(double grown) const {
+    Index best = -1;
+    double least = 0.0;
+    for (Index j = 0; j < information_.rank(); ++j) {
+      const double weight = information_.weight(j);
+      if (growth(j)[0] < grown || 2.0 * weight < grown * growth(j)[1]) continue;
+      const double share = size_of(column(j), scale_, 0.0) / weight;
+      if (best < 0 || share < least) std::tie(best, least) = std::pair(j, share);
+    }
+    return best;
+  }
+
+  bool fold_runaway() {
+    const Index position = smallest_share(tolerance::shrinkage);
+    if (position < 0) return false;
+    part_.fold(position);
+    fill(growth_, 0.0);
+    return true;
+  }
+
+  void fold_small(ConstVector scale) {
+    for (Index j = 0; j < information_.rank();) {
+      if (size_of(column(j), scale, HUGE_VAL) <= tolerance::weak_share * information_.weight(j)) {
+        part_.fold(j);
+      } else {
+        ++j;
+      }
+    }
+  }
+
+  [[nodiscard]] bool free_ones_are_wild() const {
+    constexpr double range = 0x1p400;
+    for (Index j = information_.rank(); j < information_.variables(); ++j) {
+      const double size = max_abs(as_column(column(j)));
+      if (size > range || (size > 0.0 && size < 1.0 / range)) return true;
+      if (!news_.progress && growth(j)[0] > tolerance::shrinkage) return true;
+    }
+    return false;
+  }
+
+  void review_free(bool wild) {
+    const Basis free = part_.free_directions(deviation_, work_);
+    part_.drop_lost(free, work_);
+    if (free.rank() == 0) return;
+    const bool hidden = context_.advances && !context_.model_is_new && is_hidden(free);
+    if (hidden || wild || (!news_.any && free.clarity < tolerance::faded))
+      part_.release(free, after_.N, hidden && after_.weak.regular, work_);
+  }
+
+  // The directions must pass more strictly than N does later, or they would come back without their terms.
+  [[nodiscard]] bool is_hidden(const Basis& free) const {
+    const Workspace::Frame frame(work_);
+    const ConstMatrixView all =
+        work_.beside(after_.N, free.columns.value.block(0, 0, after_.states(), free.rank()));
+    return same_size() &&
+           is_invariant(context_.dynamics.step_equations(before_.unknown_inputs, work_), all, 1.0, work_);
+  }
+
+  const Belief& before_;
+  const WeakContext& context_;
+  News news_;
+  MatrixView growth_;
+  WeakPart& part_;
+  const Information& information_;
+  Belief& after_;
+  Workspace& work_;
+  ConstVector deviation_;
+  Vector scale_;  // the larger of the deviation and the resolution
+};
+
+}  // namespace
+
+bool tidy(const Belief& before, const WeakContext& context, News news, MatrixView growth, WeakPart& part,
+          Belief& after, Workspace& work) {
+  return Tidying(before, context, news, growth, part, after, work).run();
+}
+
+}  // namespace dkf

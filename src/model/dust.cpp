@@ -1,0 +1,153 @@
+#include "model/dust.h"
+
+#include "linalg/tolerances.h"
+
+namespace dkf {
+namespace {
+
+// [F K], and which of its entries are of rounding size in the user's units.
+struct Entries {
+  MatrixView sizes;
+  View<bool> tiny;
+  Index equations = 0;  // the rows above those of the readings
+  Index after = 0;      // the columns of F
+
+  [[nodiscard]] bool square() const { return sizes.cols() == 2 * after; }
+  // The column of the same state at the other time, or this one if there is none.
+  [[nodiscard]] Index twin(Index j) const { return square() ? (j + after) % sizes.cols() : j; }
+  [[nodiscard]] double solid(Index i, Index j) const { return tiny(i, j) ? 0.0 : sizes(i, j); }
+};
+
+bool mark_tiny(const Entries& entries, Workspace& work) {
+  const ConstMatrixView sizes = entries.sizes;
+  const Vector row = work.vector(sizes.rows());
+  const Vector column = work.vector(sizes.cols());
+  std::array<double, 2> matrix{};
+  for (Index j = 0; j < sizes.cols(); ++j) {
+    for (Index i = 0; i < sizes.rows(); ++i) row[i] = std::max(row[i], sizes(i, j));
+    column[j] = max_abs(sizes.col_range(j, 1));
+    double& own = matrix.at(j < entries.after ? 0 : 1);
+    own = std::max(own, column[j]);
+  }
+  bool any = false;
+  for (Index j = 0; j < sizes.cols(); ++j) {
+    const double beside =
+        std::min(std::max(column[j], column[entries.twin(j)]), matrix.at(j < entries.after ? 0 : 1));
+    for (Index i = 0; i < sizes.rows(); ++i) {
+      entries.tiny(i, j) = sizes(i, j) > 0.0 && sizes(i, j) < tolerance::dust * std::min(row[i], beside);
+      any = any || entries.tiny(i, j);
+    }
+  }
+  return any;
+}
+
+// How far noise moves each row and each state in a step. Zero where none arrives.
+struct NoiseUnits {
+  Vector row;
+  Vector column;
+};
+
+NoiseUnits noise_units(const Entries& entries, const Model& model, Workspace& work) {
+  const NoiseUnits units{work.vector(entries.sizes.rows()), work.vector(entries.sizes.cols())};
+  for (Index i = 0; i < units.row.size(); ++i) {
+    const Index k = i - entries.equations;
+    units.row[i] = std::sqrt(std::abs(k < 0 ? model[Part::Q](i, i) : model[Part::R](k, k)));
+  }
+  for (bool reached = true; std::exchange(reached, false);) {
+    for (Index j = 0; j < entries.after; ++j) {
+      if (units.column[j] > 0.0) continue;
+      double least = HUGE_VAL;
+      for (Index i = 0; i < entries.equations; ++i) {
+        if (units.row[i] > 0.0 && entries.solid(i, j) > 0.0)
+          least = std::min(least, units.row[i] / entries.solid(i, j));
+      }
+      if (!std::isnormal(least)) continue;
+      units.column[j] = units.column[entries.twin(j)] = least;
+      reached = true;
+    }
+    for (Index j = 0; j < units.column.size(); ++j) {
+      for (Index i = 0; i < units.row.size() && units.column[j] > 0.0; ++i)
+        units.row[i] = std::max(units.row[i], entries.solid(i, j) * units.column[j]);
+    }
+  }
+  return units;
+}
+
+// The product of the entries (i, j) and (j, i), over that of the diagonal, is the same in any units.
+bool mirror_agrees(const Entries& entries, Index i, Index j) {
+  const Index n = entries.after;
+  if (!entries.square() || i >= std::min(n, entries.equations) || j % n >= entries.equations) return false;
+  const auto diagonal = [&](Index k) { return std::max(entries.sizes(k, k), entries.sizes(k, k + n)); };
+  const double mirrored = entries.sizes(j % n, j - j % n + i);
+  return mirrored > 0.0 && entries.sizes(i, j) * mirrored < tolerance::dust * diagonal(i) * diagonal(j % n);
+}
+
+// Sets the dust in `sizes` to zero, and returns whether there was any.
+bool sift(const Entries& entries, const NoiseUnits& units, MatrixView sizes) {
+  bool any = false;
+  for (Index j = 0; j < sizes.cols(); ++j) {
+    // A state that no noise moves is measured by where it matters most.
+    double weight = units.column[j] > 0.0 ? 1.0 / units.column[j] : 0.0;
+    for (Index i = 0; i < sizes.rows() && units.column[j] == 0.0; ++i) {
+      if (units.row[i] > 0.0) weight = std::max(weight, entries.solid(i, j) / units.row[i]);
+    }
+    for (Index i = 0; i < sizes.rows(); ++i) {
+      if (!entries.tiny(i, j)) continue;
+      const double beside = weight * units.row[i];
+      if (beside > 0.0 ? sizes(i, j) >= tolerance::dust_beside_noise * beside : !mirror_agrees(entries, i, j))
+        continue;
+      sizes(i, j) = 0.0;
+      any = true;
+    }
+  }
+  return any;
+}
+
+}  // namespace
+
+bool remove_dust(const Model& model, Model& clean, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Shape shape = model.shape();
+  const Index rows = shape.rows();
+  const Index cols = shape.after() + shape.before();
+  const Entries entries{work.matrix(rows, cols),
+                        {work.array<bool>(rows * cols).data(), rows, cols, rows},
+                        shape.equations,
+                        shape.after()};
+  struct Place {
+    Part part;
+    Index row;
+    Index col;
+  };
+  const std::array<Place, 5> places{{{Part::E, 0, 0},
+                                     {Part::C, shape.equations, 0},
+                                     {Part::H, shape.equations, shape.x_after},
+                                     {Part::A, 0, shape.after()},
+                                     {Part::G, 0, shape.after() + shape.x_before}}};
+  const auto for_each_entry = [&](const Place& place, auto visit) {
+    for (Index j = 0; j < model[place.part].cols(); ++j) {
+      for (Index i = 0; i < model[place.part].rows(); ++i) visit(i, j, model[place.part](i, j));
+    }
+  };
+  if (!model.has(Part::E)) set_identity(entries.sizes.block(0, 0, shape.equations, shape.equations));
+  for (const Place& place : places) {
+    for_each_entry(place, [&](Index i, Index j, double value) {
+      entries.sizes(place.row + i, place.col + j) = std::abs(value);
+    });
+  }
+  if (!mark_tiny(entries, work)) return false;
+  const MatrixView kept = work.copy_of(entries.sizes);
+  if (!sift(entries, noise_units(entries, model, work), kept)) return false;
+
+  clean = model;
+  for (const Place& place : places) {
+    if (!model.has(place.part)) continue;
+    const MatrixView target = clean.define(place.part, model[place.part].rows(), model[place.part].cols());
+    for_each_entry(place, [&](Index i, Index j, double value) {
+      target(i, j) = kept(place.row + i, place.col + j) == 0.0 ? 0.0 : value;
+    });
+  }
+  return true;
+}
+
+}  // namespace dkf

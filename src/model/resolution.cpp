@@ -1,0 +1,45 @@
+#include "model/resolution.h"
+
+namespace dkf {
+
+// A breadth-first search, which visits each row once.
+void find_resolution(const Equations& equations, Vector resolution, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index rows = equations.rows();
+  const Index n = equations.F.cols();
+  const Vector size = noise_deviations(equations, work);
+  const Span<bool> queued = work.array<bool>(rows);
+  const Span<bool> reached = work.array<bool>(n);
+  const Indices queue = work.array<Index>(rows);
+  Index end = 0;
+  const auto enqueue = [&](Index i) {
+    if (!std::exchange(queued[i], true)) queue[end++] = i;
+  };
+  const auto visit = [&](Index i) {
+    double shown = 0.0;  // the least change in the row that a state of it would show
+    for (Index j = 0; j < n && i < rows - equations.readings; ++j)
+      shown = finer(shown, std::abs(equations.F(i, j)) * resolution[j]);
+    size[i] = std::max(size[i], shown);
+    for (Index j = 0; j < n; ++j) {
+      const double weight =
+          std::max(std::abs(equations.F(i, j)), equations.K.cols() == n ? std::abs(equations.K(i, j)) : 0.0);
+      if (weight == 0.0) continue;
+      if (std::isnormal(size[i] / weight)) resolution[j] = finer(resolution[j], size[i] / weight);
+      if (std::exchange(reached[j], true)) continue;
+      for (Index k = 0; k < rows; ++k) {
+        if (equations.F(k, j) != 0.0) enqueue(k);
+      }
+    }
+  };
+  std::fill(resolution.begin(), resolution.end(), 0.0);
+  for (Index i = rows - equations.readings; i < rows; ++i) enqueue(i);
+  for (Index next = 0, seed = 0; next < end || seed < rows;) {
+    if (next < end) {
+      visit(queue[next++]);
+    } else if (size[seed++] > 0.0) {
+      enqueue(seed - 1);
+    }
+  }
+}
+
+}  // namespace dkf

@@ -1,0 +1,166 @@
+#include "support/real_judge.h"
+
+#include <sstream>
+
+#include "support/api.h"
+#include "support/oracle.h"
+#include "support/wide_prior.h"
+
+namespace support {
+namespace {
+
+// Of an estimate in its own standard deviations, and of those relative to themselves.
+constexpr double tolerance = 1e-6;
+// What rounding may do to a state that is known almost exactly, relative to its size.
+constexpr double rounding = 1e-9;
+
+struct Disagreement {
+  std::string text;
+};
+
+void require(bool holds, const std::string& what, double got, double want) {
+  if (holds) return;
+  std::ostringstream out;
+  out.precision(10);
+  out << what << ": " << got << " against " << want;
+  throw Disagreement{out.str()};
+}
+
+const System& meant_by(const RealModel& model) { return model.meant.empty() ? model.system : model.meant; }
+
+// The size of each state, or of the largest for one that stays zero.
+Mat sizes_in(const Mat& states) {
+  Mat sizes = Mat::zeros(states.cols(), 1);
+  for (int i = 0; i < sizes.size(); ++i) {
+    sizes[i] = states.col(i).max_abs();
+    if (sizes[i] <= 1e-14 * states.max_abs()) sizes[i] = states.max_abs();
+  }
+  return sizes;
+}
+
+Marginals marginals_of(const Mat& mean, Mat variances) {
+  for (int i = 0; i < variances.size(); ++i) variances[i] = std::sqrt(variances[i]);
+  return {mean, variances};
+}
+
+Marginals smoothed_at(const Trajectory& trajectory, int time, int n) {
+  Mat mean = Mat::zeros(n, 1);
+  Mat variances = mean;
+  check(dkf_trajectory_state(trajectory, time, n, mean.data()));
+  check(dkf_trajectory_variances(trajectory, time, n, variances.data()));
+  return marginals_of(mean, variances);
+}
+
+void require_near_truth(const std::string& what, const Marginals& got, const Mat& truth, const Mat& sizes) {
+  for (int i = 0; i < truth.size(); ++i) {
+    require(std::abs(got.mean[i] - truth[i]) <= 7.0 * got.deviation[i] + rounding * sizes[i],
+            what + " " + std::to_string(i + 1) + " and the truth", got.mean[i], truth[i]);
+  }
+}
+
+// A prior can only lessen a variance. Beyond that an entry is judged as far as the two widths agree on it.
+void require_same(const std::string& what, const Marginals& got, const Marginals& want,
+                  const Marginals& narrower, const Mat& sizes) {
+  for (int i = 0; i < got.mean.size(); ++i) {
+    const std::string name = what + " " + std::to_string(i + 1);
+    const double deviation = want.deviation[i];
+    const double doubt = std::abs(deviation - narrower.deviation[i]);
+    const double slack = tolerance * deviation + rounding * sizes[i];
+    if (i < got.deviation.size())
+      require(got.deviation[i] >= deviation - doubt - slack, name + " deviation", got.deviation[i],
+              deviation);
+    if (doubt > 1e-3 * deviation + slack) continue;
+    if (i < got.deviation.size())
+      require(got.deviation[i] <= deviation + doubt + slack, name + " deviation", got.deviation[i],
+              deviation);
+    require(std::abs(got.mean[i] - want.mean[i]) <= slack + doubt + std::abs(want.mean[i] - narrower.mean[i]),
+            name, got.mean[i], want.mean[i]);
+  }
+}
+
+void require_reference(const RealCase& c, const Filter& filter, const Marginals& first, const Mat& sizes) {
+  const System whole = completed(meant_by(c.model));
+  const Mat& C = whole.at('C');
+  const WideAnswer want = filter_from_wide_prior(whole, sizes * 1e9, c.data.readings);
+  const WideAnswer narrower = filter_from_wide_prior(whole, sizes * 1e7, c.data.readings);
+  const Marginals last = marginals_of(filter.state().above(C * filter.state()), filter.variances());
+  require_same("filtered", last, want.last, narrower.last, sizes.above(sizes_in(c.data.states * C.t())));
+  require_same("smoothed", first, want.first, narrower.first, sizes);
+  const double slack = tolerance * (1.0 + want.residual);
+  require(filter.residual() <= want.residual + slack, "residual", filter.residual(), want.residual);
+
+  // If all of x(0) is determined, the two integrals are over the same variables.
+  const double doubt = std::abs(want.log_integral - narrower.log_integral);
+  if (doubt > 1e-3) return;
+  require(filter.residual() >= want.residual - slack - 2.0 * doubt, "residual", filter.residual(),
+          want.residual);
+  const Mat& E = whole.at('E');
+  if (E.rows() != E.cols() || std::isinf(log_determinant(E) + log_determinant(whole.at('A')))) return;
+  const double likelihood =
+      want.log_integral + (c.data.readings.rows() - 1) * log_determinant(E) + log_determinant(whole.at('A'));
+  require(std::abs(filter.log_likelihood() - likelihood) <= slack + doubt, "log-likelihood",
+          filter.log_likelihood(), likelihood);
+}
+
+void judge(const RealCase& c, int most_referenced) {
+  const Mat& states = c.data.states;
+  const int n = states.cols();
+  const int steps = states.rows();
+  const Mat sizes = sizes_in(states);
+  Problem problem = series_problem(c.model.system, {}, c.data.readings);
+  Filter filter(problem);
+  Filter recorded(problem, DKF_HISTORY_ALL);
+  filter.take_all(problem);
+  recorded.take_all(problem);
+  const Trajectory trajectory = recorded.smooth(DKF_SMOOTH_COVARIANCES);
+  const int notices = (filter.notices() | recorded.notices() | trajectory.notices()) & DKF_INACCURATE;
+  require(notices == 0, "notices", notices, 0);
+
+  const int unknown = filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS);
+  require(unknown >= c.model.unseen.value_or(0), "unknown directions", unknown, c.model.unseen.value_or(0));
+  const Marginals last = marginals_of(filter.state(), filter.variances());
+  const Marginals first = smoothed_at(trajectory, 1, n);
+  require_near_truth("filtered", last, states.row_range(steps - 1, 1), sizes);
+  require_near_truth("smoothed at the end", smoothed_at(trajectory, steps, n), states.row_range(steps - 1, 1),
+                     sizes);
+  require_near_truth("smoothed", first, states.row_range(0, 1), sizes);
+
+  problem.prior = {Mat::zeros(n, 1), Mat::zeros(n, n)};
+  for (int i = 0; i < n; ++i) problem.prior->P0(i, i) = 1e4 * sizes[i] * sizes[i];
+  Filter informed(problem);
+  informed.take_all(problem);
+  for (const Filter* each : {&filter, &recorded}) {
+    require(each->residual() <= informed.residual() + tolerance * (1.0 + informed.residual()),
+            "residual with no prior and with one", each->residual(), informed.residual());
+  }
+  if (n <= most_referenced) require_reference(c, filter, first, sizes);
+}
+
+}  // namespace
+
+RealCase random_real_case(std::uint64_t seed, int most_states) {
+  RealCase c{random_real_model(seed, most_states), {}};
+  Random random(~seed);
+  const int n = c.model.system.at('A').cols();
+  const Mat sizes = sizes_in(simulate(meant_by(c.model), 20, random).states);
+  Mat start = random.normal(n, 1);
+  for (int i = 0; i < n; ++i) start[i] *= 10.0 * sizes[i];
+  c.data = simulate(meant_by(c.model), random.between(n + 10, 3 * n + 20), random, start);
+  const double missed = random.chance(1.0 / 3.0) ? 0.2 : 0.0;
+  for (int i = 0; i < c.data.readings.size(); ++i) {
+    if (random.chance(missed)) c.data.readings[i] = missing;
+  }
+  if (missed > 0.0) c.model.description += ", with gaps";
+  return c;
+}
+
+std::string judge_real(const RealCase& c, int most_referenced) try {
+  judge(c, most_referenced);
+  return {};
+} catch (const Disagreement& disagreement) {
+  return disagreement.text;
+} catch (const Refusal& refusal) {
+  return std::string("refused: ") + refusal.what();
+}
+
+}  // namespace support
