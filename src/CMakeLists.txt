@@ -65,12 +65,14 @@ target_sources(dkf_objects PRIVATE
   algebra/division.cpp
   algebra/expressions.cpp
   algebra/extended.cpp
+  algebra/stein.cpp
 
   analysis/balance.cpp
   analysis/basis.cpp
   analysis/decomposition.cpp
   analysis/describe.cpp
   analysis/hidden_modes.cpp
+  analysis/noiseless.cpp
   analysis/properties.cpp
   analysis/rounding.cpp
   analysis/staircase.cpp

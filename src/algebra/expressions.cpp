@@ -98,10 +98,7 @@ Matrix symmetric_part(Matrix A) {
 Matrix congruence(ConstMatrixView A, ConstMatrixView X) { return symmetric_product(A * X, A); }
 
 Matrix absolute(Matrix A) {
-  for (Index j = 0; j < A.cols(); ++j) {
-    for (double& entry : A.col(j)) entry = std::abs(entry);
-  }
-  return A;
+  return each(std::move(A), [](double entry) { return std::abs(entry); });
 }
 
 Matrix diagonal_matrix(ConstVector entries) {

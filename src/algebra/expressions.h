@@ -30,6 +30,14 @@ Matrix transpose(ConstMatrixView A);
 Matrix symmetric_part(Matrix A);
 // A X A' for a symmetric X
 Matrix congruence(ConstMatrixView A, ConstMatrixView X);
+// The function of each entry.
+template <class Function>
+Matrix each(Matrix A, Function function) {
+  for (Index j = 0; j < A.cols(); ++j) {
+    for (double& entry : A.col(j)) entry = function(entry);
+  }
+  return A;
+}
 Matrix absolute(Matrix A);
 Matrix diagonal_matrix(ConstVector entries);
 // [A B] and [A; B]

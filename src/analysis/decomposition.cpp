@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "algebra/division.h"
 #include "analysis/basis.h"
 
 namespace dkf::analysis {
@@ -10,12 +11,31 @@ namespace {
 
 using namespace algebra;
 
+// Whether M = z F - K keeps full column rank when each entry of F and K changes by its own rounding, whatever
+// the units. With a left inverse Y that holds if |Y M - I| + rounding |Y| (|z F| + |K|) contracts (Bauer
+// 1966). A fast-sampled model of high index can pass this test and yet be singular to rounding in norm.
+bool keeps_rank_by_entry(const Pencil& pencil, double z) {
+  constexpr int most_powers = 16;
+  const Matrix M = z * pencil.F - pencil.K;
+  Matrix inverse = Matrix::identity(M.rows());
+  if (M.rows() < M.cols() || !divide(inverse, transpose(M))) return false;
+  const Matrix Y = transpose(inverse.view().col_range(0, M.cols()));
+  const Matrix terms = absolute(z * pencil.F) + absolute(pencil.K);
+  const Matrix growth =
+      absolute(Y * M - Matrix::identity(M.cols())) + threshold::witness * (absolute(Y) * terms);
+  Matrix sums(M.cols(), 1);
+  fill(sums, 1.0);
+  for (int power = 0; power < most_powers; ++power) sums = growth * sums;
+  return all_finite(sums) && max_abs(sums) < 1.0;
+}
+
 // The witness for a singular pencil: a null vector at an arbitrary z.
 bool loses_rank_anywhere(const Pencil& pencil, Workspace& work) {
   constexpr double z = -0.7734375;
   if (pencil.F.rows() < pencil.F.cols()) return true;
   const double least = left_singular(transpose(z * pencil.F - pencil.K), work).values.back();
-  return least <= threshold::loosest_witness * (max_abs(pencil.F) + max_abs(pencil.K));
+  return least <= threshold::witness * (max_abs(pencil.F) + max_abs(pencil.K)) &&
+         !keeps_rank_by_entry(pencil, z);
 }
 
 }  // namespace
@@ -27,8 +47,13 @@ Decomposition::Decomposition(const Pencil& pencil, Scaling scaling, Scope scope,
   determined_ = staircase(turned, PencilBlock::whole(turned), work);
   determined_.block = determined_.block.transposed();
   singular_ = free_columns() > 0 && loses_rank_anywhere(pencil_, work);
-  if (scope == Scope::all_modes && !determined().cols.empty())
-    hidden_.emplace(pencil_, determined(), seed, work);
+  if (scope == Scope::infinite_modes || determined().cols.empty()) return;
+  hidden_.emplace(pencil_, determined(), seed, work);
+  // An ill-conditioned staircase blurs modes into 1 and -1, where the pencil itself can say better.
+  if (sound() && determined().error <= threshold::witness) return;
+  for (const double z : {1.0, -1.0}) {
+    if (keeps_rank_by_entry(pencil_, z)) ruled_out_.push_back(z);
+  }
 }
 
 Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work) {
@@ -55,7 +80,8 @@ Index Decomposition::free_columns() const {
 std::array<Index, 5> Decomposition::losses() const {
   const Index first = pencil_.F.cols() - determined().cols.cols();
   std::array<Index, 5> counts{first, first, free_columns(), 0, 0};
-  for (const Mode& mode : modes({Place::inside, Place::circle, Place::outside})) {
+  if (!hidden_) return counts;
+  for (const Mode& mode : hidden_->modes()) {
     counts[0] += std::ssize(mode.members);
     counts[3] += std::ssize(mode.members) - 1;
     counts[4] += mode.place == Place::circle ? std::ssize(mode.members) : 0;
@@ -70,7 +96,11 @@ PencilBlock Decomposition::undetermined(Workspace& work) const {
 std::vector<Mode> Decomposition::modes(std::initializer_list<Place> places) const {
   if (!hidden_) return {};
   std::vector<Mode> result = hidden_->modes();
-  std::erase_if(result, [&](const Mode& mode) { return std::ranges::count(places, mode.place) == 0; });
+  std::erase_if(result, [&](const Mode& mode) {
+    const auto is_at = [&](double z) { return std::abs(mode.value - z) <= threshold::near_witness; };
+    return std::ranges::count(places, mode.place) == 0 ||
+           (mode.place == Place::circle && std::ranges::any_of(ruled_out_, is_at));
+  });
   return result;
 }
 

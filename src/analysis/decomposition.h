@@ -49,6 +49,7 @@ class Decomposition {
   Pencil pencil_;  // scaled
   Staircase determined_;
   bool singular_ = false;
+  std::vector<double> ruled_out_;  // points of the circle that are no modes, whatever `hidden_` says
   std::optional<HiddenModes> hidden_;
 };
 

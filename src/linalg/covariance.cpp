@@ -222,6 +222,11 @@ Index factor_covariance(std::string_view name, ConstMatrixView P, MatrixView fac
   return rank;
 }
 
+void factor_nearly_semidefinite(MatrixView P, Workspace& work) {
+  for (Index j = 1; j < P.cols(); ++j) fill(P.block(0, j, j, 1), 0.0);
+  factor_with_pivoting(P, work);
+}
+
 bool is_strictly_semidefinite(ConstMatrixView P, Workspace& work) {
   const Workspace::Frame frame(work);
   const MatrixView correlation = work.matrix(P.rows(), P.rows());

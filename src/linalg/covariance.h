@@ -20,6 +20,10 @@ void require_symmetric(std::string_view name, ConstMatrixView A);
 // P that is not symmetric and positive semidefinite to rounding.
 Index factor_covariance(std::string_view name, ConstMatrixView P, MatrixView factor, Workspace& work);
 
+// Overwrites a symmetric P, whose variables are in comparable units, with a square factor of a covariance
+// that differs from it by about its negative part. It refuses nothing.
+void factor_nearly_semidefinite(MatrixView P, Workspace& work);
+
 // Whether P is symmetric and semidefinite in any units, with no flaw to forgive but that of products in
 // double precision. This is the test for a matrix that may be indefinite on purpose.
 bool is_strictly_semidefinite(ConstMatrixView P, Workspace& work);

@@ -15,6 +15,7 @@
 #include <cmath>
 
 #include "algebra/extended.h"
+#include "algebra/stein.h"
 #include "riccati/thresholds.h"
 
 namespace dkf::riccati {
@@ -39,32 +40,6 @@ constexpr double repeatability = 256.0;
 
 // With a longer memory than this, no bound in working precision is small enough to be worth computing.
 constexpr int brief_memory = 10;
-
-// Solves X = T X T' + B as the sum of T^k B T'^k, doubling the number of terms each time (Smith 1968).
-class Stein {
- public:
-  // Nothing unless the powers of T die out, which proves it stable.
-  static std::optional<Stein> of(Matrix T) {
-    constexpr double negligible = 0x1p-15;  // leaves out 2^-30 of a correction
-    constexpr int most_squarings = 56;      // beyond it, a pole is on the circle to rounding
-    Stein result;
-    while (!(norm(T) <= negligible)) {
-      if (result.squarings() == most_squarings || !all_finite(T)) return std::nullopt;
-      result.powers_.push_back(std::exchange(T, T * T));
-    }
-    return result;
-  }
-
-  [[nodiscard]] int squarings() const { return static_cast<int>(powers_.size()); }
-
-  [[nodiscard]] Matrix solve(Matrix B) const {
-    for (const Matrix& power : powers_) add(1.0, congruence(power, B), B);
-    return B;
-  }
-
- private:
-  std::vector<Matrix> powers_;
-};
 
 Matrix working_residual(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
   const auto& [Z, T] = gain;
@@ -91,14 +66,6 @@ Matrix extended_residual(const InvariantSystem& system, const Gain& gain, const 
   add_product(2.0, J, PT.high + PT.low, result);
   add_product(-2.0, D, P, result);
   return symmetric_part(std::move(result));
-}
-
-template <class Function>
-Matrix each(Matrix A, Function function) {
-  for (Index j = 0; j < A.cols(); ++j) {
-    for (double& entry : A.col(j)) entry = function(entry);
-  }
-  return A;
 }
 
 // diag(deviation .* sums). If sums = |B| (1 ./ deviation), it dominates the symmetric B, by Gershgorin.
@@ -243,10 +210,12 @@ class Iterate {
   [[nodiscard]] Quality completed(Quality quality, bool repeated) const {
     const Matrix slip = dominating_second_order(system_, gain_, P_);
     const Matrix unseen = stein_.solve(Extended::rounding_ratio * noise() + slip);
+    const Matrix defect = squared_defects(quality);
     const double most = repeated ? repeatability : HUGE_VAL;
     const auto complete = [&](double& error, auto size) {
       error += 2 * rounding;
-      error += std::min((measure_.*size)(unseen), most * error) + (measure_.*size)(slip);
+      error += std::min((measure_.*size)(unseen), most * error) + (measure_.*size)(slip) +
+               (measure_.*size)(defect);
     };
     complete(quality.error, &Yardstick::overall);
     complete(quality.by_state, &Yardstick::by_state);
@@ -265,6 +234,14 @@ class Iterate {
   }
 
  private:
+  // What the residual leaves out, D P D' + J P J', summed over the memory unless it is far below the error.
+  [[nodiscard]] Matrix squared_defects(const Quality& quality) const {
+    const Matrix D = gain_.Z * system_.pencil.F - Matrix::identity(P_.rows());
+    Matrix squares = safety * (congruence(D, P_) + congruence(gain_.Z * system_.pencil.K - gain_.T, P_));
+    const bool negligible = std::ldexp(measure_.by_state(squares), quality.memory) <= rounding;
+    return negligible ? squares : stein_.solve(squares);
+  }
+
   [[nodiscard]] Matrix noise() const { return dominating_noise(system_, gain_, P_, measure_.deviation()); }
 
   const InvariantSystem& system_;

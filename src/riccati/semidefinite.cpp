@@ -12,28 +12,22 @@ namespace dkf::riccati {
 
 using namespace algebra;
 
-// Cholesky's method, with the largest variance first. No entry of the factor may exceed the deviation that
-// its row has left, so a pivot that is only rounding cannot do harm.
-bool make_semidefinite(Matrix& P) {
-  const Index n = P.rows();
-  if (is_definite(P)) return false;
-  Matrix left = P;
-  Matrix L(n, n);
-  for (Index k = 0; k < n; ++k) {
-    Index pivot = 0;
-    for (Index i = 1; i < n; ++i) pivot = left(i, i) > left(pivot, pivot) ? i : pivot;
-    if (!(left(pivot, pivot) > 0.0)) break;
-    const double deviation = std::sqrt(left(pivot, pivot));
-    for (Index i = 0; i < n; ++i) {
-      const double most = std::sqrt(std::max(left(i, i), 0.0) + 0x1p-50 * std::abs(P(i, i)));
-      L(i, k) = std::clamp(left(i, pivot) / deviation, -most, most);
-    }
-    add_product(-1.0, as_column(L.col(k)), as_row(L.col(k)), left);
-    fill(left.view().row_range(pivot, 1), 0.0);
-    fill(left.view().col_range(pivot, 1), 0.0);
+// In the units of the solver every state keeps its own digits. But a tiny variance that is truly negative,
+// because Q is by rounding, must give way to the large ones, as it does in the caller's units.
+double make_semidefinite(Matrix& P, const Matrix& own, const Exponents& units, Workspace& work) {
+  if (is_definite(own)) return 0.0;
+  const auto repaired = [&](Matrix X) {
+    factor_nearly_semidefinite(X, work);
+    return symmetric_product(X, X);
+  };
+  const Matrix given = std::exchange(P, scaled(repaired(own), units, units));
+  const double size = max_abs(given);
+  if (!std::isnormal(size)) return 0.0;
+  if (max_abs(P - given) > threshold::accepted_error * size) {
+    Matrix other = repaired(given);
+    if (max_abs(other - given) < max_abs(P - given)) P = std::move(other);
   }
-  P = symmetric_product(L, L);
-  return true;
+  return max_abs(P - given) / size;
 }
 
 double underflow_error(Matrix& P, bool covariance) {

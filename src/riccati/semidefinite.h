@@ -6,8 +6,8 @@
 namespace dkf::riccati {
 
 // Replaces P, unless it is definite, by a product L L' that differs from it by about its negative part, so
-// that a filter accepts it as P0. Returns whether it did. P is in units where its states are comparable.
-bool make_semidefinite(Matrix& P);
+// that a filter accepts it as P0. Returns the relative change. `own` is P in the `units` of the solver.
+double make_semidefinite(Matrix& P, const Matrix& own, const algebra::Exponents& units, Workspace& work);
 
 // What P, which is not meant to be zero, has lost to underflow, relative to its largest entry. In a
 // `covariance` this clears the row and the column of each variance that has underflowed.

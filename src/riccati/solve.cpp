@@ -32,19 +32,23 @@ class RiccatiSolver {
   }
 
  private:
+  // Rank decisions can be wrong where a model of high index is sampled very fast, so a verified answer that
+  // needed none overrules them.
   Solution solve_any(const InvariantSystem& system) {
     Stages stages(system, request_, work_);
     stages.run_first();
     if (stages.proves_regular()) return stages.result();
     try {
-      return solve_by_structure(system, stages);
+      Solution solution = solve_by_structure(system, stages);
+      if (!deflated_ || !stages.refutes(solution)) return solution;
     } catch (const Error& error) {
-      // LAPACK may have failed on a system whose structure does not matter.
-      if (error.kind() == Failure::numerical) stages.run_the_rest();
-      if (!stages.proves_regular()) throw;
-      deflated_ = degenerate_ = false;
-      return stages.result();
+      const auto sound = [&] { return stages.well_conditioned(threshold::fair_sensitivity); };
+      if (error.kind() == Failure::numerical && !sound()) stages.run_the_rest();
+      if (error.kind() == Failure::no_solution || !sound()) throw;
     }
+    deflated_ = degenerate_ = false;
+    stages.run_the_rest();
+    return stages.result();
   }
 
   Solution solve_by_structure(const InvariantSystem& system, Stages& stages) {
@@ -75,7 +79,8 @@ class RiccatiSolver {
       fail(Failure::not_unique,
            "the optimal law is not unique: some choice of x and u is free and costs nothing");
     }
-    if (!harmful && stages.accepted()) return stages.result();
+    if (!harmful && stages.accepted() && stages.best()->quality.error <= threshold::accepted_error)
+      return stages.result();
     std::optional<NoiselessPart> part =
         noiseless_part(system, structure, {Place::circle, Place::inside}, work_);
     if (!part) part = harmful;

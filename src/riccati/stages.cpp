@@ -237,26 +237,35 @@ void Stages::verify(const Equation& equation, Matrix P, Method method) {
                     Matrix(system_.states(), 0),
                     found->quality,
                     method};
-  if (request_.purpose != Purpose::classical && make_semidefinite(found->P)) {
-    const Matrix before = std::exchange(solution.P, scaled(found->P, units, units));
-    const double change =
-        std::isnormal(max_abs(before)) ? max_abs(before - solution.P) / max_abs(before) : 0.0;
-    solution.quality.error += change;
-    solution.quality.accepted = solution.quality.accepted && change <= threshold::accepted_error;
-  }
-  if (!zero) solution.quality.error += underflow_error(solution.P, request_.purpose != Purpose::classical);
+  const bool covariance = request_.purpose != Purpose::classical;
+  if (covariance) solution.quality.error += make_semidefinite(solution.P, found->P, units, work_);
+  if (!zero) solution.quality.error += underflow_error(solution.P, covariance);
   best_ = std::move(solution);
 }
 
+bool Stages::well_conditioned(double sensitivity) const {
+  return best_ && definite_ && best_->quality.worst() <= sensitivity &&
+         best_->quality.sensitivity <= sensitivity && best_->quality.memory <= threshold::long_memory;
+}
+
 bool Stages::proves_detectable() const {
-  return best_ && definite_ && best_->quality.memory <= threshold::short_memory &&
-         best_->quality.worst() <= threshold::trusted_error &&
-         best_->quality.sensitivity <= threshold::stable_sensitivity;
+  return best_ && well_conditioned(threshold::stable_sensitivity) &&
+         best_->quality.memory <= threshold::short_memory &&
+         best_->quality.worst() <= threshold::trusted_error;
 }
 
 bool Stages::proves_regular() const {
-  return best_ && accepted() && definite_ && best_->quality.memory <= threshold::short_memory &&
-         best_->quality.sensitivity <= threshold::low_sensitivity;
+  return best_ && accepted() && well_conditioned(threshold::low_sensitivity) &&
+         best_->quality.memory <= threshold::short_memory;
+}
+
+bool Stages::refutes(const Solution& other) const {
+  if (!best_ || !well_conditioned(threshold::fair_sensitivity)) return false;
+  const Exponents units = -units_of(*best_);
+  const double explained =
+      threshold::structure_margin * (best_->quality.worst() + best_->quality.sensitivity);
+  return !(max_abs(scaled(other.P - best_->P, units, units)) <=
+           explained * max_abs(scaled(best_->P, units, units)));
 }
 
 // For indefinite weights whose answer, if there is one, is not even that of a pole on the circle.

@@ -25,6 +25,11 @@ class Stages {
   // The best answer so far.
   [[nodiscard]] const std::optional<Solution>& best() const { return best_; }
   [[nodiscard]] bool accepted() const { return best_ && best_->quality.accepted; }
+  // Whether its innovations are definite, and neither its error nor rounding the data moves it by more than
+  // this.
+  [[nodiscard]] bool well_conditioned(double sensitivity) const;
+  // Whether it shows that no system within rounding of this one has the `other` solution.
+  [[nodiscard]] bool refutes(const Solution& other) const;
   // Whether its gain stabilizes every system within rounding of this one.
   [[nodiscard]] bool proves_detectable() const;
   // Whether it is accepted, and no such system has a redundant equation or a pole on the circle.

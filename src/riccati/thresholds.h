@@ -27,6 +27,12 @@ inline constexpr double low_sensitivity = 0x1p-30;
 // With as short a memory, a gain proves detectability up to this sensitivity. Beyond it a mode may be
 // observable only through roundoff.
 inline constexpr double stable_sensitivity = 0x1p-10;
+// An answer up to this memory and sensitivity overrules a deflation that fails, or that moves P by more
+// than `structure_margin` times as much. A rank decision allows for 128 times the roundings that the
+// sensitivity does, and a Jordan block multiplies their effect by twice its order.
+inline constexpr int long_memory = 36;
+inline constexpr double fair_sensitivity = 0x1p-20;
+inline constexpr double structure_margin = 0x1p12;
 
 // Only indefinite weights can put a pole on the circle that is no hidden mode. There Newton's method stops
 // within 2^-24 of it, with at least this memory and at most this error.

@@ -143,5 +143,20 @@ TEST(RealModels, AgreeWithNewtonsMethod) {
             << tally.worst_error << ", and the largest estimate " << tally.worst_estimate << "\n";
 }
 
+// At these steps the pencil of index 3 is singular to rounding in norm, but not entry by entry.
+TEST(RealModels, AChainWithABarKeepsItsRanksAtAnyStep) {
+  for (const double step : {1e-5, 1e-6, 3e-7}) {
+    for (const int masses : {4, 9}) {
+      SCOPED_TRACE(testing::Message() << masses << " masses, step " << step);
+      Random random(masses);
+      const RealModel model = mass_chain(masses, true, {Sampling::backward_euler, step, 2}, random);
+      EXPECT_TRUE(Analysis(model.system).holds(DKF_PROPERTY_STABILIZABLE));
+      Tally tally;
+      EXPECT_NO_THROW(judge(model, tally));
+      EXPECT_EQ(tally.marginal, 0);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace support

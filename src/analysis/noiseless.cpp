@@ -1,0 +1,45 @@
+#include "analysis/noiseless.h"
+
+#include <cmath>
+
+#include "analysis/basis.h"
+
+namespace dkf::analysis {
+
+using namespace algebra;
+
+Decomposition noise_structure(const InvariantSystem& system, Workspace& work) {
+  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work),
+                           Decomposition::Scope::all_modes, work);
+}
+
+// The columns of that pencil are combinations of equations, and its first rows are the states.
+std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const Decomposition& structure,
+                                            std::initializer_list<Place> places, Workspace& work) {
+  const std::vector<Mode> modes = structure.modes(places);
+  if (modes.empty() && !structure.singular()) return std::nullopt;
+  const Index n = system.states();
+  const PencilBlock all = structure.leading_block(modes, work);
+  const PencilBlock redundant = structure.leading_block({}, work);
+  const auto rest = [&](ConstMatrixView whole, ConstMatrixView part) {
+    return whole * complement(transpose(whole) * part, work);
+  };
+  const Index order = all.cols.cols() - redundant.cols.cols();
+  if (order < 0 || order != all.rows.cols() - redundant.rows.cols()) return std::nullopt;
+  const double error = std::max(all.error, redundant.error);
+  NoiselessPart part{
+      {structure.scaling().cols, structure.scaling().rows},
+      {rest(all.cols, redundant.cols), Matrix(rest(all.rows, redundant.rows).view().row_range(0, n)), error},
+      {redundant.cols, Matrix(redundant.rows.view().row_range(0, n)), error},
+      !structure.modes({Place::circle}).empty()};
+  part.units.cols.resize(n);
+
+  // In the units of F and K a small variance can pass for none, so the noise must cancel beside its own
+  // terms.
+  const double loose = threshold::twin_margin * error;
+  const Matrix W = scaled(system.W, part.units.rows, part.units.rows);
+  if (!is_zero(clean_product(W, sparse_basis(all.cols, loose).basis, std::sqrt(loose)))) return std::nullopt;
+  return part;
+}
+
+}  // namespace dkf::analysis
