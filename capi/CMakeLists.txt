@@ -8,10 +8,12 @@ target_sources(dkf_objects PRIVATE
   filter.cpp
   filter_queries.cpp
   library.cpp
+  loop.cpp
   model.cpp
   riccati.cpp
   robust.cpp
   sampling.cpp
   smoother.cpp
   trajectory.cpp
+  varying.cpp
 )

@@ -85,7 +85,8 @@ dkf_status dkf_filter_run(dkf_filter* filter, int64_t steps, int64_t p, const do
                           double* covariances) {
   return guarded([&] {
     Filter& target = core(filter);
-    const RunArguments series = run_arguments(target, steps, p, y, m, u, n, states, variances, covariances);
+    const RunArguments series =
+        run_arguments(target, target.shape(), steps, p, y, m, u, n, states, variances, covariances);
     return status_of(run(target, series.y, series.u, series.out));
   });
 }
@@ -97,7 +98,7 @@ dkf_status dkf_filter_run_many(const dkf_filter* filter, int64_t series, int64_t
     const Filter& source = core(filter);
     const Index count =
         array_size("series and steps", {count_arg("series", series), count_arg("steps", steps)});
-    check_series_sizes(source, p, m, n);
+    check_series_sizes(source.shape(), p, m, n);
     return status_of(run_many(source, {series,
                                        steps,
                                        series_arg("y", count, p, y),

@@ -2,6 +2,7 @@
 #include "barrier.h"
 #include "filter/checkpoint.h"
 #include "filter/estimate.h"
+#include "filter/stored_history.h"
 #include "filter_handle.h"
 #include "linalg/dense.h"
 
@@ -43,6 +44,10 @@ Index count_of(const Filter& filter, int32_t which) {
       return filter.history_bytes();
     case DKF_COUNT_CAUSALITY_INDEX:
       return belief.states() - unknown_count(filter);
+    case DKF_COUNT_LAST_READINGS:
+      return filter.last_readings();
+    case DKF_COUNT_HISTORY_ENTRIES:
+      return filter.has_history() && !filter.sums().under_hinfinity ? std::ssize(store_history(filter)) : 0;
     default:
       fail(Failure::argument, "which is ", which, "; it must be a DKF_COUNT_ constant");
   }

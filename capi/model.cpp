@@ -5,18 +5,6 @@
 using namespace dkf;
 using namespace dkf::capi;
 
-namespace {
-
-Part part_arg(int32_t which) {
-  static_assert(static_cast<int>(Part::A) == DKF_MATRIX_A && static_cast<int>(Part::S) == DKF_MATRIX_S);
-  if (which < DKF_MATRIX_A || which > DKF_MATRIX_S) {
-    fail(Failure::argument, "which is ", which, "; it must be a DKF_MATRIX_ constant");
-  }
-  return static_cast<Part>(which);
-}
-
-}  // namespace
-
 dkf_status dkf_model_create(dkf_model** model) {
   return guarded([&] { create("model", model, [] { return Model(); }); });
 }

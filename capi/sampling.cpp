@@ -81,7 +81,8 @@ dkf_status dkf_continuous_run(const dkf_continuous* continuous, dkf_filter* filt
     const dkf_continuous& system = required("continuous", continuous);
     Filter& target = core(filter);
     require_same_sizes(target, system.core.shape());
-    const RunArguments series = run_arguments(target, steps, p, y, m, u, n, states, variances, covariances);
+    const RunArguments series =
+        run_arguments(target, target.shape(), steps, p, y, m, u, n, states, variances, covariances);
     const ConstVector stamps = times_arg(start, series.y.cols(), times);
 
     bool inaccurate = false;

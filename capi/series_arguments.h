@@ -8,10 +8,10 @@
 namespace dkf::capi {
 
 // Refuses sizes that do not fit the model, even for a series of no steps.
-inline void check_series_sizes(const Filter& filter, int64_t p, int64_t m, int64_t n) {
-  require_size("y", p, filter.shape().readings);
-  require_size("u", m, filter.shape().inputs);
-  require_size("each of the states", n, filter.shape().after());
+inline void check_series_sizes(const Shape& shape, int64_t p, int64_t m, int64_t n) {
+  require_size("y", p, shape.readings);
+  require_size("u", m, shape.inputs);
+  require_size("each of the states", n, shape.after());
 }
 
 struct RunArguments {
@@ -20,11 +20,12 @@ struct RunArguments {
   SeriesOut out;
 };
 
-inline RunArguments run_arguments(const Filter& filter, int64_t steps, int64_t p, const double* y, int64_t m,
-                                  const double* u, int64_t n, double* states, double* variances,
-                                  double* covariances) {
+// `shape` is that of the models that the steps will use.
+inline RunArguments run_arguments(const Filter& filter, const Shape& shape, int64_t steps, int64_t p,
+                                  const double* y, int64_t m, const double* u, int64_t n, double* states,
+                                  double* variances, double* covariances) {
   const Index count = count_arg("steps", steps);
-  check_series_sizes(filter, p, m, n);
+  check_series_sizes(shape, p, m, n);
   if (filter.has_history() && filter.history().lag() == History::unbounded)
     require_memory_for_steps(count, n);
   return {series_arg("y", count, p, y),

@@ -1,6 +1,7 @@
 #include "smoother/smoother.h"
 
 #include "capacity.h"
+#include "filter/stored_history.h"
 #include "filter_handle.h"
 #include "trajectory_handle.h"
 
@@ -14,6 +15,21 @@ dkf_status dkf_filter_keep_history(dkf_filter* filter, int64_t lag) {
     if (lag < DKF_HISTORY_ALL)
       fail(Failure::argument, "lag is ", lag, "; it must be positive, DKF_HISTORY_NONE or DKF_HISTORY_ALL");
     target.keep_history(lag);
+  });
+}
+
+dkf_status dkf_filter_get_history(const dkf_filter* filter, int64_t count, double* history) {
+  return guarded([&] {
+    const std::vector<double> values = store_history(core(filter));
+    require_size("history", count, std::ssize(values));
+    std::copy(values.begin(), values.end(), &required("history", history));
+  });
+}
+
+dkf_status dkf_filter_set_history(dkf_filter* filter, int64_t count, const double* history) {
+  return guarded([&] {
+    Filter& target = core(filter);
+    restore_history({&required("history", history), count_arg("the size of history", count)}, target);
   });
 }
 

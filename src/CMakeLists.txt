@@ -36,15 +36,18 @@ target_sources(dkf_objects PRIVATE
   filter/estimate.cpp
   filter/exact.cpp
   filter/filter.cpp
+  filter/gain.cpp
   filter/general_step.cpp
   filter/hinfinity.cpp
   filter/history.cpp
   filter/information.cpp
   filter/opening.cpp
+  filter/prediction.cpp
   filter/robust.cpp
   filter/series.cpp
   filter/steady.cpp
   filter/stepper.cpp
+  filter/stored_history.cpp
   filter/tuned_step.cpp
   filter/weak.cpp
   filter/weak_policy.cpp

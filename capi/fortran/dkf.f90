@@ -11,11 +11,13 @@ include 'analysis.f90'
 include 'boundary.f90'
 include 'control.f90'
 include 'filter.f90'
+include 'loop.f90'
 include 'model.f90'
 include 'riccati.f90'
 include 'robust.f90'
 include 'sampling.f90'
 include 'smoother.f90'
+include 'varying.f90'
 
 module dkf
   use dkf_headers_module, only: dkf_analysis, DKF_PROPERTY_ESTIMABLE, DKF_PROPERTY_DETECTABLE, &
@@ -41,13 +43,14 @@ module dkf
       DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_INPUTS, &
       DKF_COUNT_NEXT_STATES, DKF_COUNT_TIME, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_INNOVATIONS, &
       DKF_COUNT_SUMS, DKF_COUNT_GENERAL_STEPS, DKF_COUNT_TUNED_STEPS, DKF_COUNT_STEADY_STEPS, &
-      DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX
+      DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_LAST_READINGS, DKF_COUNT_HISTORY_ENTRIES
   use dkf_filter_module, only: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
       dkf_filter_set_model, dkf_filter_get_model, dkf_filter_allow_steady, dkf_filter_set_kernel, &
       dkf_filter_step, dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, dkf_filter_run_many, &
       dkf_filter_count, dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, dkf_filter_unknown, &
       dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, dkf_filter_get_belief, &
       dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
+  use dkf_loop_module, only: dkf_filter_predict, dkf_filter_undo, dkf_filter_gain, dkf_filter_shift
   use dkf_headers_module, only: dkf_model, DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, &
       DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_UNSET
   use dkf_model_module, only: dkf_model_create, dkf_model_clone, dkf_model_set, dkf_model_size, &
@@ -66,10 +69,13 @@ module dkf
       dkf_continuous_sample, dkf_continuous_run
   use dkf_headers_module, only: dkf_trajectory, DKF_SMOOTH_MEANS, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS, &
       DKF_SMOOTH_NOISES, DKF_HISTORY_NONE, DKF_HISTORY_ALL
-  use dkf_smoother_module, only: dkf_filter_keep_history, dkf_filter_smooth, dkf_filter_look_ahead, &
-      dkf_trajectory_destroy, dkf_trajectory_times, dkf_trajectory_count, dkf_trajectory_state, &
-      dkf_trajectory_covariance, dkf_trajectory_variances, dkf_trajectory_unknown, &
-      dkf_trajectory_cross_covariance, dkf_trajectory_noises, dkf_trajectory_series
+  use dkf_smoother_module, only: dkf_filter_keep_history, dkf_filter_get_history, dkf_filter_set_history, &
+      dkf_filter_smooth, dkf_filter_look_ahead, dkf_trajectory_destroy, dkf_trajectory_times, &
+      dkf_trajectory_count, dkf_trajectory_state, dkf_trajectory_covariance, dkf_trajectory_variances, &
+      dkf_trajectory_unknown, dkf_trajectory_cross_covariance, dkf_trajectory_noises, dkf_trajectory_series
+  use dkf_headers_module, only: dkf_varying
+  use dkf_varying_module, only: dkf_varying_create, dkf_varying_destroy, dkf_varying_set, &
+      dkf_filter_evaluate
   implicit none
   public
 end module

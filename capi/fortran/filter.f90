@@ -106,7 +106,8 @@ contains
     status = DKF_OK
     call agree([rows_of('states', states), rows_of('variances', variances), &
         extent_of('covariances', covariances, 1), extent_of('covariances', covariances, 2)], n, status)
-    if (.not. (present(states) .or. present(variances) .or. present(covariances))) n = next_states(filter)
+    if (.not. (present(states) .or. present(variances) .or. present(covariances))) &
+        n = size_for(filter, DKF_COUNT_NEXT_STATES)
     call agree([cols_of('y', y), cols_of('u', u), cols_of('states', states), &
         cols_of('variances', variances), extent_of('covariances', covariances, 3)], steps, status)
   end subroutine
@@ -118,7 +119,7 @@ contains
     real(c_double), intent(out), optional :: states(:, :, :), log_likelihoods(:)
     integer(c_int64_t) :: series, steps, n
     n = extent(states, 1)
-    if (.not. present(states)) n = next_states(filter)
+    if (.not. present(states)) n = size_for(filter, DKF_COUNT_NEXT_STATES)
     status = DKF_OK
     call agree([extent_of('y', y, 3), extent_of('u', u, 3), extent_of('states', states, 3), &
         length_of('log_likelihoods', log_likelihoods)], series, status)
@@ -128,10 +129,11 @@ contains
         log_likelihoods)
   end function
 
-  ! The n of a run that stores no states. If this fails, so does the run, with the same message.
-  integer(c_int64_t) function next_states(filter) result(n)
+  ! The size of outputs that are all absent. If this fails, so does their call, with the same message.
+  integer(c_int64_t) function size_for(filter, which) result(n)
     type(dkf_filter), intent(in) :: filter
-    if (dkf_filter_count(filter, DKF_COUNT_NEXT_STATES, n) < 0) n = 0
+    integer, intent(in) :: which
+    if (dkf_filter_count(filter, which, n) < 0) n = 0
   end function
 
   integer function dkf_filter_count_int32(filter, which, count) result(status)

@@ -55,6 +55,8 @@ module dkf_headers_module
   integer, parameter :: DKF_COUNT_STEADY_STEPS = 13
   integer, parameter :: DKF_COUNT_HISTORY_BYTES = 14
   integer, parameter :: DKF_COUNT_CAUSALITY_INDEX = 15
+  integer, parameter :: DKF_COUNT_LAST_READINGS = 16
+  integer, parameter :: DKF_COUNT_HISTORY_ENTRIES = 17
   integer, parameter :: DKF_MATRIX_A = 0
   integer, parameter :: DKF_MATRIX_B = 1
   integer, parameter :: DKF_MATRIX_C = 2
@@ -107,6 +109,10 @@ module dkf_headers_module
   end type
 
   type :: dkf_trajectory
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
+  type :: dkf_varying
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
@@ -544,6 +550,35 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function raw_filter_predict(filter, steps, m, u, p, readings, variances, covariance, ld) bind(c, &
+        name='dkf_filter_predict') result(returned)
+      import
+      type(c_ptr), value :: filter, u, readings, variances, covariance
+      integer(c_int64_t), value :: steps, m, p, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_filter_undo(filter) bind(c, name='dkf_filter_undo') result(returned)
+      import
+      type(c_ptr), value :: filter
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_filter_gain(filter, layout, n, p, K, ld) bind(c, name='dkf_filter_gain') result(returned)
+      import
+      type(c_ptr), value :: filter, K
+      integer(c_int32_t), value :: layout
+      integer(c_int64_t), value :: n, p, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_filter_shift(filter, n, dx) bind(c, name='dkf_filter_shift') result(returned)
+      import
+      type(c_ptr), value :: filter, dx
+      integer(c_int64_t), value :: n
+      integer(c_int32_t) :: returned
+    end function
+
     function c_model_create(model) bind(c, name='dkf_model_create') result(returned)
       import
       type(c_ptr), intent(out) :: model
@@ -864,6 +899,22 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function raw_filter_get_history(filter, count, history) bind(c, name='dkf_filter_get_history') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter, history
+      integer(c_int64_t), value :: count
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_filter_set_history(filter, count, history) bind(c, name='dkf_filter_set_history') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter, history
+      integer(c_int64_t), value :: count
+      integer(c_int32_t) :: returned
+    end function
+
     function c_filter_smooth(filter, contents, trajectory) bind(c, name='dkf_filter_smooth') &
         result(returned)
       import
@@ -961,6 +1012,36 @@ module dkf_headers_module
       import
       type(c_ptr), value :: trajectory, states, variances, covariances
       integer(c_int64_t), value :: first, count, n
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_varying_create(varying) bind(c, name='dkf_varying_create') result(returned)
+      import
+      type(c_ptr), intent(out) :: varying
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_varying_destroy(varying) bind(c, name='dkf_varying_destroy')
+      import
+      type(c_ptr), value :: varying
+    end subroutine
+
+    function raw_varying_set(varying, which, layout, steps, rows, cols, data) bind(c, &
+        name='dkf_varying_set') result(returned)
+      import
+      type(c_ptr), value :: varying, data
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: steps, rows, cols
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_filter_evaluate(filter, varying, steps, p, y, m, u, n, states, variances, covariances, &
+        predictions, prediction_variances, log_likelihoods) bind(c, name='dkf_filter_evaluate') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter, varying, y, u, states, variances, covariances, predictions, &
+          prediction_variances, log_likelihoods
+      integer(c_int64_t), value :: steps, p, m, n
       integer(c_int32_t) :: returned
     end function
 
@@ -1224,6 +1305,33 @@ contains
     returned = raw_filter_set_sums(filter, count, address(sums))
   end function
 
+  function c_filter_predict(filter, steps, m, u, p, readings, variances, covariance, ld) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: steps, m, p, ld
+    real(c_double), intent(in), optional, target :: u(*)
+    real(c_double), intent(out), optional, target :: readings(*), variances(*), covariance(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_predict(filter, steps, m, address(u), p, address(readings), address(variances), &
+        address(covariance), ld)
+  end function
+
+  function c_filter_gain(filter, layout, n, p, K, ld) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int32_t), value :: layout
+    integer(c_int64_t), value :: n, p, ld
+    real(c_double), intent(out), optional, target :: K(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_gain(filter, layout, n, p, address(K), ld)
+  end function
+
+  function c_filter_shift(filter, n, dx) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in), optional, target :: dx(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_shift(filter, n, address(dx))
+  end function
+
   function c_model_set(model, which, layout, rows, cols, data, ld) result(returned)
     type(c_ptr), value :: model
     integer(c_int32_t), value :: which, layout
@@ -1417,6 +1525,22 @@ contains
         address(u), n, address(states), address(variances), address(covariances))
   end function
 
+  function c_filter_get_history(filter, count, history) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: count
+    real(c_double), intent(out), optional, target :: history(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_get_history(filter, count, address(history))
+  end function
+
+  function c_filter_set_history(filter, count, history) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: count
+    real(c_double), intent(in), optional, target :: history(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_set_history(filter, count, address(history))
+  end function
+
   function c_filter_look_ahead(filter, steps, m, u, contents, trajectory) result(returned)
     type(c_ptr), value :: filter
     integer(c_int64_t), value :: steps, m
@@ -1484,6 +1608,28 @@ contains
     integer(c_int32_t) :: returned
     returned = raw_trajectory_series(trajectory, first, count, n, address(states), address(variances), &
         address(covariances))
+  end function
+
+  function c_varying_set(varying, which, layout, steps, rows, cols, data) result(returned)
+    type(c_ptr), value :: varying
+    integer(c_int32_t), value :: which, layout
+    integer(c_int64_t), value :: steps, rows, cols
+    real(c_double), intent(in), optional, target :: data(*)
+    integer(c_int32_t) :: returned
+    returned = raw_varying_set(varying, which, layout, steps, rows, cols, address(data))
+  end function
+
+  function c_filter_evaluate(filter, varying, steps, p, y, m, u, n, states, variances, covariances, &
+      predictions, prediction_variances, log_likelihoods) result(returned)
+    type(c_ptr), value :: filter, varying
+    integer(c_int64_t), value :: steps, p, m, n
+    real(c_double), intent(in), optional, target :: y(*), u(*)
+    real(c_double), intent(out), optional, target :: states(*), variances(*), covariances(*), &
+        predictions(*), prediction_variances(*), log_likelihoods(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_evaluate(filter, varying, steps, p, address(y), m, address(u), n, address(states), &
+        address(variances), address(covariances), address(predictions), address(prediction_variances), &
+        address(log_likelihoods))
   end function
 
 end module

@@ -11,6 +11,18 @@ contains
     status = c_filter_keep_history(filter%ptr, int(lag, c_int64_t))
   end function
 
+  integer function dkf_filter_get_history(filter, history) result(status)
+    type(dkf_filter), intent(in) :: filter
+    real(c_double), intent(out) :: history(:)
+    status = c_filter_get_history(filter%ptr, length(history), history)
+  end function
+
+  integer function dkf_filter_set_history(filter, history) result(status)
+    type(dkf_filter), intent(inout) :: filter
+    real(c_double), intent(in) :: history(:)
+    status = c_filter_set_history(filter%ptr, length(history), history)
+  end function
+
   integer function dkf_filter_smooth(filter, trajectory, contents) result(status)
     type(dkf_filter), intent(in) :: filter
     integer, intent(in), optional :: contents

@@ -1,7 +1,7 @@
 # Each example checks its own results, and so is also a test.
 set(examples
-  analysis.c circuit.c classical.c control.c filter.c first.c gdp.c h_infinity.c minimax.c nile.c periodic.c
-  riccati.c tank.c unknown_inputs.c
+  analysis.c circuit.c classical.c control.c filter.c first.c gdp.c h_infinity.c minimax.c navigation.c nile.c
+  periodic.c riccati.c tank.c unknown_inputs.c
   first.f90
   first.py mechanism.py moving.py nile.py recipes.py trapezoid.py)
 

@@ -1,4 +1,4 @@
-/* The examples of docs/filter.md. */
+/* The examples of docs/filter.md, and the gate of docs/loop.md. */
 #include "check.h"
 #include "noise.h"
 
@@ -55,22 +55,18 @@ static void one_shot(void) {
 }
 
 /* Takes a step, but without the reading if it is an outlier. Returns whether the reading was used. */
-static int gated_step(dkf_filter** filter, double y) {
-  const double gate = 10.83; /* chi-squared with 1 degree of freedom exceeds this once in 1000 times */
+static int gated_step(dkf_filter* filter, double y) {
   const double missing = NAN;
-  double innovation = 0;
-  dkf_filter* trial;
-  check(dkf_filter_clone(*filter, &trial));
-  check(dkf_filter_step(trial, 1, &y, 0, NULL));
-  check(dkf_filter_innovation(trial, count_of(trial, DKF_COUNT_INNOVATIONS), &innovation));
-  if (innovation * innovation > gate) {
-    dkf_filter_destroy(trial);
-    check(dkf_filter_step(*filter, 1, &missing, 0, NULL));
-    return 0;
-  }
-  dkf_filter_destroy(*filter);
-  *filter = trial;
-  return 1;
+  double before, after;
+  check(dkf_filter_residual(filter, &before));
+  check(dkf_filter_step(filter, 1, &y, 0, NULL));
+  check(dkf_filter_residual(filter, &after));
+  const double k = (double)count_of(filter, DKF_COUNT_INNOVATIONS);
+  /* Chi-squared with k degrees of freedom exceeds this about once in 1000 times. */
+  if (k == 0 || after - before <= k * pow(1 - 2 / (9 * k) + 3.09 * sqrt(2 / (9 * k)), 3)) return 1;
+  check(dkf_filter_undo(filter));
+  check(dkf_filter_step(filter, 1, &missing, 0, NULL));
+  return 0;
 }
 
 static void gating(const dkf_model* model) {
@@ -79,7 +75,7 @@ static void gating(const dkf_model* model) {
   check(dkf_filter_create(model, &filter));
   for (int k = 1; k <= 40; ++k) {
     const int outlier = k == 25;
-    const int used = gated_step(&filter, 2 * k + 0.3 * normal(&seed) + 9 * outlier);
+    const int used = gated_step(filter, 2 * k + 0.3 * normal(&seed) + 9 * outlier);
     expect("the gate stops the outlier and nothing else", used != outlier);
   }
   dkf_filter_destroy(filter);

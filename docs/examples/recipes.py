@@ -90,6 +90,16 @@ def nonlinear() -> None:
     assert_allclose(f.state, truth, atol=0.1)
 
 
+def regression() -> None:
+    regressors, slopes = np.c_[np.ones(400), random.normal(size=400)], np.cumsum(random.normal(size=400))
+    y = 5 + regressors[:, 1] * slopes * np.sqrt(1e-3) + 0.1 * random.normal(size=400)
+    f = dkf.Filter(dkf.Model(A=np.eye(2), Q=np.diag([0, 1e-3]), C=regressors[0], R=0.01))
+    fit = f.evaluate(y, varying=dict(C=regressors))
+    surprises = (y - fit.predictions[:, 0]) / np.sqrt(fit.variances[:, 0])  # 0 while C x is unknown
+    assert_allclose(surprises @ surprises, f.residual)
+    assert abs(surprises.std() - 1) < 0.15 and abs(fit.states[-1, 0] - 5) < 0.03
+
+
 def changing_state() -> None:
     f = dkf.Filter(dkf.Model(A=1, Q=1, C=1, R=1))
     f.step(3)
@@ -100,5 +110,6 @@ def changing_state() -> None:
     assert_allclose(f.variances, [2 / 3, 1])
 
 
-for recipe in constraint, unknown_input, different_rates, correlated_noise, nonlinear, changing_state:
+for recipe in (constraint, unknown_input, different_rates, correlated_noise, nonlinear, regression,
+               changing_state):
     recipe()

@@ -12,10 +12,12 @@
 #include <dkf/boundary.h>
 #include <dkf/control.h>
 #include <dkf/filter.h>
+#include <dkf/loop.h>
 #include <dkf/model.h>
 #include <dkf/riccati.h>
 #include <dkf/robust.h>
 #include <dkf/sampling.h>
 #include <dkf/smoother.h>
+#include <dkf/varying.h>
 
 #endif

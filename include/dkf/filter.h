@@ -105,7 +105,9 @@ enum {
   DKF_COUNT_TUNED_STEPS = 12,       /* on the tuned path, */
   DKF_COUNT_STEADY_STEPS = 13,      /* and by the steady shortcut */
   DKF_COUNT_HISTORY_BYTES = 14,     /* memory that the history holds, its models aside */
-  DKF_COUNT_CAUSALITY_INDEX = 15    /* states less unknown directions (Zhuk 2007) */
+  DKF_COUNT_CAUSALITY_INDEX = 15,   /* states less unknown directions (Zhuk 2007) */
+  DKF_COUNT_LAST_READINGS = 16,     /* p of the last step or observe */
+  DKF_COUNT_HISTORY_ENTRIES = 17    /* entries that dkf_filter_get_history gives; 0 if it gives none */
 };
 
 /* Stores the size or counter `which` in *count. */

@@ -27,6 +27,16 @@ enum { DKF_HISTORY_NONE = 0, DKF_HISTORY_ALL = -1 };
  * it is within the lag. A filter that records takes no steady shortcut, and its steps allocate. */
 dkf_status dkf_filter_keep_history(dkf_filter *filter, int64_t lag);
 
+/* Stores the history as plain numbers (DKF_COUNT_HISTORY_ENTRIES), to be kept beside a checkpoint: the belief
+ * at its start, and the models, data and shifts since. Statuses: DKF_ERR_UNAVAILABLE with no history or under
+ * H-infinity. */
+dkf_status dkf_filter_get_history(const dkf_filter *filter, int64_t count, double *history);
+
+/* Restores what dkf_filter_get_history gave, after the belief, the sums and the lag have been set. It takes
+ * the steps again, and the belief becomes the one that they lead to, which is the same to rounding. Statuses:
+ * as for dkf_filter_get_history. */
+dkf_status dkf_filter_set_history(dkf_filter *filter, int64_t count, const double *history);
+
 /* Creates the estimates, given all data so far, at each time from the start of the history to the present.
  * With a bounded history the first is the fixed-lag estimate. Statuses: DKF_PARTIAL if a direction is unknown
  * at any time, DKF_INACCURATE if a step gave it, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE with no history or

@@ -222,11 +222,7 @@ class Runner {
 }  // namespace
 
 Notices run_many(const Filter& filter, const Batch& batch) {
-  if (!batch.log_likelihoods.empty()) {
-    filter.refuse_under_hinfinity("the log-likelihood");
-    if (filter.inflates())
-      fail(Failure::unavailable, "the log-likelihood has no meaning under H-infinity with a finite gamma");
-  }
+  if (!batch.log_likelihoods.empty()) require_log_likelihoods(filter);
   Runner runner(filter, batch);
   Group left(static_cast<std::size_t>(batch.series));
   std::iota(left.begin(), left.end(), Index{0});

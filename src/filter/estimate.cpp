@@ -23,7 +23,9 @@ inline void store_plain(const Resolved& belief, const EstimateOut& out) {
   }
 }
 
-Notices store_projected(const Resolved& belief, const EstimateOut& out, Workspace& work) {
+}  // namespace
+
+Notices store_resolved(const Resolved& belief, const EstimateOut& out, Workspace& work) {
   if (belief.N.cols() == 0) {
     store_plain(belief, out);
     return {false, belief.doubtful};
@@ -42,8 +44,6 @@ Notices store_projected(const Resolved& belief, const EstimateOut& out, Workspac
   return {true, belief.doubtful};
 }
 
-}  // namespace
-
 MatrixView unknown_basis(const Resolved& belief, Workspace& work) {
   const MatrixView basis = work.copy_of(belief.N);
   orthonormalize(basis);
@@ -54,7 +54,7 @@ Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   const Belief& belief = filter.belief();
   if (belief.N.cols() + belief.weak.count() > 0) {
     return with_resolved(filter, [&](const Resolved& resolved, Workspace& work) {
-      return store_projected(resolved, out, work);
+      return store_resolved(resolved, out, work);
     });
   }
   store_plain({belief.mean, belief.L, {}}, out);
@@ -64,6 +64,18 @@ Notices store_estimate(const Filter& filter, const EstimateOut& out) {
 Index unknown_count(const Filter& filter) {
   if (!filter.belief().weak.has_free()) return filter.belief().N.cols();
   return with_resolved(filter, [](const Resolved& resolved, Workspace&) { return resolved.N.cols(); });
+}
+
+void require_log_likelihoods(const Filter& filter) {
+  filter.refuse_under_hinfinity("the log-likelihood");
+  if (filter.inflates())
+    fail(Failure::unavailable, "the log-likelihood has no meaning under H-infinity with a finite gamma");
+}
+
+double weak_log_likelihood(const Filter& filter) {
+  if (filter.belief().weak.count() == 0) return 0.0;
+  return filter.with_scratch(
+      [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).log_jacobian; });
 }
 
 LogLikelihood log_likelihood(const Filter& filter) {

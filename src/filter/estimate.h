@@ -13,6 +13,7 @@ struct EstimateOut {
   MatrixView covariance{};
 };
 Notices store_estimate(const Filter& filter, const EstimateOut& out);
+Notices store_resolved(const Resolved& belief, const EstimateOut& out, Workspace& work);
 
 // Calls use(resolved belief, workspace).
 template <class Use>
@@ -29,5 +30,9 @@ struct LogLikelihood {
 };
 // The sum so far, with the share of the directions that are still weak.
 LogLikelihood log_likelihood(const Filter& filter);
+// That share alone.
+double weak_log_likelihood(const Filter& filter);
+// Refuses a filter whose next steps have no log-likelihood.
+void require_log_likelihoods(const Filter& filter);
 
 }  // namespace dkf

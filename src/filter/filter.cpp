@@ -6,16 +6,23 @@
 namespace dkf {
 namespace {
 
-inline void add_to(Sums& sums, const Outcome& outcome, bool advances) {
-  const double residual = sums.residual + outcome.squares;
-  if (!std::isfinite(residual))
+constexpr const char* no_last_step =
+    "the filter keeps only its last step or observe, and has taken none since its start, the last undo, or "
+    "the model that added d to its state";
+
+inline void add_up(const Sums& before, const Outcome& outcome, bool advances, Sums& after) {
+  const Index innovations = outcome.innovation.rows();
+  after.residual = before.residual + outcome.squares;
+  if (!std::isfinite(after.residual))
     fail(Failure::overflow, "the step overflowed: the residual is beyond the range of a double");
-  sums.time += advances ? 1 : 0;
-  sums.residual = residual;
-  sums.degrees_of_freedom += outcome.innovation.rows();
-  sums.log_likelihood += log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows());
-  sums.inaccurate |= outcome.inaccurate;
-  ++sums.paths[static_cast<std::size_t>(outcome.path)];
+  after.time = before.time + (advances ? 1 : 0);
+  after.degrees_of_freedom = before.degrees_of_freedom + innovations;
+  after.log_likelihood =
+      before.log_likelihood + log_density(outcome.log_constant, outcome.squares, innovations);
+  after.under_hinfinity = before.under_hinfinity;
+  after.inaccurate = before.inaccurate || outcome.inaccurate;
+  for (std::size_t path = 0; path < after.paths.size(); ++path)
+    after.paths[path] = before.paths[path] + (path == static_cast<std::size_t>(outcome.path) ? 1 : 0);
 }
 
 }  // namespace
@@ -24,26 +31,41 @@ Filter::Filter(const Model& model) : stepper_(model, &kernels::best(), work_) {
   reset(no_prior(shape().x_before, shape().d_before));
 }
 
-Filter::Filter(const Filter& other, bool with_history)
+Filter::Filter(const Filter& other, bool with_history, const std::scoped_lock<std::mutex>& /*lock*/)
     : stepper_(other.stepper_),
-      states_{other.state(), {}},
       steady_(other.steady_),
       allow_steady_(other.allow_steady_),
       history_(with_history ? other.history_ : std::nullopt),
       signal_(other.signal_) {
-  reserve(shape(), belief().states());
+  reserve(model(), other.belief().states());
+  *present_ = *other.present_;
+  if (!with_history || other.last_.kind == Last::nothing) return;
+  *previous_ = *other.previous_;
+  last_ = other.last_;
+  gaps_ = other.gaps_;
+  displaced_ = other.displaced_;
 }
 
-void Filter::reserve(const Shape& shape, Index states) {
+void Filter::reserve(const Model& model, Index states) {
+  const Shape shape = model.shape();
+  displaced_.reserve_for(model);
   if (!reserves_ahead(shape)) return;
   states = std::max({states, shape.before(), shape.after()});
   stepper_.reserve(shape, states, work_);
   steady_.reserve(shape, states);
-  saved_steady_.reserve(shape, states);
-  for (State* each : {&state(), &spare(), &saved_}) {
-    Stepper::reserve(shape, states, each->outcome);
-    each->inflation.reserve(states);
-  }
+  saved_.steady.reserve(shape, states);
+  for (Matrix* each : {&gaps_, &saved_.gaps}) each->reserve(shape.readings);
+  for (State& each : states_) Stepper::reserve(shape, states, each.outcome);
+  if (signal_) reserve_inflations(states);
+  Stepper::reserve(shape, states, trial_outcome_);
+  // With S a prediction may take the readings for further states.
+  if (model.has(Part::S)) trial_outcome_.belief.reserve(states + shape.readings);
+  trial_belief_.reserve(states);
+}
+
+void Filter::reserve_inflations(Index states) {
+  if (!reserves_ahead(shape())) return;
+  for (State& each : states_) each.inflation.reserve(std::max({states, shape().before(), shape().after()}));
 }
 
 void Filter::reset(ConstVector x0, ConstMatrixView P0) { reset(prior(x0, P0, shape().d_before, work_)); }
@@ -53,7 +75,7 @@ Progress Filter::progress() const {
 }
 
 void Filter::resume(const Progress& progress) {
-  reserve(shape(), progress.belief.states());
+  reserve(model(), progress.belief.states());
   State& next = spare();
   next.outcome.belief = progress.belief;
   next.outcome.innovation.reshape(0, 1);
@@ -64,26 +86,45 @@ void Filter::resume(const Progress& progress) {
   next.model_is_new = false;
   if (history_) History(history_->lag(), progress.sums.time, progress.belief).swap(*history_);
   steady_.forget();
-  present_ = 1 - present_;
+  rotate();
+  last_ = {};
 }
 
 void Filter::set_model(const Model& model) {
   const System::Change change = stepper_.system().prepare(model, work_);
-  if (change.resized) reserve(model.shape(), belief().states());
+  if (change.resized) reserve(model, belief().states());
   if (model.has(Part::G) && belief().unknown_inputs == 0 && model[Part::G].cols() > 0) {
     Model widening = sensor_model(Matrix(0, belief().states()), {});
     widening.define(Part::H, 0, model[Part::G].cols());
     Stepper stepper(widening, nullptr, work_);
     observe_by(stepper, {}, {}, Inflation::as_before);
+    last_ = {};
+  }
+  if (change.parts.any()) {
+    keep_displaced(change.parts);
+    forget_steady();
   }
   stepper_.replace_model(model, change);
-  if (change.parts.any()) steady_.forget();
-  state().model_is_new = true;
+  present_->model_is_new = previous_->model_is_new = true;
+}
+
+inline void Filter::keep_displaced(Parts changed) noexcept {
+  if (last_.kind == Last::nothing) return;
+  changed.for_each([&](Part part) {
+    if (!last_.displaced.any_of(part)) displaced_.take(part, model());
+  });
+  last_.displaced.add(changed);
+}
+
+// After an undo as well.
+inline void Filter::forget_steady() {
+  steady_.forget();
+  last_.watch = {};
 }
 
 void Filter::allow_steady(bool allow) {
   allow_steady_ = allow;
-  if (!allow) steady_.forget();
+  if (!allow) forget_steady();
 }
 
 void Filter::set_kernels(const kernels::Set* kernels) { stepper_.set_kernels(kernels); }
@@ -93,13 +134,16 @@ void Filter::keep_history(Index lag) {
     history_.reset();
     return;
   }
+  if (history_ && history_->lag() == lag) return;
   if (!history_) history_.emplace(lag, sums().time, state().outcome.belief);
   history_->set_lag(lag);
+  last_.undoable = false;
   steady_.forget();
 }
 
 void Filter::set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W) {
   spare_signal_.set(gamma, Lz, W, work_);
+  reserve_inflations(belief().states());
   if (signal_) {
     std::swap(*signal_, spare_signal_);
   } else {
@@ -110,7 +154,7 @@ void Filter::set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W) {
 
 void Filter::set_gamma(double gamma) {
   if (signal_) signal_->set_gamma(gamma);
-  if (inflates()) steady_.forget();
+  if (inflates()) forget_steady();
 }
 
 const History& Filter::history() const {
@@ -142,14 +186,17 @@ inline Data Filter::pack(const Shape& shape, ConstVector y, ConstVector u, bool 
 }
 
 inline bool Filter::try_steady_step(const Data& data) {
-  State& present = state();
-  Outcome& next = spare().outcome;
+  const State& present = *present_;
+  State& next = *spare_;
+  if (steady_steps_ < 2) next = present;
   const kernels::Set* set = stepper_.kernels();
-  if (!steady_.step(set != nullptr ? *set : kernels::plain, present.outcome.belief, data, next)) return false;
-  add_to(present.sums, next, true);
-  present.outcome.belief.mean.swap(next.belief.mean);
-  present.outcome.innovation.swap(next.innovation);
-  present.model_is_new = false;
+  if (!steady_.step(set != nullptr ? *set : kernels::plain, present.outcome.belief, data, next.outcome))
+    return false;
+  add_up(present.sums, next.outcome, true, next.sums);
+  next.model_is_new = false;
+  rotate();
+  ++steady_steps_;
+  last_ = {Last::step, true, false, {}, data.y.size(), steady_.watch()};
   return true;
 }
 
@@ -177,8 +224,9 @@ void Filter::full_step(const Data& data, Matrix* response) {
   if (extras.checked) extras.response = {};
   finish(true, inflates());
   if (response != nullptr) response->assign(extras.response);
-  if (watched) steady_.watch(before, outcome, extras.response, work_);
-  commit(true, stepper_.system(), data, extras.link);
+  const Steady::Watch watch = steady_.watch();
+  if (watched) steady_.look(before, outcome, extras.response, work_);
+  commit(true, stepper_.system(), data, extras.link, watch);
   if (!watched) steady_.forget();
 }
 
@@ -188,7 +236,11 @@ Notices Filter::observe(ConstVector y, ConstVector u) {
 
 Notices Filter::observe(const Model& sensors, ConstVector y) {
   Stepper stepper(sensors, stepper_.kernels(), work_);
-  return observe_by(stepper, y, {}, Inflation::by_signal);
+  displaced_.reserve_for(sensors);
+  const Notices notices = observe_by(stepper, y, {}, Inflation::by_signal);
+  displaced_ = sensors;
+  for (const Part part : all_parts) last_.displaced.add(part);
+  return notices;
 }
 
 // It starts from the belief before any inflation, so that z(k) does not count twice.
@@ -201,7 +253,7 @@ Notices Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Infla
   Extras extras{history_.has_value()};
   stepper.observe(before, data, stepper_, spare().outcome, extras, work_);
   finish(false, inflates() && (inflation == Inflation::by_signal || state().inflated));
-  commit(false, system, data, extras.link);
+  commit(false, system, data, extras.link, steady_.watch());
   steady_.forget();
   return {false, last_outcome().inaccurate};
 }
@@ -209,8 +261,7 @@ Notices Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Infla
 // Completes the spare state around its outcome.
 inline void Filter::finish(bool advances, bool inflate) {
   State& next = spare();
-  next.sums = sums();
-  add_to(next.sums, next.outcome, advances);
+  add_up(sums(), next.outcome, advances, next.sums);
   next.model_is_new = !advances && state().model_is_new;
   next.inflated = inflate;
   if (!inflate) return;
@@ -218,27 +269,104 @@ inline void Filter::finish(bool advances, bool inflate) {
   next.sums.under_hinfinity = true;
 }
 
-inline void Filter::commit(bool advances, System& system, const Data& data, const Link& link) {
+inline void Filter::commit(bool advances, System& system, const Data& data, const Link& link,
+                           Steady::Watch watch) {
+  if (data.missing > 0) gaps_.reserve(data.y.size());
   if (history_) history_->append(advances, system.snapshot(), data, spare().outcome.belief, link);
-  present_ = 1 - present_;
+  if (data.missing > 0) gaps_.assign(as_column(data.y));
+  rotate();
+  last_ = {advances ? Last::step : Last::observe, true, data.missing > 0, {}, data.y.size(), watch};
 }
 
-Filter::Transaction::Transaction(Filter& filter) : filter_(filter) {
-  filter.saved_ = filter.state();
-  filter.saved_steady_ = filter.steady_;
-  if (!filter.history_) return;
-  records_ = filter.history_->records().size();
-  if (filter.history_->lag() != History::unbounded) bounded_history_ = filter.history_;
+void Filter::undo() {
+  if (!last_.undoable) {
+    fail(Failure::unavailable, "there is nothing to undo: ",
+         last_.kind != Last::nothing ? "a shift or a change of the lag has followed the last step or observe"
+                                     : no_last_step);
+  }
+  if (history_) history_->take_back();
+  std::swap(present_, previous_);
+  steady_.resume(last_.watch);
+  steady_steps_ = 0;
+  last_ = {};
 }
 
+void Filter::shift(ConstVector dx) {
+  const Workspace::Frame frame(work_);
+  State& present = state();
+  const auto shifted = [&](const Belief& belief) {
+    const MatrixView mean = work_.copy_of(belief.mean);
+    add(1.0, as_column(dx), mean);
+    if (!all_finite(mean)) fail(Failure::overflow, "dx takes the state beyond the range of a double");
+    return mean;
+  };
+  const ConstMatrixView plain = shifted(present.outcome.belief);
+  const ConstMatrixView inflated = present.inflated ? shifted(present.inflation) : plain;
+  if (history_) {
+    Belief after = present.outcome.belief;
+    copy(plain, after.mean);
+    history_->append_shift(dx, after);
+  }
+  copy(plain, present.outcome.belief.mean);
+  if (present.inflated) copy(inflated, present.inflation.mean);
+  last_.undoable = false;
+}
+
+void Filter::require_last_step() const {
+  if (last_.kind == Last::nothing) fail(Failure::unavailable, "there is no gain: ", no_last_step);
+}
+
+Filter::LastStep Filter::last_step() const {
+  require_last_step();
+  const bool advances = last_.kind == Last::step;
+  LastStep last{advances,
+                advances ? previous_->belief() : previous_->outcome.belief,
+                previous_->sums.time,
+                previous_->model_is_new,
+                last_.gaps ? gaps_.view() : ConstMatrixView(),
+                std::nullopt};
+  if (last_.displaced.any()) last.model = model();
+  last_.displaced.for_each([&](Part part) { last.model->take(part, displaced_); });
+  return last;
+}
+
+Filter::Transaction::Transaction(Filter& filter, bool with_models) : filter_(filter) {
+  Saved& saved = filter.saved_;
+  *saved.present = filter.state();
+  saved.steady = filter.steady_;
+  saved.last = filter.last_;
+  if (with_models) {
+    model_ = filter.model();
+    displaced_ = filter.displaced_;
+  }
+  if (filter.history_) {
+    records_ = filter.history_->records().size();
+    if (filter.history_->lag() != History::unbounded) bounded_history_ = filter.history_;
+  }
+  std::swap(saved.previous, filter.previous_);
+  saved.gaps.swap(filter.gaps_);
+  filter.steady_steps_ = 0;
+}
+
+// The first model has been in use, so there is room for it and it passes its checks.
 Filter::Transaction::~Transaction() {
   if (kept_) return;
-  std::swap(filter_.state(), filter_.saved_);
-  std::swap(filter_.steady_, filter_.saved_steady_);
+  Filter& filter = filter_;
+  Saved& saved = filter.saved_;
+  std::swap(filter.present_, saved.present);
+  std::swap(filter.previous_, saved.previous);
+  std::swap(filter.steady_, saved.steady);
+  filter.gaps_.swap(saved.gaps);
+  filter.last_ = saved.last;
+  filter.steady_steps_ = 0;
+  if (model_) {
+    filter.stepper_.replace_model(*model_, filter.stepper_.system().prepare(*model_, filter.work_));
+    filter.displaced_ = displaced_;
+  }
   if (bounded_history_) {
-    filter_.history_->swap(*bounded_history_);
-  } else if (filter_.history_) {
-    filter_.history_->truncate(records_);
+    filter.history_->swap(*bounded_history_);
+  } else if (filter.history_) {
+    filter.history_->truncate(records_);
   }
 }
 

@@ -1,6 +1,7 @@
 // The filter: a belief, the sums that go with it, and its options.
 //
-// Every change is made in a spare copy and swapped in last, so a call that fails has changed nothing.
+// Every change is made in a spare state, which takes the place of the present one last, so a call that fails
+// has changed nothing. The state that it replaced is kept for an undo.
 #pragma once
 
 #include <mutex>
@@ -45,7 +46,9 @@ class Filter {
  public:
   explicit Filter(const Model& model);
   Filter(const Filter& other) : Filter(other, true) {}
-  Filter(const Filter& other, bool with_history);
+  // Without its history it also has no last step.
+  Filter(const Filter& other, bool with_history)
+      : Filter(other, with_history, std::scoped_lock(other.scratch_mutex_)) {}
   Filter& operator=(const Filter&) = delete;
   ~Filter() = default;
 
@@ -68,10 +71,18 @@ class Filter {
   // By the sensors of another model.
   Notices observe(const Model& sensors, ConstVector y);
 
-  // Undoes, when it ends, all steps since it began, unless they are kept.
+  // Takes back the last step or observe.
+  void undo();
+  // dx is finite, and has an entry for each state.
+  void shift(ConstVector dx);
+  // With a filter that has a history too, and the same belief.
+  void swap_history(Filter& other) noexcept { history_->swap(*other.history_); }
+
+  // Takes back, when it ends, all steps since it began, unless they are kept. There must be one at least.
   class Transaction {
    public:
-    explicit Transaction(Filter& filter);
+    // `with_models` extends that to changes of the model.
+    Transaction(Filter& filter, bool with_models);
     Transaction(const Transaction&) = delete;
     Transaction& operator=(const Transaction&) = delete;
     ~Transaction();
@@ -79,18 +90,33 @@ class Filter {
 
    private:
     Filter& filter_;
+    std::optional<Model> model_;
+    Model displaced_;
     std::optional<History> bounded_history_;
     std::size_t records_ = 0;
     bool kept_ = false;
   };
 
-  [[nodiscard]] const Belief& belief() const {
-    return state().inflated ? state().inflation : state().outcome.belief;
-  }
+  // What it takes to repeat the last step or observe.
+  struct LastStep {
+    bool advances;
+    const Belief& before;
+    Index time;
+    bool model_was_new;
+    ConstMatrixView gaps;        // its y if a reading was missing, and else empty
+    std::optional<Model> model;  // unless it is the one in use
+  };
+  void require_last_step() const;
+  [[nodiscard]] LastStep last_step() const;
+  [[nodiscard]] Index last_readings() const { return last_.readings; }
+
+  [[nodiscard]] const Belief& belief() const { return state().belief(); }
   [[nodiscard]] const Outcome& last_outcome() const { return state().outcome; }
   [[nodiscard]] const Sums& sums() const { return state().sums; }
   [[nodiscard]] const Model& model() const { return stepper_.system().model(); }
   [[nodiscard]] const Shape& shape() const { return stepper_.system().shape(); }
+  [[nodiscard]] bool model_is_new() const { return state().model_is_new; }
+  [[nodiscard]] const kernels::Set* kernels() const { return stepper_.kernels(); }
   [[nodiscard]] bool has_history() const { return history_.has_value(); }
   [[nodiscard]] Index history_bytes() const { return history_ ? history_->bytes() : 0; }
   [[nodiscard]] bool inflates() const { return signal_ && signal_->inflates(); }
@@ -107,6 +133,20 @@ class Filter {
     return use(work_);
   }
 
+  // What a query needs to take steps that leave no trace. The stepper's plans are only a cache.
+  struct Trial {
+    Stepper& stepper;
+    Outcome& outcome;
+    Belief& belief;
+    Workspace& work;
+  };
+  template <class Use>
+  auto with_trial(Use use) const {
+    return with_scratch([&](Workspace& work) {
+      return use(Trial{stepper_, trial_outcome_, trial_belief_, work});
+    });
+  }
+
  private:
   struct State {
     Outcome outcome;
@@ -114,34 +154,73 @@ class Filter {
     bool inflated = false;
     Sums sums;
     bool model_is_new = false;  // set_model was called since the last step
+
+    [[nodiscard]] const Belief& belief() const { return inflated ? inflation : outcome.belief; }
+  };
+  // What led from the previous state to the present one.
+  struct Last {
+    enum Kind : std::uint8_t { nothing, step, observe };
+    Kind kind = nothing;
+    bool undoable = false;
+    bool gaps = false;
+    Parts displaced{};  // of its model, those that are in displaced_ and not in the model in use
+    Index readings = 0;
+    Steady::Watch watch{};  // before it
   };
   enum class Inflation { by_signal, as_before };
 
-  [[nodiscard]] const State& state() const { return states_[present_]; }
-  [[nodiscard]] State& state() { return states_[present_]; }
-  [[nodiscard]] State& spare() { return states_[1 - present_]; }
+  Filter(const Filter& other, bool with_history, const std::scoped_lock<std::mutex>& lock);
 
-  void reserve(const Shape& shape, Index states);
+  [[nodiscard]] const State& state() const { return *present_; }
+  [[nodiscard]] State& state() { return *present_; }
+  // For any use but a steady step.
+  [[nodiscard]] State& spare() {
+    steady_steps_ = 0;
+    return *spare_;
+  }
+  void rotate() { spare_ = std::exchange(previous_, std::exchange(present_, spare_)); }
+
+  void reserve(const Model& model, Index states);
+  void reserve_inflations(Index states);
+  void forget_steady();
+  void keep_displaced(Parts changed) noexcept;
   Data pack(const Shape& shape, ConstVector y, ConstVector u, bool inputs_optional);
   bool try_steady_step(const Data& data);
   [[gnu::noinline]] void full_step(const Data& data, Matrix* response);
   Notices observe_by(Stepper& stepper, ConstVector y, ConstVector u, Inflation inflation);
   void finish(bool advances, bool inflate);
-  void commit(bool advances, System& system, const Data& data, const Link& link);
+  void commit(bool advances, System& system, const Data& data, const Link& link, Steady::Watch watch);
 
   mutable Workspace work_;
   mutable std::mutex scratch_mutex_;
-  Stepper stepper_;
-  std::array<State, 2> states_;
-  std::size_t present_ = 0;
-  State saved_;    // by a Transaction
-  Extras extras_;  // of the step in hand; a member, to spare each step its clearing
+  mutable Stepper stepper_;
+  std::array<State, 5> states_;
+  State* present_ = &std::get<0>(states_);
+  State* previous_ = &std::get<1>(states_);
+  State* spare_ = &std::get<2>(states_);
+  Last last_;
+  Matrix gaps_;
+  Model displaced_;
+  Index steady_steps_ = 0;  // in a row; after two the spare state has the steady covariance too
+  Extras extras_;           // of the step in hand; a member, to spare each step its clearing
   Steady steady_;
-  Steady saved_steady_;
   bool allow_steady_ = true;
   std::optional<History> history_;
   std::optional<Signal> signal_;
   Signal spare_signal_;
+
+  // By a Transaction.
+  struct Saved {
+    State* present;
+    State* previous;
+    Last last{};
+    Matrix gaps{};
+    Steady steady{};
+  };
+  Saved saved_{&std::get<3>(states_), &std::get<4>(states_)};
+
+  mutable Outcome trial_outcome_;
+  mutable Belief trial_belief_;
 };
 
 // What the log-likelihood gains from a step with these whitened innovations.

@@ -3,6 +3,31 @@
 #include "linalg/dense.h"
 
 namespace dkf {
+namespace {
+
+// For the state x + s in place of x, the readings grow by [C H] s, and a step has E s as one more input.
+void restate_after_shift(ConstMatrixView s, Event& event) {
+  using enum Part;
+  const Model& model = *event.model;
+  const Shape shape = model.shape();
+  const MatrixView y = as_column(Vector(event.data).part(0, shape.readings));
+  add_times(model[C], s, y);
+  if (model.has(H)) add_times(model[H], s.row_range(shape.x_after, shape.d_after), y);
+  if (!event.advances) return;
+  Model wider = model;
+  for (const auto& [part, rows] : {std::pair{B, shape.equations}, {D, shape.readings}}) {
+    const MatrixView inputs = wider.define(part, rows, shape.inputs + 1);
+    fill(inputs, 0.0);
+    if (model.has(part)) copy(model[part], inputs.col_range(0, shape.inputs));
+    if (part != B) continue;
+    const MatrixView last = inputs.col_range(shape.inputs, 1);
+    model.has(E) ? add_times(model[E], s, last) : copy(s.row_range(0, rows), last);
+  }
+  event.model = std::make_shared<const Model>(std::move(wider));
+  event.data.push_back(1.0);
+}
+
+}  // namespace
 
 std::shared_ptr<double> Arena::take(Index size, Index records) {
   constexpr Index largest_chunk = Index{1} << 23;
@@ -14,14 +39,14 @@ std::shared_ptr<double> Arena::take(Index size, Index records) {
   return {chunk_, chunk_->data() + std::exchange(used_, used_ + size)};
 }
 
-Record::Record(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
+Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
                const Link& link, Arena& arena, Index records)
     : model_(std::move(model)),
       unknown_inputs_(static_cast<std::int32_t>(after.unknown_inputs)),
-      advances_(advances) {
-  const std::array<ConstMatrixView, 9> parts{
-      as_column(data.packed), after.mean, after.L, after.weak.W, after.N, link.offset, link.J, link.U,
-      link.directions};
+      kind_(kind) {
+  const std::array<ConstMatrixView, 11> parts{
+      as_column(data.packed), after.mean,     after.L,    after.weak.W, after.N, link.offset, link.J, link.U,
+      link.directions,        after.rounding, after.drift};
   const Index packed = after.weak.packed_size();
   Index total = packed;
   for (const ConstMatrixView part : parts) total += part.rows() * part.cols();
@@ -51,8 +76,13 @@ ConstMatrixView Record::loading() const {
 
 Weak Record::weak() const {
   Weak result;
-  result.unpack(mean().rows(), part(9).col(0));
+  result.unpack(mean().rows(), part(11).col(0));
   return result;
+}
+
+Belief Record::belief() const {
+  return {Matrix(mean()),           Matrix(L()), Matrix(N()),     Matrix(part(9)), unknown_inputs_,
+          is_lower_triangular(L()), weak(),      Matrix(part(10))};
 }
 
 Index Record::bytes() const {
@@ -65,19 +95,53 @@ History::History(Index lag, Index time, const Belief& belief) : lag_(lag), first
   append(false, nullptr, {}, belief, {});
 }
 
+void History::expire() noexcept {
+  for (; lag_ != unbounded && steps_ > lag_; --steps_, ++first_time_) {
+    ++expired_;
+    while (!records().front().advances()) ++expired_;
+  }
+}
+
+void History::drop_expired() noexcept {
+  for (; expired_ > 0; --expired_) records_.pop_front();
+}
+
 void History::set_lag(Index lag) noexcept {
   lag_ = lag;
-  for (; lag_ != unbounded && steps_ > lag_; --steps_, ++first_time_) {
-    records_.pop_front();
-    while (!records_.front().advances()) records_.pop_front();
-  }
+  expire();
+  drop_expired();
+}
+
+void History::push(Record::Kind kind, std::shared_ptr<const Model> model, const Data& data,
+                   const Belief& after, const Link& link) {
+  records_.emplace_back(kind, std::move(model), data, after, link, arena_, std::ssize(records_));
+  drop_expired();
+  if (kind == Record::Kind::step) ++steps_;
+  expire();
 }
 
 void History::append(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
                      const Link& link) {
-  records_.emplace_back(advances, std::move(model), data, after, link, arena_, std::ssize(records_));
-  if (advances) ++steps_;
-  set_lag(lag_);
+  push(advances ? Record::Kind::step : Record::Kind::observe, std::move(model), data, after, link);
+}
+
+void History::append_shift(ConstVector dx, const Belief& after) {
+  const Index n = after.states();
+  const Index gaussian = n + after.weak.count();
+  const Index latents = gaussian + after.N.cols();
+  const Matrix same = Matrix::identity(latents);
+  const Matrix offset(latents, 1);
+  push(Record::Kind::shift, std::make_shared<const Model>(sensor_model(Matrix(0, after.x_count()), {})),
+       {{}, dx}, after,
+       {offset, same.view().col_range(0, gaussian), same.view().col_range(0, 0),
+        same.block(n, gaussian, latents - n, after.N.cols())});
+}
+
+void History::take_back() noexcept {
+  truncate(records_.size() - 1);
+  if (std::exchange(expired_, 0) == 0) return;
+  ++steps_;
+  --first_time_;
 }
 
 void History::truncate(std::size_t size) noexcept {
@@ -86,6 +150,7 @@ void History::truncate(std::size_t size) noexcept {
 
 void History::swap(History& other) noexcept {
   records_.swap(other.records_);
+  std::swap(expired_, other.expired_);
   std::swap(lag_, other.lag_);
   std::swap(first_time_, other.first_time_);
   std::swap(steps_, other.steps_);
@@ -93,23 +158,38 @@ void History::swap(History& other) noexcept {
 
 Index History::bytes() const {
   Index total = 0;
-  for (const Record& record : records_) total += record.bytes();
+  for (const Record& record : records()) total += record.bytes();
   return total;
 }
 
 Belief History::first_belief() const {
-  const Record& first = records_.front();
-  return {
-      Matrix(first.mean()),           Matrix(first.L()), Matrix(first.N()), Matrix(), first.unknown_inputs(),
-      is_lower_triangular(first.L()), first.weak()};
+  const Records all = records();
+  Belief belief = all.front().belief();
+  belief.rounding = belief.drift = Matrix();
+  for (auto record = all.begin() + 1; record != all.end() && !record->advances(); ++record) {
+    if (record->kind() == Record::Kind::shift)
+      add(1.0, as_column(record->data().part(0, belief.states())), belief.mean);
+  }
+  return belief;
 }
 
 std::vector<Event> History::events() const {
+  const Records all = records();
   std::vector<Event> result;
-  result.reserve(records_.size() - 1);
-  for (auto record = records_.begin() + 1; record != records_.end(); ++record) {
-    result.push_back({record->advances(), record->model(), {record->data().begin(), record->data().end()}});
+  result.reserve(all.size() - 1);
+  Matrix later;  // the sum of the shifts between this record and the next step
+  for (auto record = all.end() - 1; record != all.begin(); --record) {
+    const ConstVector data = record->data();
+    if (record->kind() == Record::Kind::shift) {
+      if (later.empty()) later.reset(data.size(), 1);
+      add(1.0, as_column(data), later.view().row_range(0, data.size()));
+      continue;
+    }
+    result.push_back({record->advances(), record->model(), {data.begin(), data.end()}});
+    if (!later.empty()) restate_after_shift(later, result.back());
+    if (record->advances()) later = Matrix();
   }
+  std::reverse(result.begin(), result.end());
   return result;
 }
 

@@ -1,5 +1,5 @@
-// What a filter keeps of its past for smoothing: after each step and observe, the data, the belief and the
-// link.
+// What a filter keeps of its past for smoothing: after each step, observe and shift, the data, the belief and
+// the link.
 #pragma once
 
 #include <array>
@@ -28,15 +28,20 @@ class Arena {
   Index used_ = 0;
 };
 
-// All the matrices of one step or observe, side by side.
+// All the matrices of one step, observe or shift, side by side.
 class Record {
  public:
-  Record(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
+  // A shift is an observe of no readings, whose link is the identity and whose mean has moved.
+  enum class Kind : std::uint8_t { step, observe, shift };
+
+  Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
          const Link& link, Arena& arena, Index records);
 
-  [[nodiscard]] bool advances() const { return advances_; }
+  [[nodiscard]] Kind kind() const { return kind_; }
+  [[nodiscard]] bool advances() const { return kind_ == Kind::step; }
   [[nodiscard]] const std::shared_ptr<const Model>& model() const { return model_; }
-  [[nodiscard]] ConstVector data() const { return part(0).col(0); }  // y, with NaN where missing, and u
+  // y, with NaN where missing, and u. For a shift it is what was added to the mean.
+  [[nodiscard]] ConstVector data() const { return part(0).col(0); }
   [[nodiscard]] ConstMatrixView mean() const { return part(1); }
   [[nodiscard]] ConstMatrixView L() const { return part(2); }
   [[nodiscard]] ConstMatrixView N() const { return part(4); }
@@ -44,6 +49,7 @@ class Record {
   [[nodiscard]] ConstMatrixView loading() const;  // [L W N]
   [[nodiscard]] Link link() const { return {part(5), part(6), part(7), part(8)}; }
   [[nodiscard]] Weak weak() const;
+  [[nodiscard]] Belief belief() const;
   [[nodiscard]] Index unknown_inputs() const { return unknown_inputs_; }
   [[nodiscard]] Index bytes() const;
 
@@ -56,14 +62,30 @@ class Record {
   };
   std::shared_ptr<const Model> model_;
   std::shared_ptr<double> values_;  // never changed, so copies of a history share them
-  std::array<Size, 10> sizes_{};
+  std::array<Size, 12> sizes_{};
   std::int32_t unknown_inputs_;
-  bool advances_;
+  Kind kind_;
 };
 
 class History {
  public:
   static constexpr Index unbounded = -1;
+
+  class Records {
+   public:
+    using Iterator = std::deque<Record>::const_iterator;
+    Records(Iterator begin, Iterator end) : begin_(begin), end_(end) {}
+    [[nodiscard]] Iterator begin() const { return begin_; }
+    [[nodiscard]] Iterator end() const { return end_; }
+    [[nodiscard]] const Record& front() const { return *begin_; }
+    [[nodiscard]] const Record& back() const { return *(end_ - 1); }
+    [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }
+    const Record& operator[](std::size_t index) const { return begin_[static_cast<Index>(index)]; }
+
+   private:
+    Iterator begin_;
+    Iterator end_;
+  };
 
   // Starts at `time`, and keeps the last `lag` steps.
   History(Index lag, Index time, const Belief& belief);
@@ -73,24 +95,34 @@ class History {
   // If this fails, nothing has changed.
   void append(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
               const Link& link);
+  void append_shift(ConstVector dx, const Belief& after);
+  // Takes back the last append, with the records that it pushed beyond the lag.
+  void take_back() noexcept;
   // Takes back the latest records of an unbounded history.
   void truncate(std::size_t size) noexcept;
 
   void swap(History& other) noexcept;
 
   // Only the belief of the first record counts.
-  [[nodiscard]] const std::deque<Record>& records() const { return records_; }
+  [[nodiscard]] Records records() const { return {records_.begin() + expired_, records_.end()}; }
   [[nodiscard]] Index first_time() const { return first_time_; }
   [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] Index bytes() const;
 
-  // The problem that the history poses, for a solver that starts afresh.
+  // The problem that the history poses, for a solver that starts afresh. Its state at each time
+  // includes the shifts of that time.
   [[nodiscard]] Belief first_belief() const;
   [[nodiscard]] std::vector<Event> events() const;
 
  private:
+  void push(Record::Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
+            const Link& link);
+  void expire() noexcept;
+  void drop_expired() noexcept;
+
   Arena arena_;
   std::deque<Record> records_;
+  Index expired_ = 0;  // the first so many are beyond the lag, and are held only for take_back()
   Index lag_;
   Index first_time_;
   Index steps_ = 0;

@@ -39,12 +39,8 @@ class Trial {
         zeros_(static_cast<std::size_t>(std::max(filter.shape().readings, filter.shape().inputs))),
         steps_(steps),
         observe_first_(observe_first) {
-    const auto clear_data = [](Belief& belief) {
-      fill(belief.mean, 0.0);
-      if (belief.weak.rank() > 0) fill(belief.weak.rows.view().row_range(belief.weak.count(), 1), 0.0);
-    };
-    clear_data(start_.belief);
-    if (start_.inflated) clear_data(*start_.inflated);
+    start_.belief.clear_data();
+    if (start_.inflated) start_.inflated->clear_data();
   }
 
   // Calls look(filter) after each estimate.

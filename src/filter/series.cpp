@@ -1,34 +1,60 @@
 #include "filter/series.h"
 
 #include "filter/estimate.h"
+#include "filter/prediction.h"
 #include "linalg/error.h"
 
 namespace dkf {
+namespace {
+
+// The part of an output that belongs to step k, with so many columns.
+MatrixView at(MatrixView series, Index k, Index rows, Index cols) {
+  return series.cols() > 0 ? MatrixView(series.col(k).data(), rows, cols, rows) : MatrixView();
+}
+
+Notices predict_and_step(Filter& filter, ConstMatrixView y, ConstMatrixView u, Index k,
+                         const SeriesOut& out) {
+  Notices notices;
+  const Index p = y.rows();
+  if (out.predictions.cols() + out.prediction_variances.cols() > 0) {
+    check_data(filter.shape(), y.col(k), u.col(k), false);
+    notices = predict(filter, 1, u.col_range(k, 1),
+                      {at(out.predictions, k, p, 1), at(out.prediction_variances, k, p, 1)});
+  }
+  const bool shares = out.log_likelihoods.cols() > 0;
+  const double weak_before = shares ? weak_log_likelihood(filter) : 0.0;
+  notices |= filter.step(y.col(k), u.col(k));
+  if (!shares) return notices;
+  const Outcome& outcome = filter.last_outcome();
+  out.log_likelihoods(0, k) = log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows()) +
+                              (weak_log_likelihood(filter) - weak_before);
+  notices |= log_likelihood(filter).notices;
+  return notices;
+}
+
+}  // namespace
 
 Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
-         const std::function<void(Index)>& before_step) {
-  const Index n = filter.shape().after();
-  const Model first_model = before_step ? filter.model() : Model();
-  Filter::Transaction transaction(filter);
+            const std::function<void(Index)>& before_step) {
+  if (y.cols() == 0) return {};
+  if (out.log_likelihoods.cols() > 0) require_log_likelihoods(filter);
+  Filter::Transaction transaction(filter, before_step != nullptr);
   const bool stores = out.states.cols() + out.variances.cols() + out.covariances.cols() > 0;
+  const bool evaluates =
+      out.predictions.cols() + out.prediction_variances.cols() + out.log_likelihoods.cols() > 0;
   Notices notices;
   Index k = 0;
   try {
     for (; k < y.cols(); ++k) {
       if (before_step) before_step(k);
-      notices |= filter.step(y.col(k), u.col(k));
+      notices |= evaluates ? predict_and_step(filter, y, u, k, out) : filter.step(y.col(k), u.col(k));
       if (!stores) continue;
-      const auto at = [&](MatrixView series, Index cols) {
-        return series.cols() > 0 ? MatrixView(series.col(k).data(), n, cols, n) : MatrixView();
-      };
-      notices |= store_estimate(filter, {at(out.states, 1), at(out.variances, 1), at(out.covariances, n)});
+      const Index n = filter.shape().after();
+      notices |= store_estimate(
+          filter, {at(out.states, k, n, 1), at(out.variances, k, n, 1), at(out.covariances, k, n, n)});
     }
   } catch (const Error& error) {
-    if (before_step) filter.set_model(first_model);
     fail(error.kind(), "step ", k + 1, ": ", error.what());
-  } catch (...) {
-    if (before_step) filter.set_model(first_model);
-    throw;
   }
   transaction.keep();
   return notices;

@@ -12,13 +12,16 @@ struct SeriesOut {
   MatrixView states;
   MatrixView variances;
   MatrixView covariances;
+  MatrixView predictions{};  // of each step's readings, before it
+  MatrixView prediction_variances{};
+  MatrixView log_likelihoods{};  // what each step adds
 };
 
 // Takes all the steps or none. Returns the notices of all steps and outputs.
-// `before_step` gets the number of each step, from 0, and may give the filter another model of the same
-// sizes.
+// `before_step` gets the number of each step, from 0, and may give the filter another model that fits the
+// data and the outputs.
 Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOut& out,
-         const std::function<void(Index)>& before_step = {});
+            const std::function<void(Index)>& before_step = {});
 
 // Series of `steps` columns each, side by side.
 struct Batch {

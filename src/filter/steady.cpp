@@ -56,18 +56,18 @@ Index tiles_in(Index height) { return (height + kernels::mean_tile - 1) / kernel
 }  // namespace
 
 void Steady::reserve(const Shape& shape, Index states) {
-  reference_.reserve(states * states);
+  for (Matrix& reference : references_) reference.reserve(states * states);
   response_.reserve((shape.rows() + states + kernels::mean_tile) * (states + shape.readings + shape.inputs));
 }
 
 // Each tile is one stream through memory. Their order alternates, to start with those that are still cached.
-double Steady::respond_by_tiles(const kernels::Set& set, Index first, const kernels::Mean& mean) {
+double Steady::respond_by_tiles(const kernels::Set& set, Index first, bool upward,
+                                const kernels::Mean& mean) {
   const Index tiles = tiles_in(height_);
   const Index cols = response_.cols() / tiles;
-  upward_ = !upward_;
   double squares = 0.0;
   for (Index i = 0; i < tiles; ++i) {
-    const Index tile = upward_ ? tiles - 1 - i : i;
+    const Index tile = upward ? tiles - 1 - i : i;
     const Index top = tile * kernels::mean_tile;
     const Index rows = std::min(kernels::mean_tile, height_ - top);
     const Index from = std::clamp(top - first, Index{0}, innovations_);
@@ -83,29 +83,32 @@ void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixVi
   const Workspace::Frame frame(work);
   const Belief& after = outcome.belief;
   const Index n = after.states();
-  const Stage stage = std::exchange(stage_, Stage::fresh);
-  waited_ = 0;
+  const auto stage = std::exchange(watch_.stage, Watch::fresh);
+  watch_.waited = 0;
   if (before.weak.count() + after.weak.count() > 0 || before.states() != n || !identical(before.N, after.N))
     return;
   const MatrixView P = work.matrix(n, n);
   kernels::gram(after.L, P);
   const Vector deviation = work.vector(n);
   for (Index i = 0; i < n; ++i) deviation[i] = std::sqrt(P(i, i));
-  const bool still = stage != Stage::fresh && all_finite(P) && unchanged(P, reference_, deviation);
-  reference_.assign(P);
-  stage_ = Stage::comparing;
+  const bool still =
+      stage != Watch::fresh && all_finite(P) && unchanged(P, references_.at(watch_.reference), deviation);
+  watch_.reference ^= 1U;
+  references_.at(watch_.reference).assign(P);
+  watch_.stage = Watch::comparing;
   if (!still) return;
 
   // One more step, which yields the response, and shows that the covariance is not merely periodic.
-  if (stage == Stage::comparing) {
-    stage_ = Stage::confirming;
-    waited_ = window_;
+  if (stage == Watch::comparing) {
+    watch_.stage = Watch::confirming;
+    watch_.waited = watch_.window;
     return;
   }
   innovations_ = outcome.innovation.rows();
-  if (response.cols() == 0 || !forgets(response.block(innovations_, 0, n, n), window_, deviation, work) ||
+  if (response.cols() == 0 ||
+      !forgets(response.block(innovations_, 0, n, n), watch_.window, deviation, work) ||
       !rounding_needs_no_watch(response.block(innovations_, 0, n, n), after, work)) {
-    window_ *= 2;
+    watch_.window *= 2;
     return;
   }
   height_ = kernels::padded(response.rows());
@@ -118,7 +121,7 @@ void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixVi
          response_.block(0, tile * response.cols(), rows, response.cols()));
   }
   log_constant_ = outcome.log_constant;
-  stage_ = Stage::reached;
+  watch_.stage = Watch::reached;
 }
 
 }  // namespace dkf

@@ -14,20 +14,27 @@ namespace dkf {
 
 class Steady {
  public:
+  // How far the covariance has been watched. That of the last step but one can be resumed.
+  struct Watch {
+    enum Stage : std::uint8_t { fresh, comparing, confirming, reached };
+    Stage stage = fresh;
+    std::uint8_t reference = 0;  // which of the two is in use
+    Index window = 8;
+    Index waited = 0;
+  };
+
   void reserve(const Shape& shape, Index states);
 
   // After a gap, a new model, or anything else that moves the covariance.
-  void forget() {
-    stage_ = Stage::fresh;
-    window_ = first_window;
-    waited_ = 0;
-  }
-  [[nodiscard]] bool reached() const { return stage_ == Stage::reached; }
-  [[nodiscard]] bool wants_response() const { return stage_ == Stage::confirming; }
+  void forget() { watch_ = {}; }
+  [[nodiscard]] Watch watch() const { return watch_; }
+  void resume(Watch watch) { watch_ = watch; }
+  [[nodiscard]] bool reached() const { return watch_.stage == Watch::reached; }
+  [[nodiscard]] bool wants_response() const { return watch_.stage == Watch::confirming; }
 
   // Looks at a step that had every reading. `response` is empty unless it was wanted.
-  void watch(const Belief& before, const Outcome& outcome, ConstMatrixView response, Workspace& work) {
-    if (++waited_ >= window_) examine(before, outcome, response, work);
+  void look(const Belief& before, const Outcome& outcome, ConstMatrixView response, Workspace& work) {
+    if (++watch_.waited >= watch_.window) examine(before, outcome, response, work);
   }
 
   // Stores the new mean, the innovation and the sums in `outcome`, but no factor. False on overflow.
@@ -38,7 +45,7 @@ class Steady {
                              outcome.innovation.reshape(innovations_, 1).data()};
     const Index first = height_ - n - innovations_;
     outcome.squares = height_ <= kernels::mean_tile ? set.respond(response_, first, innovations_, mean)
-                                                    : respond_by_tiles(set, first, mean);
+                                                    : respond_by_tiles(set, first, data.time % 2 == 0, mean);
     outcome.log_constant = log_constant_;
     outcome.path = Path::steady;
     outcome.inaccurate = false;
@@ -46,20 +53,14 @@ class Steady {
   }
 
  private:
-  enum class Stage { fresh, comparing, confirming, reached };
-  static constexpr Index first_window = 8;
-
-  double respond_by_tiles(const kernels::Set& set, Index first, const kernels::Mean& mean);
+  double respond_by_tiles(const kernels::Set& set, Index first, bool upward, const kernels::Mean& mean);
   void examine(const Belief& before, const Outcome& outcome, ConstMatrixView response, Workspace& work);
 
-  Stage stage_ = Stage::fresh;
-  Index window_ = first_window;
-  Index waited_ = 0;
-  Matrix reference_;  // the covariance at the start of the window
-  Matrix response_;   // padded to height_, and cut into tiles of rows that stand side by side
+  Watch watch_;
+  std::array<Matrix, 2> references_;  // the covariance at the start of the window, and of the one before
+  Matrix response_;                   // padded to height_, and cut into tiles of rows that stand side by side
   Index height_ = 0;
   Index innovations_ = 0;
-  bool upward_ = false;
   double log_constant_ = 0.0;
 };
 

@@ -56,6 +56,11 @@ struct Belief {
   [[nodiscard]] bool undetermined() const { return N.cols() > 0 || weak.has_free(); }
   [[nodiscard]] Index states() const { return mean.rows(); }
   [[nodiscard]] Index x_count() const { return states() - unknown_inputs; }
+  // Makes the estimate zero, and keeps its covariance.
+  void clear_data() {
+    fill(mean, 0.0);
+    if (weak.rank() > 0) fill(weak.rows.view().row_range(weak.count(), 1), 0.0);
+  }
   // Makes room for any belief with n states.
   void reserve(Index n);
 };

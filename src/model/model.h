@@ -70,6 +70,8 @@ class Model {
   }
   void set(Part part, ConstMatrixView value) { copy(value, define(part, value.rows(), value.cols())); }
   void unset(Part part);
+  // Makes the part what it is in another model.
+  void take(Part part, const Model& other) { other.has(part) ? set(part, other[part]) : unset(part); }
   // Makes room, so that setting the parts of `other` cannot fail.
   void reserve_for(const Model& other);
 
@@ -84,6 +86,11 @@ class Model {
   std::array<Matrix, all_parts.size()> parts_;
   Parts present_;
 };
+
+// target += M x, for a part M of a model, which may be unset. x may have further entries.
+inline void add_times(ConstMatrixView M, ConstMatrixView x, MatrixView target) {
+  for (Index j = 0; j < M.cols(); ++j) add(x(j, 0), M.col_range(j, 1), target);
+}
 
 // A model with these sensors and nothing else to say. R is empty for exact readings.
 Model sensor_model(ConstMatrixView C, ConstMatrixView R);

@@ -47,8 +47,7 @@ System::Change System::prepare(const Model& model, Workspace& work) {
 void System::replace(const Model& model, Change change) noexcept {
   using enum Part;
   if (!change.parts.any()) return;
-  change.parts.for_each(
-      [&](Part part) { model.has(part) ? model_.set(part, model[part]) : model_.unset(part); });
+  change.parts.for_each([&](Part part) { model_.take(part, model); });
   if (change.parts.any_of(Q)) std::swap(noise_.process, next_noise_.process);
   if (change.parts.any_of(R)) std::swap(noise_.sensor, next_noise_.sensor);
   if (change.parts.any_of(Q, R, S)) std::swap(noise_.joint, next_noise_.joint);

@@ -13,7 +13,7 @@ namespace {
 Index readings_of(const Record& record) { return (*record.model())[Part::C].rows(); }
 
 std::vector<Trajectory::Extent> extents_of(const History& history) {
-  const auto& records = history.records();
+  const History::Records records = history.records();
   std::vector<Trajectory::Extent> extents{{records.front().mean().rows(), 0, 0}};
   extents.reserve(static_cast<std::size_t>(history.steps()) + 1);
   for (auto record = records.begin() + 1; record != records.end(); ++record) {
@@ -55,7 +55,7 @@ class BackwardPass {
         contents_(contents),
         latents_(last, contents.covariances || contents.cross, work_) {}
 
-  Trajectory run(const std::deque<Record>& records) && {
+  Trajectory run(const History::Records& records) && {
     Index time = result_.last_time();
     Index readings = result_.extent(time).readings;
     estimate(records.back(), time);
@@ -67,6 +67,8 @@ class BackwardPass {
         store_sensor_noise(*record, state_.col(0), result_.at(time).v.part(readings, readings_of(*record)));
       }
       latents_.go_back(record->link(), work_);
+      if (record->kind() == Record::Kind::shift)
+        add(-1.0, as_column(record->data()), state_.view().row_range(0, record->data().size()));
       if (!record->advances()) continue;
       // Until reduce() the two times share one choice along the unknown directions, as w needs.
       if (contents_.noises)

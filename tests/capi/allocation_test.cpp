@@ -53,19 +53,30 @@ TEST(Allocation, EachMayFailWithoutALeakOrAChange) {
   RecordProperty("failed_allocations", failures);
 }
 
-// The allocations of steps, observes, queries and changes of model, once the filter has taken one step.
+// The allocations of steps, observes, undos, shifts, queries and changes of model, once the filter has taken
+// one step.
 std::int64_t allocations_while_running(const Problem& problem) {
   Filter filter(problem);
   std::vector<Model> models(problem.systems.begin(), problem.systems.end());
   Mat out = Mat::zeros(400, 400);
   double* const a = out.data();
+  const Mat zeros = Mat::zeros(200, 1);
   std::optional<std::int64_t> start;
   for (const auto& [kind, system, y, u] : problem.actions) {
     check(dkf_filter_set_model(filter, models[system]));
-    check((kind == Action::step ? dkf_filter_step : dkf_filter_observe)(filter, y.size(), y.data(), u.size(),
-                                                                        u.data()));
+    const auto take = kind == Action::step ? dkf_filter_step : dkf_filter_observe;
+    check(take(filter, y.size(), y.data(), u.size(), u.data()));
     if (!start) start = heap().allocations;
+    check(dkf_filter_undo(filter));
+    check(take(filter, y.size(), y.data(), u.size(), u.data()));
     const int size = filter.count(DKF_COUNT_STATES);
+    check(dkf_filter_gain(filter, DKF_ROW_MAJOR, size, y.size(), a, 0));
+    check(dkf_filter_shift(filter, size, zeros.data()));
+    const std::int64_t before = heap().allocations;
+    // Further steps may contradict an exact equation, and an error allocates.
+    if (dkf_filter_predict(filter, filter.count(DKF_COUNT_TIME) % 3, u.size(), zeros.data(), y.size(), a,
+                           a + 100, a + 200, 0) < 0)
+      *start += heap().allocations - before;
     check(dkf_filter_state(filter, size, a));
     check(dkf_filter_covariance(filter, size, a, 0));
     check(dkf_filter_variances(filter, size, a));
@@ -104,6 +115,19 @@ TEST(Allocation, NorOnRandomStructure) {
     problem.actions.back().kind = Action::observe;
     make_consistent(problem);
     EXPECT_EQ(allocations_while_running(problem), 0) << seed << " " << describe(traits);
+  }
+}
+
+TEST(Allocation, NorToUndoWithAHistory) {
+  Random random(72);
+  for (const int lag : {int{DKF_HISTORY_ALL}, 2}) {
+    Filter filter(ordinary_system(3, 2, 0, random), {}, lag);
+    for (int k = 0; k < 20; ++k) {
+      for (int steps = 0; steps < 2; ++steps) filter.step(inputs().value);
+      const std::int64_t start = heap().allocations;
+      check(dkf_filter_undo(filter));
+      EXPECT_EQ(heap().allocations, start);
+    }
   }
 }
 

@@ -67,6 +67,7 @@ TEST(Arguments, FunctionsWithoutAStatusTakeAnything) {
   dkf_analysis_destroy(nullptr);
   dkf_lq_destroy(nullptr);
   dkf_continuous_destroy(nullptr);
+  dkf_varying_destroy(nullptr);
   for (const int32_t index : {INT32_MIN, -1, 99, INT32_MAX}) EXPECT_EQ(dkf_kernel(index), nullptr);
   EXPECT_NE(dkf_kernel(0), nullptr);
   EXPECT_STRNE(dkf_version(), "");

@@ -32,6 +32,7 @@ struct World {
   Filter filter;
   Filter robust;  // under H-infinity
   Mat sums;
+  Mat history;
   Trajectory trajectory;
   Boundary boundary;
   Owner<dkf_are, dkf_are_destroy> are;
@@ -39,6 +40,7 @@ struct World {
   Owner<dkf_analysis, dkf_analysis_destroy> analysis;
   Owner<dkf_lq, dkf_lq_destroy> law;
   Owner<dkf_continuous, dkf_continuous_destroy> continuous;
+  Owner<dkf_varying, dkf_varying_destroy> varying;
 };
 
 struct Call {
@@ -51,6 +53,7 @@ std::vector<Call> filter_calls();    // model.h, filter.h and robust.h
 std::vector<Call> smoother_calls();  // smoother.h and boundary.h
 std::vector<Call> steady_calls();    // riccati.h, analysis.h and control.h
 std::vector<Call> sampling_calls();  // sampling.h
+std::vector<Call> loop_calls();      // loop.h and varying.h
 std::vector<Call> all_calls();
 
 // Small inputs that need no allocation at the time of a call.
@@ -61,6 +64,7 @@ struct Inputs {
   Mat R{{2, 1}, {1, 2}};
   Mat C{{1, 0, 0}, {0, 1, 0}};
   Mat N{{1, 0}, {0, 1}, {1, 1}};
+  Mat two_B = N.above(N * 2.0);
   Mat value = column({1, 2});
   Mat half = column({0.5, 1});
 };

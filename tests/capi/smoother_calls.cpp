@@ -23,6 +23,9 @@ int directions(const World& w) { return w.trajectory.count(now, DKF_COUNT_UNKNOW
 std::vector<Call> smoother_calls() {
   return {
       CHANGES(dkf_filter_keep_history, filter(w, a), a.count("lag", 1, may_be_infinite)),
+      READS(dkf_filter_get_history, filter(w, a), a.size("history", w.history.size()), a.out("history")),
+      CHANGES(dkf_filter_set_history, filter(w, a), a.count("history", w.history.size()),
+              a.in("history", w.history)),
       READS(dkf_filter_smooth, filter(w, a), a.constant("contents", everything), result(a)),
       READS(dkf_filter_look_ahead, filter(w, a), a.count("steps", 2), a.size("u", m), a.in("u", w.u),
             a.constant("contents", everything), result(a)),

@@ -50,6 +50,7 @@ World::World(Kind kind)
       filter(running(*this, kind)),
       robust(running(*this, kind)),
       sums(filter.sums()),
+      history(filter.history()),
       trajectory(filter.smooth()),
       boundary(series_problem(system, {}, y, u)) {
   robust.set_hinfinity(50.0, inputs().C);
@@ -60,6 +61,8 @@ World::World(Kind kind)
   analysis.adopt([&](dkf_analysis** out) { return dkf_analyze(Model(system_of(singular)), out); });
   law.adopt([&](dkf_lq** out) { return dkf_lq_solve(stage, 2, out); });
   continuous.adopt([&](dkf_continuous** out) { return dkf_continuous_create(model, out); });
+  varying.adopt(dkf_varying_create);
+  check(dkf_varying_set(varying, DKF_MATRIX_B, DKF_COL_MAJOR, 2, n, m, inputs().two_B.data()));
 }
 
 Mat World::fingerprint() const {
@@ -78,6 +81,12 @@ Mat World::fingerprint() const {
   check(dkf_filter_set_model(fresh, model));
   Filter next = robust.clone();
   Filter plain = filter.clone();
+  Filter varied(system);
+  check(dkf_filter_evaluate(varied, varying, 2, p, y.data(), m, u.data(), n, nullptr, nullptr, nullptr,
+                            nullptr, nullptr, nullptr));
+  Filter undone = filter.clone();
+  dkf_filter_undo(undone);
+  all = all.above(varied.state()).above(support::fingerprint(undone));
   for (Filter* each : {&fresh, &next, &plain}) {
     each->step(row(y, 1), row(u, 1));
     all = all.above(support::fingerprint(*each));
@@ -87,7 +96,7 @@ Mat World::fingerprint() const {
 
 std::vector<Call> all_calls() {
   std::vector<Call> all = filter_calls();
-  for (const auto& more : {smoother_calls(), steady_calls(), sampling_calls()})
+  for (const auto& more : {smoother_calls(), steady_calls(), sampling_calls(), loop_calls()})
     all.insert(all.end(), more.begin(), more.end());
   return all;
 }

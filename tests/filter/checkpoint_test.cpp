@@ -35,6 +35,52 @@ TEST(Checkpoint, ResumesBitForBitWithoutTheShortcut) {
   }
 }
 
+// Part of the way through, a copy takes over by way of the arrays.
+Verdict judge_stored_history(const Case& c, int lag) {
+  Verdict verdict;
+  const Answer answer = solve_densely(c.plain);
+  if (!verdict.admit(answer)) return verdict;
+  const std::vector<Action>& actions = c.shown.actions;
+  Filter filter(c.shown, lag);
+  int system = 0;
+  std::size_t next = 0;
+  for (; next < (2 * actions.size() + 2) / 3; ++next) {
+    filter.take(c.shown, actions[next]);
+    if (actions[next].kind != Action::observe_with) system = actions[next].system;
+  }
+  Filter copy = resumed(filter, Filter::with_system(c.shown, system), true);
+  const Mat history = filter.history();
+  check(dkf_filter_keep_history(copy, lag));
+  check(dkf_filter_set_history(copy, history.size(), history.data()));
+  for (; next < actions.size(); ++next) {
+    for (Filter* each : {&filter, &copy}) each->take(c.shown, actions[next]);
+  }
+  Trajectory smoothed = copy.smooth(DKF_SMOOTH_COVARIANCES);
+  verdict.equal("the first time", smoothed.first(), filter.smooth().first());
+  verdict.same(smoothed, answer, c.views);
+  verdict.near("the sums", copy.sums().row_range(0, 4), filter.sums().row_range(0, 4));
+  return verdict;
+}
+
+TEST(Checkpoint, TakesItsHistoryAlong) {
+  for (const int lag : {int{DKF_HISTORY_ALL}, 1})
+    EXPECT_TRUE(agrees_on(seeds_below(300), [&](const Case& c) { return judge_stored_history(c, lag); }));
+}
+
+TEST(Checkpoint, ADamagedHistoryIsRefusedOrHarmless) {
+  Filter filter(hsieh_system(), {}, DKF_HISTORY_ALL);
+  for (int k = 0; k < 3; ++k) filter.step(column({1, 2}));
+  const Mat good = filter.history();
+  for (int i = 0; i < good.size(); ++i) {
+    EXPECT_LT(dkf_filter_set_history(filter, i, good.data()), 0) << i;
+    for (const double value : {-1.0, 0.0, 1.0, 3.0, 1e18}) {
+      Mat damaged = good;
+      damaged[i] = value;
+      EXPECT_NE(dkf_filter_set_history(filter.clone(), good.size(), damaged.data()), DKF_ERR_INTERNAL) << i;
+    }
+  }
+}
+
 TEST(Checkpoint, ResumesToRoundingFromTheSteadyState) {
   Random random(4);
   const System system = ordinary_system(5, 2, 0, random);

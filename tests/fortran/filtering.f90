@@ -23,6 +23,8 @@ program filtering
   call checkpoint()
   call smoothing()
   call minimax()
+  call in_a_loop()
+  call changing_matrices()
   call dkf_filter_destroy(filter)
   call dkf_filter_destroy(filter)
   call expect('a destroyed handle is refused', dkf_filter_reset(filter) == DKF_ERR_ARGUMENT)
@@ -186,6 +188,49 @@ contains
     call ok(dkf_filter_ellipsoid(filter, 9d0, center, spread))
     call ok(dkf_filter_worst_error(filter, 9d0, worst))
     call near('the bounds', [low, high, center, spread, worst], [-4d0, 8d0, x0, 9 * P0, 36d0])
+  end subroutine
+
+  subroutine in_a_loop()
+    real(dp) :: ahead(2), P(2, 2), reading(1), variance(1), covariance(1, 1), K(2, 1), x(2), second(1)
+    ahead = matmul(A, x0) + matmul(B, u(:, 1))
+    P = matmul(A, matmul(P0, transpose(A))) + diagonal([1d0, 2d0])
+    call ok(dkf_filter_reset(filter, x0, P0))
+    call ok(dkf_filter_predict(filter, 1, reading, variance, covariance, u(:, 1)))
+    call near('the prediction', [reading, variance, covariance], [ahead(1), P(1, 1) + 2, P(1, 1) + 2])
+    call ok(dkf_filter_predict(filter, 2, reading, u=u(:, :2)))
+    call ok(dkf_filter_predict(filter, 2, second, u=u(:, 1)))
+    call near('two steps on', [reading, second], [sum(ahead), sum(ahead)])
+    call expect('u must fit the steps', dkf_filter_predict(filter, 2, reading, u=u) == DKF_ERR_SIZE)
+    call ok(dkf_filter_step(filter, y(:, 1), u(:, 1)))
+    call ok(dkf_filter_gain(filter, K))
+    call near('the gain', K(:, 1), P(:, 1) / variance(1))
+    call ok(dkf_filter_undo(filter))
+    call ok(dkf_filter_shift(filter, [1d0, -1d0]))
+    call ok(dkf_filter_predict(filter, 0, variances=variance))
+    call ok(dkf_filter_state(filter, x))
+    call near('the shifted prior', [x, variance], [2d0, 1d0, 3d0])
+  end subroutine
+
+  subroutine changing_matrices()
+    real(dp) :: sensors(1, 2, 3), states(2, 3), predictions(1, 3), shares(3), total
+    real(dp), allocatable :: history(:)
+    integer :: entries
+    type(dkf_varying) :: varying
+    sensors = reshape([1, 0, 0, 1, 2, 3], shape(sensors))
+    call ok(dkf_varying_create(varying))
+    call ok(dkf_varying_set(varying, DKF_MATRIX_C, sensors))
+    call ok(dkf_filter_reset(filter, x0, P0))
+    call ok(dkf_filter_keep_history(filter, DKF_HISTORY_ALL))
+    call ok(dkf_filter_evaluate(filter, y, u, varying, states, predictions=predictions, log_likelihoods=shares))
+    call near('the last prediction', predictions(:, 3), &
+        matmul(sensors(:, :, 3), matmul(A, states(:, 2)) + matmul(B, u(:, 3))))
+    call ok(dkf_filter_count(filter, DKF_COUNT_HISTORY_ENTRIES, entries))
+    allocate (history(entries))
+    call ok(dkf_filter_get_history(filter, history))
+    call ok(dkf_filter_set_history(filter, history))
+    call ok(dkf_filter_log_likelihood(filter, total))
+    call near('the shares', [sum(shares)], [total])
+    call dkf_varying_destroy(varying)
   end subroutine
 
 end program

@@ -134,13 +134,35 @@ class Session {
     });
   }
 
+  dkf_status evaluate(int64_t steps) {
+    const int64_t p = count(DKF_COUNT_READINGS);
+    const int64_t m = count(DKF_COUNT_INPUTS);
+    const int32_t which = choice(DKF_MATRIX_S + 1);
+    int64_t rows = 0;
+    int64_t cols = 0;
+    dkf_model_size(model_, which, &rows, &cols);
+    if (rows == DKF_UNSET) std::tie(rows, cols) = std::pair(count(DKF_COUNT_EQUATIONS), choice(most + 1));
+    dkf_varying* varying = nullptr;
+    dkf_varying_create(&varying);
+    succeeded(
+        dkf_varying_set(varying, which, layout(), steps, rows, cols, numbers(steps * rows * cols).data()));
+    dkf_status status = DKF_OK;
+    output(steps * (2 * p + 1), [&](double* a) {
+      return status = dkf_filter_evaluate(filter_, varying, steps, p, numbers(steps * p).data(), m,
+                                          numbers(steps * m).data(), count(DKF_COUNT_NEXT_STATES), nullptr,
+                                          nullptr, nullptr, a, a + steps * p, a + 2 * steps * p);
+    });
+    dkf_varying_destroy(varying);
+    return status;
+  }
+
   dkf_status change_filter() {
     const int64_t n = count(DKF_COUNT_STATES);
     const int64_t x = n - count(DKF_COUNT_UNKNOWN_INPUTS);
     const int64_t p = count(DKF_COUNT_READINGS);
     const int64_t m = count(DKF_COUNT_INPUTS);
     const int64_t few = choice(4);
-    switch (choice(16)) {
+    switch (choice(20)) {
       case 1:
         return dkf_filter_observe(filter_, p, numbers(p).data(), m, numbers(m).data());
       case 2:
@@ -176,6 +198,19 @@ class Session {
         if (status >= 0) std::swap(copy, filter_);
         dkf_filter_destroy(copy);
         return status;
+      }
+      case 12:
+        return dkf_filter_undo(filter_);
+      case 13:
+        return dkf_filter_shift(filter_, n, numbers(n).data());
+      case 14:
+        return evaluate(few);
+      case 15: {
+        Array history(count(DKF_COUNT_HISTORY_ENTRIES) + 1);
+        const int64_t size = std::ssize(history) - 1;
+        succeeded(dkf_filter_get_history(filter_, size, history.data()));
+        if (rarely()) history[choice(static_cast<int>(size) + 1)] = number();
+        return dkf_filter_set_history(filter_, size, history.data());
       }
       default:
         return dkf_filter_step(filter_, p, numbers(p).data(), m, numbers(m).data());
@@ -233,6 +268,16 @@ class Session {
       case 5:
         output(1, [&](double* a) { return dkf_filter_least_gamma(filter_, choice(3), choice(2), a); });
         return;
+      case 10:
+        output(p * (2 + p), [&](double* a) {
+          return dkf_filter_predict(filter_, choice(4), m, numbers(3 * m).data(), p, a, a + p, a + 2 * p, 0);
+        });
+        return;
+      case 11: {
+        const int64_t last = count(DKF_COUNT_LAST_READINGS);
+        output(n * last, [&](double* a) { return dkf_filter_gain(filter_, layout(), n, last, a, 0); });
+        return;
+      }
       default:
         return;
     }

@@ -46,6 +46,33 @@ def test_a_filter_keeps_its_options(duplicate):
 
 
 @each_way
+@pytest.mark.parametrize("lag", [True, 2])
+@pytest.mark.parametrize("steps", [0, 1, 6])
+def test_a_filter_keeps_its_history(duplicate, lag, steps):
+    f = dkf.Filter(dkf.Model(**MATRICES), history=lag)
+    for k in range(steps):
+        f.set_model(dkf.Model(**dict(MATRICES, R=k + 1)))
+        f.step(k, 1)
+        f.shift([k, 1])
+        f.observe_with(2, C=[1, 0], R=3)
+    twin = duplicate(f)
+    for each in (f, twin):
+        each.step(4, 1)
+    assert_same(twin, f, "time state covariance log_likelihood")
+    assert_same(twin.smooth(), f.smooth(), "times states covariances")
+
+
+@each_way
+def test_a_history_under_hinfinity_is_kept_as_an_option(duplicate):
+    f = dkf.Filter(dkf.Model(**MATRICES), [0, 0], np.eye(2), history=True)
+    f.set_hinfinity(9, [0, 1])
+    f.step(1, 1)
+    twin = duplicate(f)
+    twin.reset()
+    assert len(twin.smooth()) == 1
+
+
+@each_way
 def test_a_trajectory_keeps_what_it_held(duplicate):
     f = dkf.Filter(dkf.Model(**MATRICES), history=2)
     f.run([1, 2, np.nan, 4], 1)

@@ -1,4 +1,7 @@
-"""Checkpoints as each release wrote them. Users keep these arrays: add to them, and never change one."""
+"""Checkpoints and pickles as each release wrote them. Users keep these: add to them, and never change one."""
+
+import pickle
+from pathlib import Path
 
 import dkf
 import numpy as np
@@ -32,3 +35,35 @@ def test_a_stored_checkpoint_resumes(release):
     np.testing.assert_allclose(resumed.state, [4.5, 2.5, 0], atol=1e-14)
     np.testing.assert_allclose(resumed.variances, [0, 1, np.inf], atol=1e-14)
     np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], atol=1e-14)
+
+
+def handles():
+    """One of each kind that can be pickled. pickles/N.pickle holds what this gave in version N."""
+    model = dkf.Model(**MODEL)
+    recording, robust = dkf.Filter(model, history=5), dkf.Filter(dkf.Model(A=1, Q=1, C=1, R=1), 0, 1)
+    recording.step(READINGS[0])
+    recording.observe_with(1, C=[0, 1], R=2)
+    recording.shift([0, 1, 0])
+    recording.step(READINGS[1])
+    robust.allow_steady(False)
+    robust.set_kernel("general")
+    robust.set_hinfinity(2, 1)
+    robust.step(1)
+    return dict(model=model, recording=recording, robust=robust, smoothed=recording.smooth(),
+                steady=dkf.solve_are(robust.get_model()), analysis=dkf.analyze(robust.get_model()),
+                law=dkf.solve_lq(2, 1, 1, 1), continuous=dkf.Continuous(A=-1, Q=1))
+
+
+def shown(model, recording, robust, smoothed, steady, analysis, law, continuous):
+    recording.step(READINGS[2])
+    robust.step(2)
+    parts = (model.A, model.G, recording.smooth().states, recording.log_likelihood, robust.covariance,
+             robust.tuned_steps, smoothed.covariances, steady.P, analysis.detectable, law.cost(1),
+             continuous.sample(1).Q)
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+@pytest.mark.parametrize("version", range(1, dkf._handle.PICKLE_VERSION + 1))
+def test_a_stored_pickle_loads(version):
+    stored = pickle.loads((Path(__file__).parent / "pickles" / f"{version}.pickle").read_bytes())
+    np.testing.assert_allclose(shown(**stored), shown(**handles()), atol=1e-13)

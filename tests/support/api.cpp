@@ -184,6 +184,11 @@ Mat Filter::sums() const {
                      [&](int n, double* x) { return dkf_filter_get_sums(*this, n, x); });
 }
 
+Mat Filter::history() const {
+  return vector_from(count(DKF_COUNT_HISTORY_ENTRIES),
+                     [&](int n, double* x) { return dkf_filter_get_history(*this, n, x); });
+}
+
 Trajectory Filter::smooth(int contents) const {
   return {contents, [&](dkf_trajectory** out) { return dkf_filter_smooth(*this, contents, out); }};
 }

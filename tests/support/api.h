@@ -100,6 +100,7 @@ class Filter : public Owner<dkf_filter, dkf_filter_destroy> {
   [[nodiscard]] Mat belief() const;
   void set_belief(const Mat& belief);
   [[nodiscard]] Mat sums() const;
+  [[nodiscard]] Mat history() const;
 
   [[nodiscard]] Trajectory smooth(int contents = everything) const;
   // u has a row for each step.

@@ -10,7 +10,8 @@ from .analysis import Analysis, Observer, analyze, observer
 from .base import kernels, version
 from .boundary import Boundary, BoundaryProblem, Defects
 from .control import Law, solve_lq, solve_lq_stages
-from .filter import Belief, Filter, Run, Runs
+from .filter import Belief, Evaluation, Filter, Run, Runs
+from .loop import Prediction
 from .model import Model, nearest_covariance
 from .riccati import Riccati, TwoPoint, solve_are, solve_classical, solve_dare, solve_two_point
 from .robust import Ellipsoid
@@ -30,10 +31,12 @@ __all__ = [
     "Ellipsoid",
     "Error",
     "Estimate",
+    "Evaluation",
     "Filter",
     "Law",
     "Model",
     "Observer",
+    "Prediction",
     "Riccati",
     "Run",
     "Runs",

@@ -1,11 +1,12 @@
-"""The filter's handle and its sizes, which filter.py, smoother.py and robust.py share."""
+"""The filter's handle and its sizes, which all the parts of Filter share."""
 
 from __future__ import annotations
 
 from . import _functions as c
 from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_EQUATIONS,
-                         DKF_COUNT_GENERAL_STEPS, DKF_COUNT_HISTORY_BYTES, DKF_COUNT_INNOVATIONS,
-                         DKF_COUNT_INPUTS, DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
+                         DKF_COUNT_GENERAL_STEPS, DKF_COUNT_HISTORY_BYTES, DKF_COUNT_HISTORY_ENTRIES,
+                         DKF_COUNT_INNOVATIONS, DKF_COUNT_INPUTS, DKF_COUNT_LAST_READINGS,
+                         DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
                          DKF_COUNT_STEADY_STEPS, DKF_COUNT_SUMS, DKF_COUNT_TIME, DKF_COUNT_TUNED_STEPS,
                          DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_UNKNOWN_INPUTS)
 from ._handle import Handle
@@ -47,4 +48,6 @@ class FilterCounts(Handle):
     history_bytes = Count(DKF_COUNT_HISTORY_BYTES, "Memory that the history holds, its models aside.")
     causality_index = Count(DKF_COUNT_CAUSALITY_INDEX, "States less unknown directions (Zhuk 2007).")
     _innovation_count = Count(DKF_COUNT_INNOVATIONS, "Innovations of the last step or observe.")
+    _last_reading_count = Count(DKF_COUNT_LAST_READINGS, "Entries of y in the last step or observe.")
+    _history_count = Count(DKF_COUNT_HISTORY_ENTRIES, "Entries of the history as plain numbers.")
     _sum_count = Count(DKF_COUNT_SUMS, "Entries of the running sums.")

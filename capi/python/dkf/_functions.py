@@ -11,6 +11,7 @@ MODEL = HandleType("dkf_model")
 ARE = HandleType("dkf_are")
 CONTINUOUS = HandleType("dkf_continuous")
 TRAJECTORY = HandleType("dkf_trajectory")
+VARYING = HandleType("dkf_varying")
 
 # analysis.h
 analyze = Function("dkf_analyze", model=MODEL, analysis=ANALYSIS.out)
@@ -94,6 +95,13 @@ filter_set_belief = Function("dkf_filter_set_belief", filter=FILTER, layout=INT3
 filter_get_sums = Function("dkf_filter_get_sums", filter=FILTER, count=INT64, sums=DOUBLES)
 filter_set_sums = Function("dkf_filter_set_sums", filter=FILTER, count=INT64, sums=DOUBLES)
 
+# loop.h
+filter_predict = Function("dkf_filter_predict", filter=FILTER, steps=INT64, m=INT64, u=DOUBLES, p=INT64,
+                          readings=DOUBLES, variances=DOUBLES, covariance=DOUBLES, ld=INT64)
+filter_undo = Function("dkf_filter_undo", filter=FILTER)
+filter_gain = Function("dkf_filter_gain", filter=FILTER, layout=INT32, n=INT64, p=INT64, K=DOUBLES, ld=INT64)
+filter_shift = Function("dkf_filter_shift", filter=FILTER, n=INT64, dx=DOUBLES)
+
 # model.h
 model_create = Function("dkf_model_create", model=MODEL.out)
 model_clone = Function("dkf_model_clone", model=MODEL, copy=MODEL.out)
@@ -157,6 +165,8 @@ continuous_run = Function("dkf_continuous_run", continuous=CONTINUOUS, filter=FI
 
 # smoother.h
 filter_keep_history = Function("dkf_filter_keep_history", filter=FILTER, lag=INT64)
+filter_get_history = Function("dkf_filter_get_history", filter=FILTER, count=INT64, history=DOUBLES)
+filter_set_history = Function("dkf_filter_set_history", filter=FILTER, count=INT64, history=DOUBLES)
 filter_smooth = Function("dkf_filter_smooth", filter=FILTER, contents=INT32, trajectory=TRAJECTORY.out)
 filter_look_ahead = Function("dkf_filter_look_ahead", filter=FILTER, steps=INT64, m=INT64, u=DOUBLES,
                              contents=INT32, trajectory=TRAJECTORY.out)
@@ -176,3 +186,12 @@ trajectory_noises = Function("dkf_trajectory_noises", trajectory=TRAJECTORY, tim
                              p=INT64, v=DOUBLES)
 trajectory_series = Function("dkf_trajectory_series", trajectory=TRAJECTORY, first=INT64, count=INT64,
                              n=INT64, states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
+
+# varying.h
+varying_create = Function("dkf_varying_create", varying=VARYING.out)
+varying_set = Function("dkf_varying_set", varying=VARYING, which=INT32, layout=INT32, steps=INT64, rows=INT64,
+                       cols=INT64, data=DOUBLES)
+filter_evaluate = Function("dkf_filter_evaluate", filter=FILTER, varying=VARYING, steps=INT64, p=INT64,
+                           y=DOUBLES, m=INT64, u=DOUBLES, n=INT64, states=DOUBLES, variances=DOUBLES,
+                           covariances=DOUBLES, predictions=DOUBLES, prediction_variances=DOUBLES,
+                           log_likelihoods=DOUBLES)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,14 @@ from ._arrays import Array, input_series, matrix, prior, series, shape_error, sq
 from ._constants import DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_ROW_MAJOR, Status
 from ._handle import State
 from ._pieces import in_pieces, require_memory, safe_steps
+from ._varying import Varying, matrix_series, require_steps, sizes_with
 from .base import kernels
+from .loop import LoopMethods
 from .model import Model
 from .robust import RobustMethods
 from .smoother import SmoothingMethods
+
+Take = Callable[["Filter", slice, list[Array | None]], int]
 
 
 class Belief(NamedTuple):
@@ -36,6 +40,18 @@ class Run(NamedTuple):
     partial: bool
 
 
+class Evaluation(NamedTuple):
+    """For each step: the readings as predicted before it, the variances of their errors, what it added to the
+    log-likelihood, and the state after it. `partial` says that some reading or state was not estimable.
+    """
+
+    predictions: Array
+    variances: Array
+    log_likelihoods: Array
+    states: Array
+    partial: bool
+
+
 class Runs(NamedTuple):
     """states[series, step], and what each series adds to the log-likelihood."""
 
@@ -44,7 +60,7 @@ class Runs(NamedTuple):
     partial: bool
 
 
-class Filter(SmoothingMethods, RobustMethods):
+class Filter(LoopMethods, SmoothingMethods, RobustMethods):
     """A filter at time 0, with the prior N(x0, P0), or with none. For `history` see keep_history.
 
     A call that raises Error leaves the filter as it was.
@@ -84,10 +100,10 @@ class Filter(SmoothingMethods, RobustMethods):
         self.set_sums(checkpoint["sums"])
 
     def _store(self) -> State:
-        if self._lag != DKF_HISTORY_NONE:
-            raise TypeError("a Filter with a history cannot be pickled")
+        under_hinfinity = self.get_sums()[4] == 1  # where a history is of no use
+        history = None if self._lag == DKF_HISTORY_NONE or under_hinfinity else self.get_history()
         return {"checkpoint": self._checkpoint(), "allow_steady": self._allow_steady, "kernel": self._kernel,
-                "lag": self._lag, "hinfinity": self._hinfinity}
+                "lag": self._lag, "history": history, "hinfinity": self._hinfinity}
 
     def _restore(self, state: State) -> None:
         Filter.__init__(self, Model(**state["checkpoint"]["model"]))
@@ -98,6 +114,8 @@ class Filter(SmoothingMethods, RobustMethods):
             self.set_hinfinity(**state["hinfinity"])
         self._resume(state["checkpoint"])
         self.keep_history(state["lag"])
+        if state["history"] is not None:
+            self.set_history(state["history"])
 
     def reset(self, x0: ArrayLike | None = None, P0: ArrayLike | None = None) -> None:
         """Starts again at time 0, with the options kept. The prior covers x alone; give both or neither."""
@@ -144,39 +162,47 @@ class Filter(SmoothingMethods, RobustMethods):
         c.filter_observe_with(self, DKF_ROW_MAJOR, p, n, sensors, 0, noise, 0, readings)
 
     def run(self, y: ArrayLike, u: ArrayLike | None = None, *, variances: bool = True,
-            covariances: bool = False) -> Run:
+            covariances: bool = False, varying: Mapping[str, ArrayLike] | None = None) -> Run:
         """Takes a step for each row of y and u, or with one u for all.
 
-        After an error or Ctrl-C none has been taken.
+        `varying` gives some of the model's matrices for each step, by name and time first, and the filter
+        keeps the last. After an error or Ctrl-C no step has been taken.
         """
-        readings = series("y", y, self.reading_count, None)
-        inputs, n = input_series(u, self.input_count, len(readings)), self.next_state_count
+        steps = _Steps(self, y, u, varying)
+        return self._run(len(steps.y), steps.n, variances, covariances, steps.take)
 
-        def take(filter: Filter, steps: slice, outputs: list[Array | None]) -> int:
-            notices: int = c.filter_run(filter, *readings[steps].shape, readings[steps], inputs.shape[1],
-                                        inputs[steps], n, *outputs)
-            return notices
+    def evaluate(self, y: ArrayLike, u: ArrayLike | None = None,
+                 varying: Mapping[str, ArrayLike] | None = None) -> Evaluation:
+        """As run, and tells how well each step's readings were predicted."""
+        steps = _Steps(self, y, u, varying)
+        count = len(steps.y)
+        x, added = np.empty((count, steps.n)), np.empty(count)
+        predictions, variances = np.empty(steps.y.shape), np.empty(steps.y.shape)
+        partial = self._in_pieces(count, steps.n, [x, None, None, predictions, variances, added], steps.take,
+                                  slowness=3)
+        return Evaluation(predictions, variances, added, x, partial)
 
-        return self._run(len(readings), variances, covariances, take)
-
-    def _run(self, count: int, variances: bool, covariances: bool,
-             take: Callable[[Filter, slice, list[Array | None]], int], slowness: int = 1) -> Run:
-        """Lets `take` take ranges of the steps, and fill its part of the three outputs.
-
-        Each of its steps may take `slowness` times as long as a plain one.
-        """
-        n = self.next_state_count
+    def _run(self, count: int, n: int, variances: bool, covariances: bool, take: Take,
+             slowness: int = 1) -> Run:
         x = np.empty((count, n))
         diagonal = np.empty((count, n)) if variances else None
         P = np.empty((count, n, n)) if covariances else None
+        return Run(x, diagonal, P, self._in_pieces(count, n, [x, diagonal, P], take, slowness))
+
+    def _in_pieces(self, count: int, n: int, outputs: Sequence[Array | None], take: Take,
+                   slowness: int) -> bool:
+        """Lets `take` take ranges of the steps, and fill its part of the outputs. Returns `partial`.
+
+        Each of its steps may take `slowness` times as long as a plain one.
+        """
         if self._lag == DKF_HISTORY_ALL:
             require_memory(count * n * n)
 
         def piece(filter: Filter, steps: slice) -> int:
-            return take(filter, steps, [None if out is None else out[steps] for out in (x, diagonal, P)])
+            return take(filter, steps, [None if out is None else out[steps] for out in outputs])
 
         least = max(1, safe_steps(max(n, self.equation_count) + self.reading_count) // slowness)
-        return Run(x, diagonal, P, bool(in_pieces(self, count, least, piece) & Status.PARTIAL))
+        return bool(in_pieces(self, count, least, piece) & Status.PARTIAL)
 
     def run_many(self, y: ArrayLike, u: ArrayLike | None = None, *, states: bool = True,
                  log_likelihoods: bool = True) -> Runs:
@@ -262,3 +288,25 @@ class Filter(SmoothingMethods, RobustMethods):
         """Restores what get_sums gave. Call it after set_belief."""
         values = vector("sums", sums)
         c.filter_set_sums(self, values.size, values)
+
+
+class _Steps:
+    """The checked data of a series, and the matrices that change in it."""
+
+    def __init__(self, filter: Filter, y: ArrayLike, u: ArrayLike | None,
+                 varying: Mapping[str, ArrayLike] | None) -> None:
+        self._matrices = matrix_series({} if varying is None else varying)
+        p, m, self.n = sizes_with(filter, self._matrices)
+        self.y = series("y", y, p, None)
+        self._u = input_series(u, m, len(self.y))
+        require_steps(self._matrices, len(self.y))
+
+    def take(self, filter: Filter, steps: slice, outputs: list[Array | None]) -> int:
+        data = *self.y[steps].shape, self.y[steps], self._u.shape[1], self._u[steps], self.n
+        notices: int
+        if len(outputs) == 3 and not self._matrices:
+            notices = c.filter_run(filter, *data, *outputs)
+        else:
+            with Varying(self._matrices, steps) as varying:
+                notices = c.filter_evaluate(filter, varying, *data, *outputs, *[None] * (6 - len(outputs)))
+        return notices

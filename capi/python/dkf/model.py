@@ -16,6 +16,13 @@ from ._library import Error
 
 _WHICH = dict(A=DKF_MATRIX_A, B=DKF_MATRIX_B, C=DKF_MATRIX_C, D=DKF_MATRIX_D, E=DKF_MATRIX_E,
               G=DKF_MATRIX_G, H=DKF_MATRIX_H, Q=DKF_MATRIX_Q, R=DKF_MATRIX_R, S=DKF_MATRIX_S)
+COLUMNS = "BDGHS"  # where a vector is a column, and not a row
+
+
+def which_matrix(name: str) -> int:
+    if name not in _WHICH:
+        raise Error(f"a model has no matrix {name}; it has {', '.join(_WHICH)}")
+    return _WHICH[name]
 
 
 class _Matrix:
@@ -89,13 +96,12 @@ class Model(Handle):
         A filter sees the change at its next set_model.
         """
         for name, value in matrices.items():
-            if name not in _WHICH:
-                raise Error(f"a model has no matrix {name}; it has {', '.join(_WHICH)}")
+            which = which_matrix(name)
             if value is None:
-                c.model_unset(self, _WHICH[name])
+                c.model_unset(self, which)
             else:
-                array = matrix(name, value, column=name in "BDGHS")
-                c.model_set(self, _WHICH[name], DKF_ROW_MAJOR, *array.shape, array, 0)
+                array = matrix(name, value, column=name in COLUMNS)
+                c.model_set(self, which, DKF_ROW_MAJOR, *array.shape, array, 0)
 
     def _shape(self, name: str) -> tuple[int, int] | None:
         rows, cols = ctypes.c_int64(), ctypes.c_int64()

@@ -75,4 +75,4 @@ class Continuous(Handle):
                                             inputs[steps], n, *outputs)
             return notices
 
-        return filter._run(stamps.size, variances, covariances, take, slowness=8)
+        return filter._run(stamps.size, n, variances, covariances, take, slowness=8)

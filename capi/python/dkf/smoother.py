@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _functions as c
-from ._arrays import input_series
+from ._arrays import Array, input_series, vector
 from ._constants import (DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS,
                          DKF_SMOOTH_NOISES)
 from ._counts import FilterCounts
@@ -40,6 +40,17 @@ class SmoothingMethods(FilterCounts):
             lag = DKF_HISTORY_ALL if lag else DKF_HISTORY_NONE
         c.filter_keep_history(self, lag)
         self._lag = int(lag)
+
+    def get_history(self) -> Array:
+        """The history as plain numbers, to be kept beside a checkpoint."""
+        history = np.empty(self._history_count)
+        c.filter_get_history(self, history.size, history)
+        return history
+
+    def set_history(self, history: ArrayLike) -> None:
+        """Restores what get_history gave, by taking its steps again. Set the belief, sums and lag first."""
+        values = vector("history", history)
+        c.filter_set_history(self, values.size, values)
 
     def smooth(self, boundary: Condition | None = None, *, covariances: bool = True, cross: bool = False,
                noises: bool = False) -> Trajectory:
