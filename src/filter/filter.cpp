@@ -111,7 +111,7 @@ void Filter::set_model(const Model& model) {
 inline void Filter::keep_displaced(Parts changed) noexcept {
   if (last_.kind == Last::nothing) return;
   changed.for_each([&](Part part) {
-    if (!last_.displaced.any_of(part)) displaced_.take(part, model());
+    if (!last_.displaced.any_of(part)) stepper_.system().hand_over(part, displaced_);
   });
   last_.displaced.add(changed);
 }
@@ -196,7 +196,7 @@ inline bool Filter::try_steady_step(const Data& data) {
   next.model_is_new = false;
   rotate();
   ++steady_steps_;
-  last_ = {Last::step, true, false, {}, data.y.size(), steady_.watch()};
+  last_ = {Last::step, true, false, false, {}, data.y.size(), steady_.watch()};
   return true;
 }
 
@@ -275,7 +275,8 @@ inline void Filter::commit(bool advances, System& system, const Data& data, cons
   if (history_) history_->append(advances, system.snapshot(), data, spare().outcome.belief, link);
   if (data.missing > 0) gaps_.assign(as_column(data.y));
   rotate();
-  last_ = {advances ? Last::step : Last::observe, true, data.missing > 0, {}, data.y.size(), watch};
+  last_ = {
+      advances ? Last::step : Last::observe, true, data.missing > 0, has_history(), {}, data.y.size(), watch};
 }
 
 void Filter::undo() {
@@ -323,6 +324,7 @@ Filter::LastStep Filter::last_step() const {
                 advances ? previous_->belief() : previous_->outcome.belief,
                 previous_->sums.time,
                 previous_->model_is_new,
+                last_.linked,
                 last_.gaps ? gaps_.view() : ConstMatrixView(),
                 std::nullopt};
   if (last_.displaced.any()) last.model = model();
@@ -338,6 +340,7 @@ Filter::Transaction::Transaction(Filter& filter, bool with_models) : filter_(fil
   if (with_models) {
     model_ = filter.model();
     displaced_ = filter.displaced_;
+    displaced_.reserve_for(filter.model());
   }
   if (filter.history_) {
     records_ = filter.history_->records().size();
@@ -361,7 +364,7 @@ Filter::Transaction::~Transaction() {
   filter.steady_steps_ = 0;
   if (model_) {
     filter.stepper_.replace_model(*model_, filter.stepper_.system().prepare(*model_, filter.work_));
-    filter.displaced_ = displaced_;
+    std::swap(filter.displaced_, displaced_);
   }
   if (bounded_history_) {
     filter.history_->swap(*bounded_history_);

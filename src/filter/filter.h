@@ -103,6 +103,7 @@ class Filter {
     const Belief& before;
     Index time;
     bool model_was_new;
+    bool linked;
     ConstMatrixView gaps;        // its y if a reading was missing, and else empty
     std::optional<Model> model;  // unless it is the one in use
   };
@@ -163,7 +164,8 @@ class Filter {
     Kind kind = nothing;
     bool undoable = false;
     bool gaps = false;
-    Parts displaced{};  // of its model, those that are in displaced_ and not in the model in use
+    bool linked = false;  // for a history
+    Parts displaced{};    // of its model, those that are in displaced_ and not in the model in use
     Index readings = 0;
     Steady::Watch watch{};  // before it
   };

@@ -52,6 +52,7 @@ Notices find_gain(const Filter& filter, const std::function<void(ConstMatrixView
     trial.belief.clear_data();
     const Data data = blank_data(last, shape, trial.work);
     Extras extras;
+    extras.wants_link = last.linked;  // so that it decides the ranks as it did
     extras.wants_response = true;
     if (last.advances) {
       stepper.step(trial.belief, data, last.model_was_new, trial.outcome, extras, trial.work);

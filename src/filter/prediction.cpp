@@ -11,49 +11,71 @@ namespace {
 
 using enum Part;
 
-ConstMatrixView independent_columns(Tracked directions, ConstMatrixView factor, Workspace& work) {
-  const Basis basis = reveal(directions, work.row_norms_of(factor), work);
-  return basis.columns.value.col_range(0, basis.rank());
+// y = rows x + offset + noise e, where x may have further entries.
+struct Sensors {
+  ConstMatrixView rows;
+  MatrixView offset;
+  ConstMatrixView noise;
+};
+
+// Weak variables are resolved in the rows of y. A state may be 1e12 times as uncertain as the readings, and
+// only the terms of W tell whether those see a variable that is free.
+void add_weak(const Weak& weak, ConstMatrixView rows, Resolved& y, Tracked& unknown, Workspace& work) {
+  const Index p = rows.rows();
+  const Tracked W = tracked_directions(weak, work).row_range(0, rows.cols());
+  WeakPart part(weak, p, 0, 1, work);
+  kernels::multiply(rows, W.value, Op::plain, part.states().value);
+  kernels::multiply(work.abs_of(rows), W.terms, Op::plain, part.states().terms);
+  copy(y.mean, part.state_data());
+  if (weak.has_free()) {
+    const Basis free = part.free_directions(work.row_norms_of(y.factor), work);
+    const Tracked seen = free.columns.block(0, 0, p, free.rank());
+    unknown = {work.beside(unknown.value, seen.value), work.beside(unknown.terms, seen.terms)};
+  }
+  while (part.information().rank() > 0) part.fold(0);
+  y.mean = part.state_data();
+  y.factor = work.beside(y.factor, part.folded().states);
 }
 
-// Of a state that has its d already, if there is an H.
-Resolved readings_of(const Resolved& x, const Model& model, const Noise& noise, ConstMatrixView u,
-                     Workspace& work) {
-  const ConstMatrixView sensors = model.has(H) ? work.beside(model[C], model[H]) : model[C];
-  const auto seen = [&](ConstMatrixView part) { return part.row_range(0, sensors.cols()); };
-  const MatrixView mean = kernels::product(sensors, seen(x.mean), work);
-  add_times(model[D], u, mean);
-  Resolved y{mean, work.beside(kernels::product(sensors, seen(x.factor), work), noise.sensor.columns()), {}};
-  y.doubtful = x.doubtful;
-  if (x.N.cols() == 0) return y;
-  const Tracked N = tracked(seen(x.N), work, tolerance::inherited_error);
-  y.N = independent_columns(product(tracked(sensors, work), N, work), y.factor, work);
+// Overwrites the offset.
+Resolved readings_of(const Belief& x, const Sensors& sensors, Workspace& work) {
+  const ConstMatrixView rows = sensors.rows;
+  const auto seen = [&](const Matrix& part) { return part.view().row_range(0, rows.cols()); };
+  add(1.0, kernels::product(rows, seen(x.mean), work), sensors.offset);
+  Resolved y{sensors.offset, work.beside(kernels::product(rows, seen(x.L), work), sensors.noise), {}};
+  if (x.N.cols() + x.weak.count() == 0) return y;
+  Tracked unknown = product(tracked(rows, work), tracked(seen(x.N), work, tolerance::inherited_error), work);
+  if (x.weak.count() > 0) add_weak(x.weak, rows, y, unknown, work);
+  const Basis basis = reveal(unknown, work.row_norms_of(y.factor), work);
+  y.N = basis.columns.value.col_range(0, basis.rank());
   return y;
 }
 
-// y = C (A x + B u + w) + D u + v, where nothing about x is unknown. It takes O(p n²) operations.
-Resolved readings_after_plain_step(const Resolved& x, const System& system, ConstMatrixView u,
-                                   Workspace& work) {
+// For a state that has its d already, if there is an H.
+Sensors own_sensors(const Model& model, const Noise& noise, ConstMatrixView u, Workspace& work) {
+  const MatrixView offset = work.matrix(model[C].rows(), 1);
+  add_times(model[D], u, offset);
+  return {model.has(H) ? work.beside(model[C], model[H]) : model[C], offset, noise.sensor.columns()};
+}
+
+// y = C (A x + B u + w) + D u + v, for E = I. It takes O(p n²) operations.
+Sensors sensors_of_previous_state(const System& system, ConstMatrixView u, Workspace& work) {
   const Model& model = system.model();
   const Noise& noise = system.noise();
   const Index n = model[A].rows();
   const Index p = model[C].rows();
-  const MatrixView state = kernels::product(model[A], x.mean, work);
-  add_times(model[B], u, state);
-  const MatrixView mean = kernels::product(model[C], state, work);
-  add_times(model[D], u, mean);
+  const MatrixView offset = work.matrix(p, 1);
+  if (model.has(B)) kernels::multiply(model[C], kernels::product(model[B], u, work), Op::plain, offset);
+  add_times(model[D], u, offset);
 
   const ConstMatrixView process =
       model.has(S) ? noise.joint.columns().row_range(0, n) : noise.process.columns();
   const ConstMatrixView sensor =
       model.has(S) ? noise.joint.columns().row_range(n, p) : noise.sensor.columns();
-  const Index own = x.factor.cols();
-  const MatrixView factor = work.matrix(p, own + process.cols() + (model.has(S) ? 0 : sensor.cols()));
-  kernels::multiply(kernels::product(model[C], model[A], work), x.factor, Op::plain,
-                    factor.col_range(0, own));
-  kernels::multiply(model[C], process, Op::plain, factor.col_range(own, process.cols()));
-  add(-1.0, sensor, factor.col_range(factor.cols() - sensor.cols(), sensor.cols()));
-  return {mean, factor, {}, 0.0, x.doubtful};
+  const MatrixView both = work.matrix(p, process.cols() + (model.has(S) ? 0 : sensor.cols()));
+  kernels::multiply(model[C], process, Op::plain, both.col_range(0, process.cols()));
+  add(-1.0, sensor, both.col_range(both.cols() - sensor.cols(), sensor.cols()));
+  return {kernels::product(model[C], model[A], work), offset, both};
 }
 
 class Predictor {
@@ -81,7 +103,7 @@ class Predictor {
     const Model& model = system_.model();
     require_step_fits();
     if (!model.has(E) && system_.shape().d_after + before_->unknown_inputs == 0 && !before_->undetermined())
-      return readings_after_plain_step(resolve(*before_, work_), system_, u, work_);
+      return readings_of(*before_, sensors_of_previous_state(system_, u, work_), work_);
     blind_step(u);  // which also chooses the working model, and tells of contradictions
     return model.has(S) ? readings_as_states(u) : readings_of_outcome(u);
   }
@@ -90,7 +112,7 @@ class Predictor {
     const Model& model = system_.model();
     check_observe_fits(model, system_.shape(), before_->x_count(), before_->unknown_inputs);
     if (!model.has(H) && !before_->undetermined())
-      return readings_of(resolve(*before_, work_), model, system_.noise(), u, work_);
+      return readings_of(*before_, own_sensors(model, system_.noise(), u, work_), work_);
     Extras extras;
     trial_.stepper.observe(*before_, without_readings(u), trial_.stepper, trial_.outcome, extras, work_);
     return readings_of_outcome(u);
@@ -118,41 +140,34 @@ class Predictor {
   }
 
   Resolved readings_of_outcome(ConstMatrixView u) {
-    return readings_of(resolve(trial_.outcome.belief, work_), system_.working_model(), system_.noise(), u,
-                       work_);
+    const Sensors sensors = own_sensors(system_.working_model(), system_.noise(), u, work_);
+    return readings_of(trial_.outcome.belief, sensors, work_);
   }
 
-  // The general step takes no weak directions.
-  const Belief& folded_belief() {
-    if (before_->weak.count() == 0) return *before_;
+  void step_to_state_and_readings(ConstMatrixView u) {
     const Workspace::Frame frame(work_);
-    const Resolved resolved = resolve(*before_, work_);
-    Belief& folded = trial_.belief;
-    if (before_ != &folded) folded = *before_;
-    folded.mean.assign(resolved.mean);
-    folded.L.assign(square_factor(resolved, work_));
-    folded.N.assign(resolved.N);
-    folded.triangular = false;
-    folded.weak.W.reshape(0, 0);
-    inaccurate_ |= resolved.doubtful;
-    return folded;
-  }
-
-  Resolved readings_as_states(ConstMatrixView u) {
     const Index n = system_.shape().after();
     const Index p = system_.shape().readings;
-    const Belief& before = folded_belief();
-    Equations equations = system_.step_equations(before.unknown_inputs, work_);
+    Equations equations = system_.step_equations(before_->unknown_inputs, work_);
     equations.F = work_.beside(equations.F, work_.matrix(equations.rows(), p));
     for (Index i = 0; i < p; ++i) equations.F(equations.rows() - p + i, n + i) = -1.0;
     const ConstVector packed = without_readings(u).packed;
+    const Data data{packed.part(0, p), packed, 0, time_};
     Extras extras;
-    general_step({equations, tracked(before.N, work_, tolerance::inherited_error)}, before,
-                 {packed.part(0, p), packed, 0, time_}, false, trial_.outcome, extras, work_);
-    const Belief& joint = trial_.outcome.belief;
-    const ConstMatrixView factor = joint.L.view().row_range(n, p);
-    const Tracked N = tracked(joint.N.view().row_range(n, p), work_, tolerance::inherited_error);
-    return {joint.mean.view().row_range(n, p), factor, independent_columns(N, factor, work_)};
+    extras.wants_array = before_->weak.count() > 0;
+    trial_.outcome.belief.weak.W.reshape(0, 0);
+    general_step({equations, tracked(before_->N, work_, tolerance::inherited_error)}, *before_, data, false,
+                 trial_.outcome, extras, work_);
+    if (!extras.wants_array) return;
+    finish_weak_step(*before_, before_->weak.rank(), data, {system_, work_.vector(n + p), true, true},
+                     trial_.outcome, extras, work_);
+  }
+
+  Resolved readings_as_states(ConstMatrixView u) {
+    step_to_state_and_readings(u);
+    const Index p = system_.shape().readings;
+    const MatrixView last = work_.beside(work_.matrix(p, system_.shape().after()), work_.identity(p));
+    return readings_of(trial_.outcome.belief, {last, work_.matrix(p, 1), last.col_range(0, 0)}, work_);
   }
 
   const Filter::Trial& trial_;

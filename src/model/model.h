@@ -72,6 +72,12 @@ class Model {
   void unset(Part part);
   // Makes the part what it is in another model.
   void take(Part part, const Model& other) { other.has(part) ? set(part, other[part]) : unset(part); }
+  void swap(Part part, Model& other) noexcept {
+    parts_[slot(part)].swap(other.parts_[slot(part)]);
+    if (has(part) == other.has(part)) return;
+    for (Parts* each : {&present_, &other.present_})
+      each->any_of(part) ? each->remove(part) : each->add(part);
+  }
   // Makes room, so that setting the parts of `other` cannot fail.
   void reserve_for(const Model& other);
 

@@ -45,6 +45,8 @@ class System {
   // Checks the model and makes room for it, at the cost of what differs. This system stays as it is.
   Change prepare(const Model& model, Workspace& work);
   void replace(const Model& model, Change change) noexcept;
+  // Just before replace() changes a part, gives it to a model that has room for the new one.
+  void hand_over(Part part, Model& keeper) noexcept { model_.swap(part, keeper); }
   // Makes room for the lazy work, and for another model of this shape.
   void reserve(const Shape& shape);
 

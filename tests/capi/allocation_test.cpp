@@ -118,13 +118,15 @@ TEST(Allocation, NorOnRandomStructure) {
   }
 }
 
-TEST(Allocation, NorToUndoWithAHistory) {
+TEST(Allocation, NorForTheGainOrAnUndoWithAHistory) {
   Random random(72);
+  Mat K = Mat::zeros(3, 2);
   for (const int lag : {int{DKF_HISTORY_ALL}, 2}) {
     Filter filter(ordinary_system(3, 2, 0, random), {}, lag);
     for (int k = 0; k < 20; ++k) {
       for (int steps = 0; steps < 2; ++steps) filter.step(inputs().value);
       const std::int64_t start = heap().allocations;
+      check(dkf_filter_gain(filter, DKF_ROW_MAJOR, 3, 2, K.data(), 0));
       check(dkf_filter_undo(filter));
       EXPECT_EQ(heap().allocations, start);
     }

@@ -4,6 +4,7 @@ import dkf
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import block_diag
 
 random = np.random.default_rng(1)
 A, B, C, D, S = (random.normal(size=shape) / 3 for shape in [(3, 3), (3, 1), (2, 3), (2, 1), (3, 2)])
@@ -99,6 +100,24 @@ def test_a_long_regression_is_the_textbook_filter():
         x, P = x + K * error, P - np.outer(K, K) * variance
     assert_allclose(np.c_[fit.predictions, fit.variances, fit.log_likelihoods], wanted, atol=1e-11)
     assert_allclose(f.gain[:, 0], K, atol=1e-12)
+
+
+@pytest.mark.parametrize("history", [False, True])
+def test_a_slow_start_has_the_predictions_and_gains_of_its_steps(history):
+    """Fast sampling leaves some states of these oscillators 1e9 times as uncertain as their reading."""
+    turns = [[[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+             for angle in 0.05 * np.arange(1, 6)]
+    f = dkf.Filter(dkf.Model(A=block_diag(*turns), Q=1e-4 * np.eye(10), C=[1, 0] * 5, R=1), history=history)
+    for y in np.random.default_rng(6).normal(size=40):
+        expected, twin = f.predict(), f.clone()
+        f.step(y)
+        twin.step(y + 1)
+        response = twin.state - f.state
+        assert_allclose(f.gain[:, 0], response, atol=1e-9 * abs(response).max())
+        if f.innovation.size > 0:
+            error = (y - expected.readings) / np.sqrt(expected.variances)
+            assert_allclose(abs(error), abs(f.innovation), atol=1e-6)
+    assert f.degrees_of_freedom >= 30
 
 
 def test_a_forecast_band_is_a_series_without_readings():
