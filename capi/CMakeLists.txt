@@ -14,6 +14,7 @@ target_sources(dkf_objects PRIVATE
   robust.cpp
   sampling.cpp
   smoother.cpp
+  stationary.cpp
   trajectory.cpp
   varying.cpp
 )

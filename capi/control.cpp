@@ -3,7 +3,7 @@
 #include "barrier.h"
 #include "control/law.h"
 #include "model_handle.h"
-#include "steady.h"
+#include "solutions.h"
 
 using namespace dkf;
 using namespace dkf::capi;

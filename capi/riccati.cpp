@@ -5,7 +5,7 @@
 #include "barrier.h"
 #include "filter_handle.h"
 #include "model_handle.h"
-#include "steady.h"
+#include "solutions.h"
 
 using namespace dkf;
 using namespace dkf::capi;

@@ -93,6 +93,9 @@ target_sources(dkf_objects PRIVATE
   riccati/solve.cpp
   riccati/stages.cpp
 
+  stationary/gradient.cpp
+  stationary/start.cpp
+
   control/conditions.cpp
   control/finite.cpp
   control/infinite.cpp

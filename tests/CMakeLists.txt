@@ -42,7 +42,9 @@ dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp rand
   real_models_test.cpp reference.cpp steady_test.cpp)
 dkf_add_suite(robust hinfinity_test.cpp hsieh_test.cpp minimax_test.cpp unknown_inputs_test.cpp)
 dkf_add_suite(smoother history_test.cpp identities_test.cpp oracle_test.cpp)
+dkf_add_suite(stationary gradient_test.cpp start_test.cpp)
 
+target_include_directories(stationary_test PRIVATE ../capi)
 target_compile_definitions(capi_test PRIVATE DKF_VERSION_SCRIPT="${PROJECT_SOURCE_DIR}/cmake/dkf.map")
 
 # Many seeded problems against the dense solve: see docs/reliability.md.

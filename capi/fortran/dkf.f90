@@ -45,11 +45,11 @@ module dkf
       DKF_COUNT_SUMS, DKF_COUNT_GENERAL_STEPS, DKF_COUNT_TUNED_STEPS, DKF_COUNT_STEADY_STEPS, &
       DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_LAST_READINGS, DKF_COUNT_HISTORY_ENTRIES
   use dkf_filter_module, only: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
-      dkf_filter_set_model, dkf_filter_get_model, dkf_filter_allow_steady, dkf_filter_set_kernel, &
-      dkf_filter_step, dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, dkf_filter_run_many, &
-      dkf_filter_count, dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, dkf_filter_unknown, &
-      dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, dkf_filter_get_belief, &
-      dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
+      dkf_filter_reset_stationary, dkf_filter_set_model, dkf_filter_get_model, dkf_filter_allow_steady, &
+      dkf_filter_set_kernel, dkf_filter_step, dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, &
+      dkf_filter_run_many, dkf_filter_count, dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, &
+      dkf_filter_unknown, dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, &
+      dkf_filter_get_belief, dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
   use dkf_loop_module, only: dkf_filter_predict, dkf_filter_undo, dkf_filter_gain, dkf_filter_shift
   use dkf_headers_module, only: dkf_model, DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, &
       DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_UNSET

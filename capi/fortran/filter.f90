@@ -37,6 +37,12 @@ contains
     status = c_filter_reset(filter%ptr, n, x0, P0, packed)
   end function
 
+  integer function dkf_filter_reset_stationary(filter, u) result(status)
+    type(dkf_filter), intent(inout) :: filter
+    real(c_double), intent(in), optional :: u(:)
+    status = c_filter_reset_stationary(filter%ptr, length(u), u)
+  end function
+
   integer function dkf_filter_set_model(filter, model) result(status)
     type(dkf_filter), intent(inout) :: filter
     type(dkf_model), intent(in) :: model

@@ -392,6 +392,14 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function raw_filter_reset_stationary(filter, m, u) bind(c, name='dkf_filter_reset_stationary') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter, u
+      integer(c_int64_t), value :: m
+      integer(c_int32_t) :: returned
+    end function
+
     function c_filter_set_model(filter, model) bind(c, name='dkf_filter_set_model') result(returned)
       import
       type(c_ptr), value :: filter, model
@@ -1167,6 +1175,14 @@ contains
     real(c_double), intent(in), optional, target :: x0(*), P0(*)
     integer(c_int32_t) :: returned
     returned = raw_filter_reset(filter, n, address(x0), address(P0), ld)
+  end function
+
+  function c_filter_reset_stationary(filter, m, u) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: m
+    real(c_double), intent(in), optional, target :: u(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_reset_stationary(filter, m, address(u))
   end function
 
   function c_filter_step(filter, p, y, m, u) result(returned)

@@ -49,7 +49,7 @@ def correlated_noise() -> None:
     # The state is (level, sensor error). The error is e(k) = 0.9 e(k-1) + noise, and y = level + e exactly.
     model = dkf.Model(A=np.diag([1, 0.9]), Q=np.diag([0, 0.19]), C=[1, 1], R=0)
     f = dkf.Filter(model)
-    f.observe_with(0, C=[0, 1], R=1)  # the error starts with its stationary variance; the level has no prior
+    f.reset_stationary()  # the error starts with its stationary variance; the level has no prior
     y = 5 + random.normal(size=20)
     f.run(y)
 

@@ -36,6 +36,13 @@ void dkf_filter_destroy(dkf_filter *filter);
  * Here n counts x alone, and is the number of columns of A. Statuses: DKF_ERR_COVARIANCE. */
 dkf_status dkf_filter_reset(dkf_filter *filter, int64_t n, const double *x0, const double *P0, int64_t ld);
 
+/* As dkf_filter_reset, from the stationary distribution of the model in use under the constant input u (m;
+ * m = 0 stands for zeros). The stable modes get their stationary mean and covariance. Unit roots, unstable
+ * and infinite modes, and all that unknown inputs reach, get no prior. The sensors play no part. Statuses:
+ * DKF_INACCURATE if the covariance may have a relative error above 1e-8; DKF_ERR_SIZE if the state changes
+ * its size in a step; DKF_ERR_NO_SOLUTION; DKF_ERR_NUMERICAL. */
+dkf_status dkf_filter_reset_stationary(dkf_filter *filter, int64_t m, const double *u);
+
 /* Uses `model` from now on, at the cost of what changed. Its sizes may differ from the last model's; step
  * and observe check them against the state. If it has G and the state has no d yet, the state gains d, as
  * unknown. Statuses: DKF_ERR_COVARIANCE. */

@@ -50,6 +50,10 @@ Matrix complement(ConstMatrixView basis, Workspace& work) {
   return U;
 }
 
+Matrix without(ConstMatrixView whole, ConstMatrixView part, Workspace& work) {
+  return whole * complement(transpose(whole) * part, work);
+}
+
 SparseBasis sparse_basis(Matrix basis, double rounding) {
   const std::vector<Index> pivots = eliminate(basis, {}, rounding);
   const MatrixView columns = basis;

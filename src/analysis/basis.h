@@ -9,6 +9,9 @@ namespace dkf::analysis {
 // An orthonormal basis of what is orthogonal to the columns of `basis`, which are independent.
 Matrix complement(ConstMatrixView basis, Workspace& work);
 
+// The same within the span of the orthonormal `whole`, which holds `part`.
+Matrix without(ConstMatrixView whole, ConstMatrixView part, Workspace& work);
+
 // A basis that mixes as few coordinates as it can, so that a small variance is not lost in a large one.
 struct SparseBasis {
   Matrix basis;   // some of its rows form the identity

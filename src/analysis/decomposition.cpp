@@ -29,9 +29,13 @@ bool keeps_rank_by_entry(const Pencil& pencil, double z) {
   return all_finite(sums) && max_abs(sums) < 1.0;
 }
 
+bool is_at(double z, const Mode& mode) {
+  return mode.place == Place::circle && std::abs(mode.value - z) <= threshold::near_witness;
+}
+
 // The witness for a singular pencil: a null vector at an arbitrary z.
 bool loses_rank_anywhere(const Pencil& pencil, Workspace& work) {
-  constexpr double z = -0.7734375;
+  constexpr double z = arbitrary_point;
   if (pencil.F.rows() < pencil.F.cols()) return true;
   const double least = left_singular(transpose(z * pencil.F - pencil.K), work).values.back();
   return least <= threshold::witness * (max_abs(pencil.F) + max_abs(pencil.K)) &&
@@ -49,20 +53,22 @@ Decomposition::Decomposition(const Pencil& pencil, Scaling scaling, Scope scope,
   singular_ = free_columns() > 0 && loses_rank_anywhere(pencil_, work);
   if (scope == Scope::infinite_modes || determined().cols.empty()) return;
   hidden_.emplace(pencil_, determined(), seed, work);
-  // An ill-conditioned staircase blurs modes into 1 and -1, where the pencil itself can say better.
-  if (sound() && determined().error <= threshold::witness) return;
+  // Poor units and ill-conditioned stairs blur modes into 1 and -1, where the pencil itself can say better.
   for (const double z : {1.0, -1.0}) {
-    if (keeps_rank_by_entry(pencil_, z)) ruled_out_.push_back(z);
+    const auto at_z = [&](const Mode& mode) { return is_at(z, mode); };
+    if (std::ranges::any_of(hidden_->modes(), at_z) && keeps_rank_by_entry(pencil_, z))
+      ruled_out_.push_back(z);
   }
 }
 
-Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work) {
+Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work, Preference preference) {
   Decomposition given(pencil, equilibrate(pencil), scope, 1, work);
   if (given.losses()[0] == 0) return given;
   Decomposition balanced(pencil, balance(pencil), scope, 2, work);
   if (given.sound() != balanced.sound()) return given.sound() ? std::move(given) : std::move(balanced);
   const auto less = given.losses();
   const auto more = balanced.losses();
+  if (less == more && preference == Preference::given) return given;
   return less < more && less[1] <= more[1] && less[2] <= more[2] ? std::move(given) : std::move(balanced);
 }
 
@@ -97,15 +103,21 @@ std::vector<Mode> Decomposition::modes(std::initializer_list<Place> places) cons
   if (!hidden_) return {};
   std::vector<Mode> result = hidden_->modes();
   std::erase_if(result, [&](const Mode& mode) {
-    const auto is_at = [&](double z) { return std::abs(mode.value - z) <= threshold::near_witness; };
     return std::ranges::count(places, mode.place) == 0 ||
-           (mode.place == Place::circle && std::ranges::any_of(ruled_out_, is_at));
+           std::ranges::any_of(ruled_out_, [&](double z) { return is_at(z, mode); });
   });
   return result;
 }
 
 Matrix Decomposition::directions(const std::vector<Mode>& chosen, Workspace& work) const {
   return hidden_ ? hidden_->block(chosen, work).cols : Matrix(pencil_.F.cols(), 0);
+}
+
+PencilBlock Decomposition::determined_without(const std::vector<Mode>& chosen, Workspace& work) const {
+  if (!hidden_ || chosen.empty()) return determined();
+  const PencilBlock square = hidden_->block(chosen, work);
+  return {without(determined().rows, square.rows, work), without(determined().cols, square.cols, work),
+          square.error};
 }
 
 PencilBlock Decomposition::leading_block(const std::vector<Mode>& chosen, Workspace& work) const {

@@ -16,10 +16,16 @@
 
 namespace dkf::analysis {
 
+// A z that is no mode of any ordinary model, at which a pencil shows the rank that it has nearly everywhere.
+inline constexpr double arbitrary_point = -0.7734375;
+
 class Decomposition {
  public:
   enum class Scope { infinite_modes, all_modes };
-  static Decomposition of(const Pencil& pencil, Scope scope, Workspace& work);
+  // The form that is kept if both lose the same.
+  enum class Preference { balanced, given };
+  static Decomposition of(const Pencil& pencil, Scope scope, Workspace& work,
+                          Preference preference = Preference::balanced);
 
   // The units of all the blocks below.
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
@@ -36,6 +42,8 @@ class Decomposition {
   [[nodiscard]] std::vector<Mode> modes(std::initializer_list<Place> places) const;
   // The directions of these modes, as far as they are outside the first block.
   [[nodiscard]] Matrix directions(const std::vector<Mode>& chosen, Workspace& work) const;
+  // What is left of the last two blocks without these modes.
+  [[nodiscard]] PencilBlock determined_without(const std::vector<Mode>& chosen, Workspace& work) const;
   // The leading block that holds these modes and the columns that no equation fixes, and no infinite mode.
   [[nodiscard]] PencilBlock leading_block(const std::vector<Mode>& chosen, Workspace& work) const;
 

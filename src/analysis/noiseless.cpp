@@ -21,17 +21,14 @@ std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const
   const Index n = system.states();
   const PencilBlock all = structure.leading_block(modes, work);
   const PencilBlock redundant = structure.leading_block({}, work);
-  const auto rest = [&](ConstMatrixView whole, ConstMatrixView part) {
-    return whole * complement(transpose(whole) * part, work);
-  };
   const Index order = all.cols.cols() - redundant.cols.cols();
   if (order < 0 || order != all.rows.cols() - redundant.rows.cols()) return std::nullopt;
   const double error = std::max(all.error, redundant.error);
-  NoiselessPart part{
-      {structure.scaling().cols, structure.scaling().rows},
-      {rest(all.cols, redundant.cols), Matrix(rest(all.rows, redundant.rows).view().row_range(0, n)), error},
-      {redundant.cols, Matrix(redundant.rows.view().row_range(0, n)), error},
-      !structure.modes({Place::circle}).empty()};
+  NoiselessPart part{{structure.scaling().cols, structure.scaling().rows},
+                     {without(all.cols, redundant.cols, work),
+                      Matrix(without(all.rows, redundant.rows, work).view().row_range(0, n)), error},
+                     {redundant.cols, Matrix(redundant.rows.view().row_range(0, n)), error},
+                     !structure.modes({Place::circle}).empty()};
   part.units.cols.resize(n);
 
   // In the units of F and K a small variance can pass for none, so the noise must cancel beside its own

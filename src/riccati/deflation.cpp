@@ -53,16 +53,13 @@ Matrix stable_inverse(const Pencil& redundant, Workspace& work) {
 
 }  // namespace
 
-// The last two blocks hold the equations into which nothing undetermined ever enters, and the combinations of
-// states that they determine. These form an estimable system of their own.
-Solution solve_determined(const InvariantSystem& given, const Decomposition& structure,
+Solution solve_determined(const InvariantSystem& given, const Scaling& scaling, const PencilBlock& determined,
                           const Solve& solve_rest, Request request, Workspace& work) {
-  const auto& [rows, units] = structure.scaling();
-  const auto& [all_rows, all_cols, error] = structure.determined();
+  const auto& [rows, units] = scaling;
+  const auto& [all_rows, all_cols, error] = determined;
   const Matrix equations = sparse_basis(all_rows, error).basis;
   const SparseBasis states = sparse_basis(all_cols, error);
-  Solution solution =
-      solve_rest(part_of(in_units(given, structure.scaling()), equations, states.chosen, error));
+  Solution solution = solve_rest(part_of(in_units(given, scaling), equations, states.chosen, error));
 
   const Matrix known = orthonormal_in(-units, states.basis, error);
   const Matrix lift = known * (transpose(known) * scaled(states.chosen, units, {}));

@@ -10,9 +10,11 @@ namespace dkf::riccati {
 
 using Solve = std::function<Solution(const InvariantSystem&)>;
 
-// Leaves out the directions that are never determined, which are the first block of `structure`.
-Solution solve_determined(const InvariantSystem& given, const analysis::Decomposition& structure,
-                          const Solve& solve_rest, Request request, Workspace& work);
+// Solves the `determined` block, whose equations form an estimable system of their own. The other directions
+// get no variance, and become N.
+Solution solve_determined(const InvariantSystem& given, const analysis::Scaling& scaling,
+                          const analysis::PencilBlock& determined, const Solve& solve_rest, Request request,
+                          Workspace& work);
 
 // Solves the noisy block, and gives the others no variance and a stable gain.
 Solution solve_around(const InvariantSystem& given, const analysis::NoiselessPart& part,

@@ -19,10 +19,12 @@ namespace dkf::riccati {
 namespace {
 
 using namespace analysis;
+using Preference = Decomposition::Preference;
 
 class RiccatiSolver {
  public:
-  RiccatiSolver(Request request, Workspace& work) : request_(request), work_(work) {}
+  RiccatiSolver(Request request, Preference units, Workspace& work)
+      : request_(request), units_(units), work_(work) {}
 
   Solution solve(const InvariantSystem& given) {
     const std::optional<InvariantSystem> meant = without_rounding(given);
@@ -56,9 +58,12 @@ class RiccatiSolver {
     if (request_.purpose == Purpose::filter || request_.purpose == Purpose::classical) {
       require_estimable(system, request_.purpose, work_);
     }
-    const Decomposition structure = Decomposition::of(system.pencil, Decomposition::Scope::all_modes, work_);
-    require_detectable(structure, request_.purpose, work_);
-    if (has_full_column_rank(system.pencil.F, work_)) return solve_detectable(system, stages);
+    const Decomposition structure =
+        Decomposition::of(system.pencil, Decomposition::Scope::all_modes, work_, units_);
+    if (request_.purpose != Purpose::stationary) require_detectable(structure, request_.purpose, work_);
+    const std::vector<Mode> lasting = structure.modes({Place::circle, Place::outside});
+    if (lasting.empty() && has_full_column_rank(system.pencil.F, work_))
+      return solve_detectable(system, stages);
 
     deflated_ = degenerate_ = true;
     const auto solve_rest = [&](const InvariantSystem& rest) {
@@ -67,7 +72,8 @@ class RiccatiSolver {
       return in_range(rest_stages.proves_regular() ? rest_stages.result()
                                                    : solve_detectable(rest, rest_stages));
     };
-    return solve_determined(system, structure, solve_rest, request_, work_);
+    return solve_determined(system, structure.scaling(), structure.determined_without(lasting, work_),
+                            solve_rest, request_, work_);
   }
 
   // A stable noiseless mode does no harm unless its zero variance cannot be told from rounding. A mode that
@@ -122,6 +128,7 @@ class RiccatiSolver {
   }
 
   Request request_;
+  Preference units_;
   Workspace& work_;
   bool deflated_ = false;    // something was taken off
   bool degenerate_ = false;  // and Newton's method cannot run with it
@@ -130,7 +137,15 @@ class RiccatiSolver {
 }  // namespace
 
 Solution solve(const InvariantSystem& system, Request request, Workspace& work) {
-  return RiccatiSolver(request, work).solve(system);
+  Solution solution = RiccatiSolver(request, Preference::balanced, work).solve(system);
+  if (solution.N.cols() == 0 || solution.quality.error <= threshold::accepted_error) return solution;
+  // N is only as good as the units in which it was found, and tiny entries may have pulled the balanced ones.
+  try {
+    Solution other = RiccatiSolver(request, Preference::given, work).solve(system);
+    if (other.quality.error < solution.quality.error) return other;
+  } catch (const Error&) {  // the first answer stands
+  }
+  return solution;
 }
 
 }  // namespace dkf::riccati

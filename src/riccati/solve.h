@@ -13,6 +13,7 @@ enum class Method { automatic, qz, doubling };
 enum class Purpose {
   filter,
   filter_with_unknown_inputs,  // directions that are never determined are left out
+  stationary,                  // so are the hidden modes that do not die out
   classical,                   // W may be indefinite
   control,                     // the dual of the second; the gain must be unique
 };

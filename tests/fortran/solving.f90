@@ -57,6 +57,13 @@ contains
     call ok(dkf_filter_reset_steady(filter, steady, [0d0, 0d0]))
     call ok(dkf_filter_covariance(filter, psi))
     call near('the steady start', [psi], [P])
+    call ok(dkf_model_set(model, DKF_MATRIX_A, identity / 2))
+    call ok(dkf_filter_set_model(filter, model))
+    call ok(dkf_filter_reset_stationary(filter, [3d0]))
+    call ok(dkf_filter_covariance(filter, psi))
+    call ok(dkf_filter_state(filter, small))
+    call near('the stationary start', [psi, small], [Q / 0.75d0, 6 * B(:, 1)])
+    call ok(dkf_model_set(model, DKF_MATRIX_A, A))
     call dkf_filter_destroy(filter)
     call dkf_are_destroy(steady)
   end subroutine

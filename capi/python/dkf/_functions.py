@@ -67,6 +67,7 @@ lq_cost_matrix = Function("dkf_lq_cost_matrix", law=LQ, n0=INT64, X=DOUBLES, ld=
 filter_create = Function("dkf_filter_create", model=MODEL, filter=FILTER.out)
 filter_clone = Function("dkf_filter_clone", filter=FILTER, copy=FILTER.out)
 filter_reset = Function("dkf_filter_reset", filter=FILTER, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
+filter_reset_stationary = Function("dkf_filter_reset_stationary", filter=FILTER, m=INT64, u=DOUBLES)
 filter_set_model = Function("dkf_filter_set_model", filter=FILTER, model=MODEL)
 filter_get_model = Function("dkf_filter_get_model", filter=FILTER, model=MODEL.out)
 filter_allow_steady = Function("dkf_filter_allow_steady", filter=FILTER, allow=INT32)

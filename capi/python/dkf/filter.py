@@ -121,6 +121,14 @@ class Filter(LoopMethods, SmoothingMethods, RobustMethods):
         """Starts again at time 0, with the options kept. The prior covers x alone; give both or neither."""
         c.filter_reset(self, *prior(x0, P0), 0)
 
+    def reset_stationary(self, u: ArrayLike | None = None) -> None:
+        """Starts again from the stationary distribution under a constant u, which is zero if it is left out.
+
+        Unit roots and unstable modes get no prior.
+        """
+        inputs = vector("u", u)
+        c.filter_reset_stationary(self, inputs.size, inputs)
+
     def set_model(self, model: Model) -> None:
         """Uses `model` from now on. Its sizes may differ from the last one's."""
         c.filter_set_model(self, model)

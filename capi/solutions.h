@@ -1,4 +1,4 @@
-// What the functions of riccati.h and analysis.h share.
+// The notices and outputs of the solvers that run once.
 #pragma once
 
 #include <dkf/base.h>

@@ -1,0 +1,102 @@
+// With the gain Z and the transition T = Z K of the start, m = T m + Z g and P = T P T' + Z W Z', where g = B
+// u. The gain is optimal and the mean meets the equations, so a change of Z has no effect of first order:
+//
+//   dm = T dm + Z (dg + dK m - dF m)
+//   dP = T dP T' + Z dW Z' + X + X',      X = Z (dK P T' - dF P)
+//
+// Their adjoints are a = T' a + (gradient for m) and S = T' S T + (gradient for P).
+//
+// A change also turns the unknown directions, to N + Ξ, and the combinations of equations that are free of
+// them, to Z - Θ J. Here J K N = I, and F N = K N Ψ, whose Ψ has the reciprocals of the modes in N. For the
+// turned equations to be free of the turned directions,
+//
+//   Θ = T Θ Ψ + Z dK N - T Z dF N,      Ξ = Θ Ψ - Z dF N,
+//
+// and each Z dF above gains the term -Θ J F, and likewise for K, W and g. The adjoint of Θ is Ω = T' Ω Ψ' +
+// ...
+#include "stationary/gradient.h"
+
+#include "algebra/division.h"
+#include "algebra/stein.h"
+#include "analysis/decomposition.h"
+#include "linalg/error.h"
+
+namespace dkf::stationary {
+namespace {
+
+using namespace algebra;
+
+Matrix adjoint_sum(const Matrix& T, Matrix source, Matrix right) {
+  std::optional<Matrix> sum = sum_of_powers(transpose(T), std::move(source), std::move(right));
+  if (!sum)
+    fail(Failure::unavailable,
+         "the stationary start has no gradient: a stable mode is too near the unit circle");
+  return std::move(*sum);
+}
+
+// J, with pivots that do not depend on the units of the equations.
+Matrix left_inverse(const Matrix& KN, const Pencil& pencil) {
+  const Exponents rows = analysis::balance(pencil).rows;
+  Matrix V = Matrix::identity(KN.rows());
+  if (!divide(V, transpose(scaled(KN, rows, {})))) {
+    fail(Failure::numerical, "the modes of the stationary start could not be told apart");
+  }
+  return scaled(transpose(V.view().col_range(0, KN.cols())), {}, rows);
+}
+
+// Whether the mean meets the equations, but for what the unknown directions can take up.
+bool mean_meets_equations(const Start& start, const Matrix& KN, const Matrix& J) {
+  const auto& [F, K] = start.equations.pencil;
+  const Matrix others = Matrix::identity(F.rows()) - KN * J;
+  const Matrix terms = beside(beside(F * start.mean, -1.0 * (K * start.mean)), -1.0 * start.forcing);
+  const Matrix sizes = (absolute(F) + absolute(K)) * absolute(start.mean) + absolute(start.forcing);
+  Matrix ones(3, 1);
+  fill(ones, 1.0);
+  const Matrix miss = others * (terms * ones);
+  const Matrix allowed = riccati::threshold::trusted_error * (sizes + absolute(KN) * (absolute(J) * sizes));
+  for (Index i = 0; i < miss.rows(); ++i) {
+    if (!(std::abs(miss(i, 0)) <= allowed(i, 0))) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+ModelGradient pull_back(const Start& start, const PriorGradient& gradient, Workspace& work) {
+  const auto& [F, K] = start.equations.pencil;
+  const auto& [Z, T] = start.solution.gain;
+  const Matrix& P = start.solution.P;
+  const Matrix& N = start.solution.N;
+  const Matrix anywhere = analysis::arbitrary_point * Matrix(F) - K;
+  const bool leaves_free = !analysis::has_full_column_rank(anywhere, work);
+  const Matrix KN = leaves_free ? Matrix(K.rows(), 0) : K * N;
+  const Matrix J = left_inverse(KN, start.equations.pencil);
+  if (!analysis::has_full_column_rank(transpose(anywhere), work) && !mean_meets_equations(start, KN, J)) {
+    fail(Failure::unavailable,
+         "the stationary start has no gradient here: with this u its equations disagree");
+  }
+
+  const Matrix Zt = transpose(Z);
+  const Matrix a = adjoint_sum(T, gradient.mean, Matrix::identity(1));
+  const Matrix S = adjoint_sum(T, gradient.P, T);
+  ModelGradient result;
+  result.B = times_transposed(Zt * a, start.u);
+  result.Q = congruence(Zt, S);
+  if (leaves_free) return result;
+
+  // The gradients for Z dF and Z dK.
+  Matrix for_F = -1.0 * (2.0 * (S * P) + times_transposed(a, start.mean));
+  Matrix for_K = 2.0 * (S * T * P) + times_transposed(a, start.mean);
+  const Matrix for_turn = gradient.N - N * (transpose(N) * gradient.N);
+  const Matrix Psi_t = transpose(J * F * N);
+  const Matrix through_rows = times_transposed(for_F, F) + times_transposed(for_K, K) +
+                              2.0 * (S * Z * start.equations.W) + times_transposed(a, start.forcing);
+  const Matrix Omega = adjoint_sum(T, for_turn * Psi_t - times_transposed(through_rows, J), Psi_t);
+  add_product(1.0, Omega, transpose(N), for_K);
+  add_product(-1.0, transpose(T) * Omega + for_turn, transpose(N), for_F);
+  result.pencil.F = Zt * for_F;
+  result.pencil.K = Zt * for_K;
+  return result;
+}
+
+}  // namespace dkf::stationary
