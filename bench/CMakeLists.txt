@@ -14,3 +14,8 @@ add_executable(dkf_bench harness.cpp problem.cpp ours.cpp slicot_peer.cpp filter
   machine.cpp)
 target_link_libraries(dkf_bench PRIVATE
   dkf::dkf dkf_bench_peers benchmark::benchmark ${DKF_SLICOT_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
+
+# This one times a routine that the shared library does not export.
+add_executable(dkf_bench_division harness.cpp division.cpp)
+target_link_libraries(dkf_bench_division PRIVATE
+  dkf_objects benchmark::benchmark LAPACK::LAPACK ${CMAKE_DL_LIBS})

@@ -9,7 +9,7 @@ using namespace dkf;
 using namespace dkf::capi;
 
 struct dkf_boundary {
-  boundary::Problem core;
+  boundary::TwoPointProblem core;
 };
 
 namespace {
@@ -19,7 +19,7 @@ auto& problem_of(Handle* handle) {
   return required("boundary", handle).core;
 }
 
-Index count_of(const boundary::Problem& problem, int32_t which) {
+Index count_of(const boundary::TwoPointProblem& problem, int32_t which) {
   switch (which) {
     case DKF_COUNT_STATES:
       return problem.size().total();
@@ -46,7 +46,7 @@ Index count_of(const boundary::Problem& problem, int32_t which) {
 
 dkf_status dkf_boundary_create(const dkf_model* model, dkf_boundary** boundary) {
   return guarded(
-      [&] { create("boundary", boundary, [&] { return boundary::Problem(within_memory(model)); }); });
+      [&] { create("boundary", boundary, [&] { return boundary::TwoPointProblem(within_memory(model)); }); });
 }
 
 dkf_status dkf_boundary_create_from_filter(const dkf_filter* filter, dkf_boundary** boundary) {
@@ -56,8 +56,8 @@ dkf_status dkf_boundary_create_from_filter(const dkf_filter* filter, dkf_boundar
       source.refuse_under_hinfinity("a boundary problem");
       const History& history = source.history();
       Workspace work;
-      return boundary::Problem(source.model(), history.first_time(),
-                               without_weak(history.first_belief(), work), history.events());
+      return boundary::TwoPointProblem(source.model(), history.first_time(),
+                                       without_weak(history.first_belief(), work), history.events());
     });
   });
 }
@@ -67,7 +67,7 @@ void dkf_boundary_destroy(dkf_boundary* boundary) { delete boundary; }
 dkf_status dkf_boundary_reset(dkf_boundary* boundary, int64_t n, const double* x0, const double* P0,
                               int64_t ld) {
   return guarded([&] {
-    boundary::Problem& problem = problem_of(boundary);
+    boundary::TwoPointProblem& problem = problem_of(boundary);
     const bool with_prior = x0 != nullptr || P0 != nullptr;
     if (with_prior || n != 0) require_size("x0", n, problem.shape().x_before);
     if (!with_prior) return problem.reset();
@@ -102,7 +102,7 @@ dkf_status dkf_boundary_set_condition(dkf_boundary* boundary, int32_t layout, in
                                       int64_t ldl, const double* value, const double* covariance,
                                       int64_t ldc) {
   return guarded([&] {
-    boundary::Problem& problem = problem_of(boundary);
+    boundary::TwoPointProblem& problem = problem_of(boundary);
     const MatrixIn at_first("first", layout, rows, n_first, first, ldf);
     const MatrixIn at_last("last", layout, rows, n_last, last, ldl);
     const ConstVector values = finite_vector_arg("value", rows, value);

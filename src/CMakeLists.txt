@@ -81,6 +81,7 @@ target_sources(dkf_objects PRIVATE
   analysis/staircase.cpp
   analysis/time_invariant.cpp
   analysis/triangular_pencil.cpp
+  analysis/units.cpp
 
   riccati/deflation.cpp
   riccati/doubling.cpp

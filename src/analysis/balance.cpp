@@ -11,28 +11,13 @@
 #include <cstdint>
 
 #include "algebra/division.h"
+#include "analysis/thresholds.h"
 #include "linalg/error.h"
 
 namespace dkf::analysis {
 namespace {
 
 using namespace algebra;
-
-// The weights, beside 1 for an entry, of an anchor and of staying in the given units.
-constexpr double anchor_weight = 0x1p-16;
-constexpr double inertia = 0x1p-34;
-
-// Least squares is repeated, at most this often, while an entry exceeds 2 to the power `huge`.
-constexpr int most_fits = 40;
-constexpr double huge = 8.0;
-
-// Sinkhorn's iteration ends when no mean square is off by more than this, as units are rounded to powers of
-// two anyway, or after this many sweeps, each of which can gain a factor of about 2.
-constexpr double settled = 1.2;
-constexpr int most_sweeps = 300;
-
-// Entries further than 2 to this power from 1 are treated as that far, so that sums of squares stay finite.
-constexpr double widest = 150.0;
 
 // log2 and exp2, to within 0.09 and 6%, from the bits.
 double rough_log(double size) {
@@ -63,8 +48,9 @@ Shifts least_squares(const Matrix& logs, const Matrix& pattern, ConstVector anch
   Matrix mean = logs * ones(logs.cols(), 1);
   for (Index i = 0; i < logs.rows(); ++i) {
     const bool anchored = !anchors.empty() && anchors[i] > 0.0;
-    weight(i, 0) = 1.0 / (weight(i, 0) + (anchored ? anchor_weight : inertia));
-    mean(i, 0) = (mean(i, 0) + (anchored ? anchor_weight * rough_log(anchors[i]) : 0.0)) * weight(i, 0);
+    weight(i, 0) = 1.0 / (weight(i, 0) + (anchored ? threshold::anchor_weight : threshold::inertia));
+    mean(i, 0) =
+        (mean(i, 0) + (anchored ? threshold::anchor_weight * rough_log(anchors[i]) : 0.0)) * weight(i, 0);
   }
   Matrix shares = pattern;
   for (Index j = 0; j < logs.cols(); ++j) {
@@ -72,7 +58,7 @@ Shifts least_squares(const Matrix& logs, const Matrix& pattern, ConstVector anch
   }
   const Matrix all = ones(1, logs.rows());
   Matrix normal = diagonal_matrix(transpose(all * pattern).col(0));
-  add_to_diagonal(inertia, normal);
+  add_to_diagonal(threshold::inertia, normal);
   add_product(-1.0, transpose(pattern), shares, normal);
   Matrix cols = transpose(mean) * pattern - all * logs;
   if (!divide(cols, normal)) fail(Failure::internal, "internal error: the balancing equations are singular");
@@ -85,12 +71,12 @@ Shifts robust_fit(const Matrix& logs, const Matrix& pattern, ConstVector anchors
   Shifts shifts = least_squares(logs, pattern, anchors);
   const auto power = [&](Index i, Index j) { return logs(i, j) + shifts.rows(i, 0) + shifts.cols(0, j); };
   const double pull = 1.0 / static_cast<double>(logs.cols() + 1);
-  for (int fit = 0; fit < most_fits; ++fit) {
+  for (int fit = 0; fit < threshold::most_fits; ++fit) {
     double largest = 0.0;
     for (Index j = 0; j < logs.cols(); ++j) {
       for (Index i = 0; i < logs.rows(); ++i) largest = std::max(largest, pattern(i, j) * power(i, j));
     }
-    if (largest <= huge) break;
+    if (largest <= threshold::huge_power) break;
     Matrix weights = pattern;
     Matrix weighted = logs;
     for (Index j = 0; j < logs.cols(); ++j) {
@@ -109,7 +95,7 @@ void equalize_squares(const Matrix& logs, const Matrix& pattern, Shifts& shifts)
   for (Index j = 0; j < logs.cols(); ++j) {
     for (Index i = 0; i < logs.rows(); ++i) {
       const double power = logs(i, j) + shifts.rows(i, 0) + shifts.cols(0, j);
-      squares(i, j) *= rough_exp(2.0 * std::clamp(power, -widest, widest));
+      squares(i, j) *= rough_exp(2.0 * std::clamp(power, -threshold::widest_power, threshold::widest_power));
     }
   }
   Matrix rows = ones(logs.rows(), 1);
@@ -122,12 +108,13 @@ void equalize_squares(const Matrix& logs, const Matrix& pattern, Shifts& shifts)
     for (Index i = 0; i < factors.rows(); ++i) {
       if (counts(i, 0) == 0.0) continue;
       const double factor = std::clamp(counts(i, 0) / sums(i, 0), 0x1p-600, 0x1p600);
-      moved = moved || factor > settled * factors(i, 0) || factors(i, 0) > settled * factor;
+      moved =
+          moved || factor > threshold::settled * factors(i, 0) || factors(i, 0) > threshold::settled * factor;
       factors(i, 0) = factor;
     }
     return moved;
   };
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+  for (int sweep = 0; sweep < threshold::most_sweeps; ++sweep) {
     update(row_counts, squares * cols, rows);
     if (!update(col_counts, squares_by_col * rows, cols)) break;
   }

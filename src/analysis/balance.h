@@ -1,4 +1,8 @@
 // Chooses units for the rows and columns of a matrix or a pencil, whatever units it came in.
+//
+// The filter has only the first stage of this, as typical_sizes(): it may not allocate, and decides ranks
+// entry by entry, so that units guide only its pivots. Here ranks are decided in norm, and units must be
+// nearly the best.
 #pragma once
 
 #include "algebra/expressions.h"

@@ -15,7 +15,6 @@ using namespace algebra;
 // the units. With a left inverse Y that holds if |Y M - I| + rounding |Y| (|z F| + |K|) contracts (Bauer
 // 1966). A fast-sampled model of high index can pass this test and yet be singular to rounding in norm.
 bool keeps_rank_by_entry(const Pencil& pencil, double z) {
-  constexpr int most_powers = 16;
   const Matrix M = z * pencil.F - pencil.K;
   Matrix inverse = Matrix::identity(M.rows());
   if (M.rows() < M.cols() || !divide(inverse, transpose(M))) return false;
@@ -25,7 +24,7 @@ bool keeps_rank_by_entry(const Pencil& pencil, double z) {
       absolute(Y * M - Matrix::identity(M.cols())) + threshold::witness * (absolute(Y) * terms);
   Matrix sums(M.cols(), 1);
   fill(sums, 1.0);
-  for (int power = 0; power < most_powers; ++power) sums = growth * sums;
+  for (int power = 0; power < threshold::contraction_powers; ++power) sums = growth * sums;
   return all_finite(sums) && max_abs(sums) < 1.0;
 }
 

@@ -56,10 +56,9 @@ bool HiddenModes::has_witness(Complex z) const { return residual(z, form_.near_n
 // QZ knows nothing of C, so its eigenvalue and eigenvector can be further from a witness than rounding.
 // Newton's method mends that, as long as it does not stray toward another candidate.
 std::optional<Complex> HiddenModes::confirmed(Index candidate) const {
-  constexpr int most_steps = 6;
   const Complex start = form_.eigenvalue(candidate);
   const double first = residual(start, form_.eigenvector(candidate));
-  if (first <= tolerance_ / 64) return start;
+  if (first <= tolerance_ * threshold::clear_witness) return start;
   if (!(first <= threshold::plainly_seen)) return std::nullopt;
   double reach = HUGE_VAL;
   for (Index i = 0; i < form_.order(); ++i) {
@@ -68,11 +67,11 @@ std::optional<Complex> HiddenModes::confirmed(Index candidate) const {
   Complex best = start;
   double least = first;
   Complex z = start;
-  for (int count = 0; count < most_steps && std::abs(z - start) <= reach; ++count) {
+  for (int count = 0; count < threshold::most_polishing_steps && std::abs(z - start) <= reach; ++count) {
     const double miss = residual(z, form_.near_null(z));
     const bool stalled = count > 0 && !(miss < 0.5 * least);
     if (miss < least) std::tie(least, best) = std::pair(miss, z);
-    if (stalled || least <= tolerance_ / 64 || least > threshold::near_witness) break;
+    if (stalled || least <= tolerance_ * threshold::clear_witness || least > threshold::near_witness) break;
     z += form_.newton_step(z);
   }
   if (least <= tolerance_) return best;

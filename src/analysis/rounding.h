@@ -3,14 +3,9 @@
 
 #include <optional>
 
-#include "algebra/expressions.h"
 #include "analysis/time_invariant.h"
 
 namespace dkf::analysis {
-
-// Units for the states that follow from the noise, whatever units they came in: about the standard deviation
-// of each if all the others were known. A state that no equation links to any noise keeps its units.
-algebra::Exponents noise_units(const InvariantSystem& system);
 
 // The system with zeros for the entries of F and K that are rounding, or nothing if it has none. Such an
 // entry is tiny beside its row, its column and its matrix, and stays small in equilibrated units and in those

@@ -11,7 +11,7 @@ namespace {
 using namespace algebra;
 
 // A block of the pencil, or of its twin, with its entries.
-struct Reduction {
+struct RemainingBlock {
   Pencil pencil;
   Matrix rows;
   Matrix cols;
@@ -64,8 +64,8 @@ Staircase staircase(const Pencil& pencil, const PencilBlock& within, Workspace& 
   const double F_size = max_abs(pencil.F);
   const double K_size = max_abs(pencil.K);
   const double disturbance = threshold::twin_margin * within.error;
-  Reduction main{within.of(pencil), within.rows, within.cols};
-  Reduction twin = main;
+  RemainingBlock main{within.of(pencil), within.rows, within.cols};
+  RemainingBlock twin = main;
   add(disturbance * F_size, arbitrary(main.rows.cols(), main.cols.cols(), 1), twin.pencil.F);
   add(disturbance * K_size, arbitrary(main.rows.cols(), main.cols.cols(), 2), twin.pencil.K);
 
@@ -75,7 +75,7 @@ Staircase staircase(const Pencil& pencil, const PencilBlock& within, Workspace& 
     const LeftSingular twin_rows = left_singular(twin.pencil.F, work);
     const Index reached = rank_of(main_rows, twin_rows, F_size, disturbance);
     if (reached == main.pencil.F.rows()) break;
-    const auto demands = [&](const Reduction& reduction, const LeftSingular& rows) {
+    const auto demands = [&](const RemainingBlock& reduction, const LeftSingular& rows) {
       return left_singular(transpose(reduction.pencil.K) * from_column(rows.U, reached), work);
     };
     const LeftSingular main_cols = demands(main, main_rows);

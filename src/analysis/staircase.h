@@ -4,6 +4,9 @@
 // a twin of the pencil, disturbed by more than rounding, goes through the same reduction, and a singular
 // value that the twin does not reproduce is zero. That is sound for a few stairs. So this serves only for the
 // structure at infinity, which has as many as the index, and hidden_modes.h finds the finite modes.
+//
+// model/hidden.h finds a like subspace by elimination. That one serves a running filter, so it may neither
+// allocate nor call LAPACK, and it need not be complete. No verdict rests on it.
 #pragma once
 
 #include "analysis/balance.h"

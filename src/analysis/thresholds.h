@@ -33,4 +33,27 @@ inline constexpr double plainly_seen = 0x1p-10;
 // A near witness, with a residual below this, may lack only a better z.
 inline constexpr double near_witness = 0x1p-26;
 
+// Newton's method looks for that z in this many steps at most, and stops at this share of the tolerance.
+inline constexpr int most_polishing_steps = 6;
+inline constexpr double clear_witness = 0x1p-6;
+
+// A nonnegative matrix contracts if this power of it does. So high a power leaves little of its units.
+inline constexpr int contraction_powers = 16;
+
+// Balancing: the weights, beside 1 for an entry, of an anchor and of staying in the given units.
+inline constexpr double anchor_weight = 0x1p-16;
+inline constexpr double inertia = 0x1p-34;
+
+// Least squares is repeated, at most this often, while an entry exceeds 2 to the power `huge_power`.
+inline constexpr int most_fits = 40;
+inline constexpr double huge_power = 8.0;
+
+// Sinkhorn's iteration ends when no mean square is off by more than this, as units are rounded to powers of
+// two anyway, or after this many sweeps, each of which can gain a factor of about 2.
+inline constexpr double settled = 1.2;
+inline constexpr int most_sweeps = 300;
+
+// Entries further than 2 to this power from 1 are treated as that far, so that sums of squares stay finite.
+inline constexpr double widest_power = 150.0;
+
 }  // namespace dkf::analysis::threshold

@@ -11,9 +11,6 @@
 namespace dkf::boundary {
 namespace {
 
-// An unknown direction must satisfy the homogeneous equations to half the digits of a double.
-constexpr double direction_error = 0x1p-26;
-
 // C += A B
 void accumulate(ConstMatrixView A, ConstMatrixView B, MatrixView C) {
   for (Index j = 0; j < B.cols(); ++j) {
@@ -46,7 +43,7 @@ bool directions_hold(const Stage& stage, ConstMatrixView N, Workspace& work) {
     for (Index i = 0; i < stage.rows(); ++i) {
       const double terms = own * max_abs(stage.M.block(i, 0, 1, states)) +
                            copied * max_abs(stage.M.block(i, states, 1, stage.copies()));
-      if (std::abs(residual(i, j)) > direction_error * terms) return false;
+      if (std::abs(residual(i, j)) > tolerance::exact_equation * terms) return false;
     }
   }
   return true;
@@ -68,14 +65,14 @@ Basis basis_of(Tracked directions, Workspace& work) {
 
 }  // namespace
 
-BackwardPass::BackwardPass(Chain& chain, Trajectory& trajectory)
+BackSubstitution::BackSubstitution(Chain& chain, Trajectory& trajectory)
     : chain_(chain),
       trajectory_(trajectory),
       factors_(trajectory.contents().covariances || trajectory.contents().cross),
       time_(trajectory.last_time()),
       X_(0, 1) {}
 
-void BackwardPass::retreat(Index k, Link& link, Workspace& work) {
+void BackSubstitution::retreat(Index k, StageLink& link, Workspace& work) {
   const Workspace::Frame frame(work);
   const Stage stage = chain_.stage(k, work);
   const Index z = stage.before + stage.copies();
@@ -116,7 +113,7 @@ void BackwardPass::retreat(Index k, Link& link, Workspace& work) {
   keep(X, N, work);
 }
 
-void BackwardPass::store_estimate(const Stage& stage, ConstMatrixView X, Tracked N, Workspace& work) {
+void BackSubstitution::store_estimate(const Stage& stage, ConstMatrixView X, Tracked N, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index n = stage.before;
   const auto to_user_units = [&](MatrixView rows) {
@@ -157,8 +154,8 @@ void BackwardPass::store_estimate(const Stage& stage, ConstMatrixView X, Tracked
 }
 
 // A wrong rank decision leaves no other trace than a combination of rows that has no noise, and fails.
-void BackwardPass::check_exact_rows(const Stage& stage, ConstVector mean, ConstVector noise,
-                                    Workspace& work) {
+void BackSubstitution::check_exact_rows(const Stage& stage, ConstVector mean, ConstVector noise,
+                                        Workspace& work) {
   const Workspace::Frame frame(work);
   largest_term_ = std::max(largest_term_, max_abs(stage.M) * max_abs(as_column(mean)));
   if (stage.W.cols() >= stage.rows()) return;
@@ -172,7 +169,7 @@ void BackwardPass::check_exact_rows(const Stage& stage, ConstVector mean, ConstV
   mismatch_ = std::max(mismatch_, condition(sides, stage.rows(), work).mismatch);
 }
 
-void BackwardPass::store_noises(const Stage& stage, bool advances, ConstVector left) {
+void BackSubstitution::store_noises(const Stage& stage, bool advances, ConstVector left) {
   const auto noise = [&](Index row) {
     return is_zero(stage.W.row_range(row, 1)) ? 0.0 : std::ldexp(left[row], -stage.row_scales[row]);
   };
@@ -186,7 +183,7 @@ void BackwardPass::store_noises(const Stage& stage, bool advances, ConstVector l
 }
 
 // Takes the unknown directions out of X, so that nothing grows along them, and compresses its factor.
-void BackwardPass::keep(MatrixView X, Tracked N, Workspace& work) {
+void BackSubstitution::keep(MatrixView X, Tracked N, Workspace& work) {
   const Basis basis = basis_of(N, work);
   inherit(basis.columns.col_range(0, basis.rank()), N_);
   const MatrixView amounts = work.matrix(basis.rank(), X.cols());

@@ -11,12 +11,12 @@
 
 namespace dkf::boundary {
 
-class BackwardPass {
+class BackSubstitution {
  public:
-  BackwardPass(Chain& chain, Trajectory& trajectory);
+  BackSubstitution(Chain& chain, Trajectory& trajectory);
 
   // Goes from after stage k to before it, and stores what that completes of the trajectory.
-  void retreat(Index k, Link& link, Workspace& work);
+  void retreat(Index k, StageLink& link, Workspace& work);
   // The most by which the means so far miss an exact equation, relative to the largest terms.
   [[nodiscard]] double mismatch() const { return mismatch_; }
 

@@ -37,7 +37,7 @@ void require_columns(const char* name, const Matrix& matrix, const char* state, 
 
 }  // namespace
 
-Chain::Chain(const Problem& problem, bool deterministic, Workspace& work)
+Chain::Chain(const TwoPointProblem& problem, bool deterministic, Workspace& work)
     : problem_(problem), deterministic_(deterministic), sizes_{problem.first_size()} {
   require_columns("first", problem.condition().first, "x(0)", problem.first_size().x);
   require_columns("last", problem.condition().last, "x(N)", problem.size().x);

@@ -37,7 +37,7 @@ struct Stage {
 class Chain {
  public:
   // The deterministic problem has no prior, no readings and no noise.
-  Chain(const Problem& problem, bool deterministic, Workspace& work);
+  Chain(const TwoPointProblem& problem, bool deterministic, Workspace& work);
 
   [[nodiscard]] Index stages() const { return std::ssize(sizes_) + 1; }
   // The event of a stage that is neither the first nor the last.
@@ -63,7 +63,7 @@ class Chain {
   void find_typical_sizes(const std::vector<Index>& stages, Workspace& work);
   void relate_to_noise(const std::vector<Index>& stages, Workspace& work);
 
-  const Problem& problem_;
+  const TwoPointProblem& problem_;
   bool deterministic_;
   std::vector<StateSize> sizes_;  // after each stage but the last
   // Vectors x, or d, of the same size count as the same variables. These are the numbers of their first

@@ -2,24 +2,18 @@
 
 #include <cmath>
 
+#include "boundary/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/householder.h"
-#include "linalg/tolerances.h"
 
 namespace dkf::boundary {
 namespace {
-
-// The noise of a row has been through the rotations of earlier stages.
-constexpr double no_noise = tolerance::cancellation * tolerance::inherited_error;
-
-// Noise that was too small to count may still be in the data, at this many standard deviations.
-constexpr double deviations = 8.0;
 
 // Of the rows from k to count, the one that has kept most of its noise, or -1 if none has any.
 Index noisiest_row(const RightSides& sides, Index k, Index count) {
   const MatrixView W = sides.W();
   Index best = -1;
-  double most = no_noise;
+  double most = threshold::no_noise;
   for (Index i = k; i < count; ++i) {
     const double left = max_abs(W.block(i, k, 1, W.cols() - k));
     if (!(left > most * sides.W_terms()[i])) continue;
@@ -62,7 +56,7 @@ Conditioning condition(const RightSides& sides, Index count, Workspace& work) {
     const double miss = std::abs(sides.b()(i, 0));
     if (miss > 0.0)
       result.mismatch =
-          std::max(result.mismatch, miss / (sides.b_terms()[i] + deviations * sides.W_terms()[i]));
+          std::max(result.mismatch, miss / (sides.b_terms()[i] + threshold::deviations * sides.W_terms()[i]));
   }
   for (Index i = k; i < count && sides.Z().cols() > 0; ++i) {
     eliminate_row(sides, i, from_column(sides.Z(), i - k), from_column(sides.W(), k), work);

@@ -36,9 +36,12 @@ StateSize size_after(const Event& event, StateSize before) {
   return {before.x, before.d > 0 ? before.d : (*event.model)[Part::H].cols()};
 }
 
-Problem::Problem(const Model& model) : model_(checked_copy(model)), shape_(model.shape()) { reset(); }
+TwoPointProblem::TwoPointProblem(const Model& model) : model_(checked_copy(model)), shape_(model.shape()) {
+  reset();
+}
 
-Problem::Problem(const Model& model, Index first_time, Belief prior, std::vector<Event> events)
+TwoPointProblem::TwoPointProblem(const Model& model, Index first_time, Belief prior,
+                                 std::vector<Event> events)
     : model_(std::make_shared<const Model>(model)), shape_(model.shape()) {
   restart(std::move(prior));
   time_ = first_time_ = first_time;
@@ -46,27 +49,27 @@ Problem::Problem(const Model& model, Index first_time, Belief prior, std::vector
   for (Event& event : events) record(std::move(event));
 }
 
-void Problem::restart(Belief prior) {
+void TwoPointProblem::restart(Belief prior) {
   prior_ = std::move(prior);
   size_ = first_size();
   time_ = first_time_ = 0;
   events_.clear();
 }
 
-void Problem::record(Event event) {
+void TwoPointProblem::record(Event event) {
   events_.push_back(std::move(event));
   size_ = size_after(events_.back(), size_);
   time_ += events_.back().advances ? 1 : 0;
 }
 
-void Problem::reset() { restart(no_prior(shape_.x_before, shape_.d_before)); }
+void TwoPointProblem::reset() { restart(no_prior(shape_.x_before, shape_.d_before)); }
 
-void Problem::reset(ConstVector x0, ConstMatrixView P0) {
+void TwoPointProblem::reset(ConstVector x0, ConstMatrixView P0) {
   Workspace work;
   restart(dkf::prior(x0, P0, shape_.d_before, work));
 }
 
-void Problem::set_model(const Model& model) {
+void TwoPointProblem::set_model(const Model& model) {
   std::shared_ptr<const Model> copy = checked_copy(model);
   const Shape shape = model.shape();
   if (model.has(Part::G) && size_.d == 0 && shape.d_before > 0) record(gain_inputs(size_.x, shape.d_before));
@@ -74,13 +77,13 @@ void Problem::set_model(const Model& model) {
   shape_ = shape;
 }
 
-void Problem::observe(ConstVector y, ConstVector u) {
+void TwoPointProblem::observe(ConstVector y, ConstVector u) {
   check_observe_fits(*model_, shape_, size_.x, size_.d);
   check_data(shape_, y, u, !model_->has(Part::D));
   if (model_->has(Part::C)) record(event_of(false, model_, shape_, y, u));
 }
 
-void Problem::run(ConstMatrixView y, ConstMatrixView u) {
+void TwoPointProblem::run(ConstMatrixView y, ConstMatrixView u) {
   const Index steps = y.cols();
   if (steps > 0) check_step_fits(*model_, shape_, size_.x, size_.d);
   if (steps > 1) check_step_fits(*model_, shape_, shape_.x_after, shape_.d_after);
@@ -100,7 +103,8 @@ void Problem::run(ConstMatrixView y, ConstMatrixView u) {
   for (Event& event : fresh) record(std::move(event));
 }
 
-void Problem::set_condition(Matrix first, Matrix last, ConstVector value, ConstMatrixView covariance) {
+void TwoPointProblem::set_condition(Matrix first, Matrix last, ConstVector value,
+                                    ConstMatrixView covariance) {
   Condition condition{std::move(first), std::move(last), Matrix(as_column(value)),
                       Matrix(value.size(), covariance.cols())};
   Workspace work;
@@ -108,7 +112,7 @@ void Problem::set_condition(Matrix first, Matrix last, ConstVector value, ConstM
   condition_ = std::move(condition);
 }
 
-Index Problem::bytes() const {
+Index TwoPointProblem::bytes() const {
   std::size_t bytes = events_.capacity() * sizeof(Event);
   for (const Event& event : events_) bytes += event.data.capacity() * sizeof(double);
   return static_cast<Index>(bytes);

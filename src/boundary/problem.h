@@ -25,12 +25,12 @@ struct StateSize {
 };
 
 // It only records. A call that fails leaves it as it was.
-class Problem {
+class TwoPointProblem {
  public:
   // With nothing known about x(0).
-  explicit Problem(const Model& model);
+  explicit TwoPointProblem(const Model& model);
   // With steps that are already checked.
-  Problem(const Model& model, Index first_time, Belief prior, std::vector<Event> events);
+  TwoPointProblem(const Model& model, Index first_time, Belief prior, std::vector<Event> events);
 
   // Without x0 and P0, nothing is known about x(0).
   void reset();

@@ -1,18 +1,10 @@
 #include "boundary/rotations.h"
 
+#include "boundary/thresholds.h"
 #include "linalg/dense.h"
 
 namespace dkf::boundary {
 namespace {
-
-// A rotation by a wholly uncertain angle, between two entries that have decayed to nothing, is still a valid
-// one, and must not make the rest of its columns pass for rounding. With the room that the tolerances leave,
-// this much covers any angle that has eight good digits.
-constexpr double most_doubt = 0x1p12;
-
-// Couplings decay through every size on a long interval, and setting one to zero is an error of that size in
-// the others. So entries are cleared only far below the least that may be a pivot.
-constexpr double least_entry = 0x1p-48;
 
 void clear_below(double least, Tracked A) {
   for (Index j = 0; j < A.cols(); ++j) {
@@ -22,8 +14,13 @@ void clear_below(double least, Tracked A) {
   }
 }
 
-// Moves the entry (row, j) into column k. The angle is only as good as the two entries that give it, and its
-// error moves each column along the other.
+// Moves the entry (row, j) into column k, by x⁺ = c x + s y and y⁺ = c y - s x. The two entries x0 and y0 in
+// that row give the angle, tan θ = y0 / x0, so their errors turn it by
+//
+//   dθ = c (c dy0 - s dx0) / x0,      and then      dx⁺ = c dx + s dy + y⁺ dθ,      dy⁺ = c dy - s dx - x⁺
+//   dθ.
+//
+// `doubt` is dθ in roundings. The new terms are the largest summand of each, and the entry's own rounding.
 void rotate(Tracked A, Index row, Index k, Index j) {
   double* __restrict x = A.value.col(k).data();
   double* __restrict y = A.value.col(j).data();
@@ -34,7 +31,7 @@ void rotate(Tracked A, Index row, Index k, Index j) {
   const double s = c * tangent;
   const double size = std::abs(s);
   const double doubt =
-      std::min(std::max(c * y_terms[row], size * x_terms[row]) * c / std::abs(x[row]), most_doubt);
+      std::min(std::max(c * y_terms[row], size * x_terms[row]) * c / std::abs(x[row]), threshold::most_doubt);
   for (Index i = 0; i < A.rows(); ++i) {
     const double new_x = c * x[i] + s * y[i];
     const double new_y = c * y[i] - s * x[i];
@@ -56,13 +53,14 @@ struct Pivot {
   double size = 0.0;
 };
 
-Pivot find_pivot(Tracked A, Pivots which) {
+Pivot find_pivot(Tracked A, PivotChoice which) {
   Pivot best;
   for (Index i = 0; i < A.rows(); ++i) {
-    const double least = which == Pivots::sure ? max_abs(A.terms.row_range(i, 1)) / most_doubt : 0.0;
+    const double least =
+        which == PivotChoice::sure ? max_abs(A.terms.row_range(i, 1)) / threshold::most_doubt : 0.0;
     for (Index j = 0; j < A.cols(); ++j) {
       const double size = std::abs(A.value(i, j));
-      if (size > std::max({best.size, least, least_pivot * A.terms(i, j)})) best = {i, j, size};
+      if (size > std::max({best.size, least, threshold::least_pivot * A.terms(i, j)})) best = {i, j, size};
     }
   }
   return best;
@@ -70,13 +68,13 @@ Pivot find_pivot(Tracked A, Pivots which) {
 
 }  // namespace
 
-Indices rotate_to_echelon(Tracked A, Index count, Index cleared, Pivots which, Workspace& work) {
+Indices rotate_to_echelon(Tracked A, Index count, Index cleared, PivotChoice which, Workspace& work) {
   const Indices pivots = work.array<Index>(std::min(count, A.cols()));
   for (Index k = 0; k < pivots.size(); ++k) {
     const Tracked rest = A.block(0, k, count, A.cols() - k);
     const Pivot pivot = find_pivot(rest, which);
     if (pivot.size == 0.0) {
-      if (which == Pivots::all) fill(rest.value, 0.0);
+      if (which == PivotChoice::all) fill(rest.value, 0.0);
       return pivots.part(0, k);
     }
     pivots[k] = pivot.row;
@@ -85,7 +83,7 @@ Indices rotate_to_echelon(Tracked A, Index count, Index cleared, Pivots which, W
     for (Index j = k + 1; j < A.cols(); ++j) {
       if (A.value(pivot.row, j) != 0.0) rotate(A, pivot.row, k, j);
     }
-    clear_below(least_entry, A.block(0, k, cleared, A.cols() - k));
+    clear_below(threshold::least_entry, A.block(0, k, cleared, A.cols() - k));
   }
   return pivots;
 }

@@ -5,10 +5,7 @@
 
 namespace dkf::boundary {
 
-// An entry this small beside its terms may be rounding, and is no pivot.
-inline constexpr double least_pivot = 0x1p-36;
-
-enum class Pivots {
+enum class PivotChoice {
   all,
   sure  // stops before one that is small beside the terms of its row, and so would give uncertain angles
 };
@@ -19,6 +16,6 @@ enum class Pivots {
 // Each pivot is the largest entry left, and a rotation changes a small column in proportion to its own size,
 // so columns of very different sizes all keep their digits. Rounding is set to zero in the first `cleared`
 // rows, and only tracked in the others.
-Indices rotate_to_echelon(Tracked A, Index count, Index cleared, Pivots which, Workspace& work);
+Indices rotate_to_echelon(Tracked A, Index count, Index cleared, PivotChoice which, Workspace& work);
 
 }  // namespace dkf::boundary

@@ -10,10 +10,7 @@ namespace {
 // of this many stages, and the backward pass makes the links again, a run at a time.
 constexpr Index run_length = 256;
 
-// The solution must meet its exact equations to half the digits of a double.
-constexpr double solution_error = 0x1p-26;
-
-struct Outcome {
+struct Solved {
   Trajectory trajectory;
   Defects defects;
   double mismatch = 0.0;  // of the first redundant equation that fails
@@ -32,16 +29,16 @@ std::vector<Trajectory::Extent> extents_of(const Chain& chain) {
   return extents;
 }
 
-Outcome run(const Problem& problem, bool deterministic, Contents contents) {
+Solved run(const TwoPointProblem& problem, bool deterministic, Contents contents) {
   Workspace work;
   Chain chain(problem, deterministic, work);
-  Outcome outcome{Trajectory(problem.first_time(), contents, extents_of(chain)), {}};
+  Solved outcome{Trajectory(problem.first_time(), contents, extents_of(chain)), {}};
   const Index stages = chain.stages();
   const Index last_run = (stages - 1) / run_length * run_length;
-  std::vector<Link> links(static_cast<std::size_t>(std::min(stages, run_length)));
+  std::vector<StageLink> links(static_cast<std::size_t>(std::min(stages, run_length)));
   const auto link = [&](Index k) { return &links[static_cast<std::size_t>(k % run_length)]; };
   Front front;
-  const auto take = [&](Index k, Link* to_fill) {
+  const auto take = [&](Index k, StageLink* to_fill) {
     const Workspace::Frame frame(work);
     return advance(front, chain.stage(k, work), k == stages - 1, to_fill, work);
   };
@@ -60,7 +57,7 @@ Outcome run(const Problem& problem, bool deterministic, Contents contents) {
 
   // It runs even after a contradiction, because it tells a true one from a mode that left the range of a
   // double.
-  BackwardPass backward(chain, outcome.trajectory);
+  BackSubstitution backward(chain, outcome.trajectory);
   for (Index start = last_run; start >= 0; start -= run_length) {
     const Index end = std::min(start + run_length, stages);
     if (start < last_run) {
@@ -73,9 +70,10 @@ Outcome run(const Problem& problem, bool deterministic, Contents contents) {
   return outcome;
 }
 
-void require_agreement(const Problem& problem, const Outcome& outcome, Failure kind, const char* verdict) {
+void require_agreement(const TwoPointProblem& problem, const Solved& outcome, Failure kind,
+                       const char* verdict) {
   if (outcome.failing_stage < 0) {
-    if (outcome.solution_mismatch <= solution_error) return;
+    if (outcome.solution_mismatch <= tolerance::exact_equation) return;
     fail(Failure::numerical,
          "the problem is too ill-conditioned: its solution misses the exact equations by ",
          rounded(outcome.solution_mismatch, 2), " of their terms");
@@ -94,14 +92,14 @@ void require_agreement(const Problem& problem, const Outcome& outcome, Failure k
 
 }  // namespace
 
-Trajectory smooth(const Problem& problem, Contents contents) {
-  Outcome outcome = run(problem, false, contents);
+Trajectory smooth(const TwoPointProblem& problem, Contents contents) {
+  Solved outcome = run(problem, false, contents);
   require_agreement(problem, outcome, Failure::contradiction, "");
   return std::move(outcome.trajectory);
 }
 
-Trajectory solve(const Problem& problem) {
-  Outcome outcome = run(problem, true, {});
+Trajectory solve(const TwoPointProblem& problem) {
+  Solved outcome = run(problem, true, {});
   require_agreement(problem, outcome, Failure::no_solution, "the deterministic problem has no solution: ");
   if (outcome.defects.free_dimensions > 0) {
     fail(Failure::not_unique,
@@ -111,6 +109,6 @@ Trajectory solve(const Problem& problem) {
   return std::move(outcome.trajectory);
 }
 
-Defects defects(const Problem& problem) { return run(problem, true, {}).defects; }
+Defects defects(const TwoPointProblem& problem) { return run(problem, true, {}).defects; }
 
 }  // namespace dkf::boundary

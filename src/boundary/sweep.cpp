@@ -2,6 +2,7 @@
 
 #include "boundary/innovations.h"
 #include "boundary/rotations.h"
+#include "boundary/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/elimination.h"
 #include "linalg/error.h"
@@ -9,15 +10,6 @@
 
 namespace dkf::boundary {
 namespace {
-
-// A coupling that has decayed this far is dropped, all its entries at once so that their relations stay true,
-// well before single ones lose digits to underflow.
-constexpr double faded = 0x1p-900;
-constexpr double underflow = 0x1p-1000;
-
-// Rounding that has grown this far beyond one stage's can no longer be told from the data, and is not
-// followed.
-constexpr double lost_rounding = 0x1p40;
 
 // The front above the stage, with the columns [M W Z b].
 struct Stack {
@@ -48,7 +40,7 @@ Stack stacked(Front& front, const Stage& stage, Workspace& work) {
     copy(front.T.view().col_range(stage.before, stage.copies()),
          all.block(0, stage.before + stage.after, t, stage.copies()));
     track_noise(front.L, front.L_terms, all.block(0, variables, t, old_noises));
-    if (!front.Z.empty() && max_abs(front.Z) < lost_rounding) copy(front.Z, Z.block(0, 0, t, t));
+    if (!front.Z.empty() && max_abs(front.Z) < threshold::lost_rounding) copy(front.Z, Z.block(0, 0, t, t));
     copy(front.b.view(), all.block(0, all.cols() - 1, t, 1));
   }
   const Tracked own = all.row_range(t, stage.rows());
@@ -80,9 +72,10 @@ RightSides reversed_sides(const Stack& stack, Index old_noises, Workspace& work)
 
 void drop_faded(Tracked part) {
   for (Index i = 0; i < part.rows(); ++i) {
-    const bool gone = max_abs(part.value.row_range(i, 1)) < faded;
+    const bool gone = max_abs(part.value.row_range(i, 1)) < threshold::faded;
     for (Index j = 0; j < part.cols(); ++j) {
-      if (gone || std::abs(part.value(i, j)) < underflow) part.value(i, j) = part.terms(i, j) = 0.0;
+      if (gone || std::abs(part.value(i, j)) < threshold::underflow)
+        part.value(i, j) = part.terms(i, j) = 0.0;
     }
   }
 }
@@ -99,7 +92,7 @@ struct Compressed {
 };
 
 // Back substitution. Each column of X is a variable, in terms of [z⁺; ε⁺; ρ; 1; λ].
-void fill_link(const Compressed& c, Index before, Index copies, Link& link, Workspace& work) {
+void fill_link(const Compressed& c, Index before, Index copies, StageLink& link, Workspace& work) {
   const Index rank = c.pivots.size();
   const Index kept = c.M.cols() - c.eliminated;
   const Index noises = c.W.cols();
@@ -155,11 +148,12 @@ void renew(Front& front, Tracked T, ConstMatrixView L, ConstMatrixView Z, const 
     const Index row = t - 1 - i;
     const double terms = sides.W_terms()[first + i];
     const double noise = max_abs(L.row_range(i, 1));
-    const bool exact = noise < std::max(tolerance::cancellation * terms, faded);
+    const bool exact = noise < std::max(tolerance::cancellation * terms, threshold::faded);
     for (Index j = 0; j < L.cols(); ++j)
-      front.L(row, j) = exact || std::abs(L(i, j)) < underflow ? 0.0 : L(i, j);
+      front.L(row, j) = exact || std::abs(L(i, j)) < threshold::underflow ? 0.0 : L(i, j);
     Vector(front.L_terms)[row] = exact ? 0.0 : std::min(terms, tolerance::inherited_error * noise);
-    for (Index j = 0; j < Z.cols(); ++j) front.Z(row, j) = std::abs(Z(i, j)) < underflow ? 0.0 : Z(i, j);
+    for (Index j = 0; j < Z.cols(); ++j)
+      front.Z(row, j) = std::abs(Z(i, j)) < threshold::underflow ? 0.0 : Z(i, j);
     front.b.value(row, 0) = sides.b()(first + i, 0);
     front.b.terms(row, 0) = sides.b_terms()[first + i];
   }
@@ -180,13 +174,13 @@ void inherit(Tracked source, TrackedMatrix& target) {
   for (Index j = 0; j < source.cols(); ++j) {
     for (Index i = 0; i < source.rows(); ++i) {
       const double size = std::abs(source.value(i, j));
-      if (size > 0.0 && size <= least_pivot * source.terms(i, j)) continue;
+      if (size > 0.0 && size <= threshold::least_pivot * source.terms(i, j)) continue;
       target.terms(i, j) = std::min(source.terms(i, j), tolerance::inherited_error * size);
     }
   }
 }
 
-Findings advance(Front& front, const Stage& stage, bool last, Link* link, Workspace& work) {
+Findings advance(Front& front, const Stage& stage, bool last, StageLink* link, Workspace& work) {
   const Workspace::Frame frame(work);
   Stack stack = stacked(front, stage, work);
   const Index rows = stack.all.rows();
@@ -195,16 +189,16 @@ Findings advance(Front& front, const Stage& stage, bool last, Link* link, Worksp
   // The rows. Those that reach x come before those on the copy alone, which later stages then leave in peace.
   const Tracked columns = transpose_of(stack.all, work);
   Index done = 0;
-  const auto compress_rows = [&](Index first, Index count, Pivots which) {
+  const auto compress_rows = [&](Index first, Index count, PivotChoice which) {
     const Indices pivots = rotate_to_echelon(columns.block(first, done, columns.rows() - first, rows - done),
                                              count, stack.variables - first, which, work);
     done += pivots.size();
     return pivots;
   };
-  const Indices pivots = compress_rows(0, eliminated, Pivots::all);
+  const Indices pivots = compress_rows(0, eliminated, PivotChoice::all);
   if (!last) {
-    compress_rows(stage.before, stage.after, Pivots::sure);
-    compress_rows(stage.before, stage.after + stage.copies(), Pivots::all);
+    compress_rows(stage.before, stage.after, PivotChoice::sure);
+    compress_rows(stage.before, stage.after + stage.copies(), PivotChoice::all);
   }
   stack.all = transpose_of(columns, work);
 

@@ -4,6 +4,7 @@
 
 #include "algebra/division.h"
 #include "analysis/basis.h"
+#include "analysis/units.h"
 #include "riccati/semidefinite.h"
 #include "riccati/stages.h"
 #include "riccati/starts.h"

@@ -10,17 +10,8 @@
 #include "riccati/thresholds.h"
 
 namespace dkf::riccati {
-namespace {
 
 using namespace algebra;
-
-// 2^60 steps outlast every pole that a double can tell from the unit circle.
-constexpr int most_rounds = 60;
-
-// What H still lacks is about A H A', so it is below rounding once A is below this.
-constexpr double forgotten = 0x1p-27;
-
-}  // namespace
 
 std::optional<Matrix> by_doubling(const Reduced& equation) {
   const Index n = equation.A.rows();
@@ -30,7 +21,7 @@ std::optional<Matrix> by_doubling(const Reduced& equation) {
   Matrix H = symmetric_part(equation.Q - weighted.view().row_range(0, n) * transpose(equation.S));
   Matrix G = symmetric_part(weighted.view().row_range(n, n) * equation.C);
 
-  for (int round = 0; round < most_rounds && norm(A) > forgotten; ++round) {
+  for (int round = 0; round < threshold::most_rounds && norm(A) > threshold::forgotten; ++round) {
     Matrix M = H * G;
     add_to_diagonal(1.0, M);
     Matrix divided = above(A, G);
@@ -38,7 +29,7 @@ std::optional<Matrix> by_doubling(const Reduced& equation) {
     const ConstMatrixView V = divided.view().row_range(0, n);
     add(1.0, symmetric_product(V * H, A), H);
     Matrix next = V * A;
-    if (norm(next) <= forgotten) break;
+    if (norm(next) <= threshold::forgotten) break;
     add(1.0, congruence(transpose(A), divided.view().row_range(n, n)), G);
     A = std::move(next);
   }

@@ -22,24 +22,7 @@ namespace dkf::riccati {
 namespace {
 
 using namespace algebra;
-
-using threshold::rounding;
-using threshold::target_error;
-
-// Far from the solution, or at a pole on the circle, a step only halves the error.
-constexpr int most_steps = 200;
-// A step that shrinks the correction by less than this has met rounding; a few of them end the refinement.
-constexpr double progress = 0.9;
-constexpr int most_stalls = 3;
-// The error is this many times the correction at most: once, if convergence is quadratic, and twice if not.
-constexpr double safety = 4.0;
-
-// Roundings are drawn afresh at each step, so a correction shows their effect unless it is small by chance.
-// A bound on that effect can be far too large, and counts up to this many times the error that was seen.
-constexpr double repeatability = 256.0;
-
-// With a longer memory than this, no bound in working precision is small enough to be worth computing.
-constexpr int brief_memory = 10;
+using namespace threshold;
 
 Matrix working_residual(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
   const auto& [Z, T] = gain;
@@ -100,7 +83,7 @@ Matrix dominating_noise(const InvariantSystem& system, const Gain& gain, const M
 // The same for what the rounding of the gain adds to P, which no residual shows. It matters only where it is
 // all the variance that a state has, and that state's units are huge.
 Matrix dominating_second_order(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
-  const double slip = 16.0 * rounding * std::max(1.0, max_abs(gain.Z));
+  const double slip = data_roundings * rounding * std::max(1.0, max_abs(gain.Z));
   const double size = std::max(max_abs(P), max_abs(system.W));
   Matrix result(P.rows(), P.rows());
   for (Index i = 0; i < P.rows(); ++i) {
@@ -111,7 +94,6 @@ Matrix dominating_second_order(const InvariantSystem& system, const Gain& gain, 
 
 // What the residual would gain if each entry of F and K, and each variance, were off by some roundings.
 Matrix disturbance(const InvariantSystem& system, const Gain& gain, const Matrix& P) {
-  constexpr double roundings = 16.0;
   Matrix F = arbitrary(system.rows(), system.states(), 1);
   Matrix K = arbitrary(system.rows(), system.states(), 2);
   Matrix W(system.rows(), system.states());
@@ -122,7 +104,7 @@ Matrix disturbance(const InvariantSystem& system, const Gain& gain, const Matrix
       W(i, j) = std::abs(system.W(i, i)) * gain.Z(j, i);
     }
   }
-  return roundings * rounding * symmetric_part(gain.Z * (K * times_transposed(P, gain.T) + F * P + W));
+  return data_roundings * rounding * symmetric_part(gain.Z * (K * times_transposed(P, gain.T) + F * P + W));
 }
 
 double ratio(double part, double whole) {
@@ -164,11 +146,7 @@ class Yardstick {
   double size_ = 0.0;
 };
 
-// If the solution is zero, Newton's method shrinks P until its residual underflows and seems to vanish.
-bool in_range(const Matrix& P) {
-  constexpr double smallest = 0x1p-800;
-  return all_finite(P) && (is_zero(P) || max_abs(P) >= smallest);
-}
+bool in_range(const Matrix& P) { return all_finite(P) && (is_zero(P) || max_abs(P) >= least_solution); }
 
 // Measures one P with its gain.
 class Iterate {

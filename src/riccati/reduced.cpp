@@ -62,7 +62,7 @@ bool innovations_are_definite(const InvariantSystem& system, const Reduced& redu
   const Matrix deviation = spread(P);
   const Matrix inverse = absolute(Matrix(reduced.U.view().row_range(0, system.states())));
   const Matrix in_F = absolute(system.pencil.F) * deviation;
-  if (!(threshold::accepted_error * max_abs(inverse * in_F) <= max_abs(deviation))) return false;
+  if (!(threshold::rank_margin * max_abs(inverse * in_F) <= max_abs(deviation))) return false;
   const Matrix sizes = absolute(system.pencil.K) * deviation + in_F + deviations(system.W);
   const Matrix terms = absolute(Matrix(reduced.U.view().row_range(system.states(), p))) * sizes;
   Matrix covariance = congruence(reduced.C, P) + reduced.R;

@@ -8,7 +8,7 @@
 
 #include "algebra/extended.h"
 #include "analysis/describe.h"
-#include "analysis/rounding.h"
+#include "analysis/units.h"
 #include "linalg/covariance.h"
 #include "riccati/semidefinite.h"
 #include "riccati/starts.h"
@@ -17,36 +17,7 @@ namespace dkf::riccati {
 namespace {
 
 using namespace algebra;
-using analysis::Scaling;
-
-// Each change of units can gain 26 octaves of standard deviation between the states.
-constexpr int most_rescalings = 4;
-
-// Each row is scaled by the largest of its terms, noise included, so that pivoting prefers precise equations.
-Scaling with_rows(const InvariantSystem& system, const Exponents& units) {
-  Exponents rows = analysis::row_exponents(system.pencil, units);
-  for (Index i = 0; i < system.rows(); ++i) {
-    const int size = system.W(i, i) == 0.0 ? rows[i] : std::max(rows[i], exponent_of(system.W(i, i)) / 2);
-    rows[i] = size == exponent_of_zero ? 0 : -size;
-  }
-  return {std::move(rows), units};
-}
-
-// Those that balance F and K, at the level of the largest noise. The units of the noise are those of the
-// least.
-Exponents balanced_units(const InvariantSystem& system) {
-  const Matrix deviation = deviations(system.W);
-  const ConstVector noise = deviation.col(0);
-  Exponents units = analysis::balance(system.pencil, noise).cols;
-  const Exponents sizes = analysis::row_exponents(system.pencil, units);
-  std::optional<int> level;
-  for (Index i = 0; i < system.rows(); ++i) {
-    if (noise[i] == 0.0 || sizes[i] == exponent_of_zero) continue;
-    level = std::max(level.value_or(exponent_of_zero), exponent_of(noise[i]) - sizes[i]);
-  }
-  for (int& unit : units) unit += level.value_or(0);
-  return units;
-}
+using namespace analysis;
 
 // The units in which P has a diagonal of about 1, as far as it can be told from rounding. Doubling gets small
 // entries right, and QZ does not.
@@ -80,13 +51,8 @@ bool far_apart(const Exponents& a, const Exponents& b) {
 
 }  // namespace
 
-InvariantSystem in_units(const InvariantSystem& system, const Scaling& scaling) {
-  return {analysis::in_units(system.pencil, scaling), scaled(system.W, scaling.rows, scaling.rows),
-          analysis::in_units(system.remainder, scaling)};
-}
-
 Stages::Stages(const InvariantSystem& system, Request request, Workspace& work)
-    : system_(system), request_(request), work_(work), latest_(analysis::noise_units(system)) {}
+    : system_(system), request_(request), work_(work), latest_(noise_units(system)) {}
 
 void Stages::run_first() { run(request_.method == Method::qz ? Start::qz : Start::doubling, Units::latest); }
 
@@ -101,8 +67,8 @@ void Stages::run_the_rest() {
       run_in_axes_of(scaled(best_->P, -units, -units), units, method);
     }
     if (accepted()) return;
-    const Scaling scaling = analysis::equilibrate(system_.pencil);
-    run_in_axes_of(transpose(analysis::in_units(system_.pencil, scaling).F), scaling.cols, method);
+    const Scaling scaling = equilibrate(system_.pencil);
+    run_in_axes_of(transpose(in_units(system_.pencil, scaling).F), scaling.cols, method);
   }
 }
 
@@ -144,7 +110,7 @@ void Stages::run_in_given_axes(Method method) {
 }
 
 void Stages::fit_units_by_doubling() {
-  const Exponents units = analysis::noise_units(system_);
+  const Exponents units = noise_units(system_);
   const std::optional<Equation> equation = equation_in(units);
   const std::optional<Matrix> P = equation ? by_doubling(equation->reduced) : std::nullopt;
   if (P) latest_ = fitted(units, *P, Method::doubling);
@@ -153,10 +119,10 @@ void Stages::fit_units_by_doubling() {
 void Stages::run(Start start, Units units) {
   if (accepted() || system_.states() == 0) return;
   if (units != Units::latest) {
-    latest_ = units == Units::noise ? analysis::noise_units(system_) : balanced_units(system_);
+    latest_ = units == Units::noise ? noise_units(system_) : balanced_units(system_);
   }
   const Method method = start == Start::qz || start == Start::noisier_qz ? Method::qz : Method::doubling;
-  for (int round = 0; round <= most_rescalings && !accepted(); ++round) {
+  for (int round = 0; round <= threshold::most_rescalings && !accepted(); ++round) {
     const Exponents tried = latest_;
     if (std::ranges::count(done_, std::pair(start, tried)) > 0) return;
     done_.emplace_back(start, tried);
@@ -191,7 +157,7 @@ std::optional<Quality> Stages::assess(const Solution& solution) const {
 
 // A state without variance is as large as the terms that cancel in it, or their rounding would seem huge.
 Exponents Stages::units_of(const Solution& solution) const {
-  const Exponents noise = analysis::noise_units(system_);
+  const Exponents noise = noise_units(system_);
   Exponents units = fitted(noise, scaled(solution.P, -noise, -noise), Method::qz);
   const Matrix terms = absolute(solution.gain.T) * deviations(solution.P);
   for (Index i = 0; i < terms.rows(); ++i) {
@@ -276,7 +242,7 @@ void Stages::refuse_indefinite() {
     for (const auto value : pencil_eigenvalues(equation->reduced, work_)) {
       if (!(std::abs(std::abs(value) - 1.0) <= threshold::marginal_error)) continue;
       fail(Failure::no_solution, refusal, "its pencil has an eigenvalue on the unit circle, at ",
-           analysis::describe(value).text());
+           describe(value).text());
     }
   }
   if (!lapack_failure_ && !(best_ && best_->quality.by_state <= threshold::useless_error)) {

@@ -10,8 +10,6 @@
 
 namespace dkf::riccati {
 
-InvariantSystem in_units(const InvariantSystem& system, const analysis::Scaling& scaling);
-
 class Stages {
  public:
   Stages(const InvariantSystem& system, Request request, Workspace& work);

@@ -4,6 +4,8 @@
 namespace dkf::riccati::threshold {
 
 inline constexpr double rounding = 0x1p-53;
+// The entries of a model, and of a computed gain, are taken to be off by this many.
+inline constexpr double data_roundings = 16.0;
 
 // Newton's method stops at this error. A bound in working precision sums over a row, and may be n times this.
 inline constexpr double target_error = 0x1p-47;
@@ -24,6 +26,8 @@ inline constexpr double least_spread = 0x1p-10;
 // double pole on the circle by 2^-26, and a longer chain further, but at a greater cost in sensitivity.
 inline constexpr int short_memory = 22;
 inline constexpr double low_sensitivity = 0x1p-30;
+// F has full rank if its inverse magnifies its entries by less than the reciprocal of this.
+inline constexpr double rank_margin = 0x1p-40;
 // With as short a memory, a gain proves detectability up to this sensitivity. Beyond it a mode may be
 // observable only through roundoff.
 inline constexpr double stable_sensitivity = 0x1p-10;
@@ -45,5 +49,32 @@ inline constexpr double marginal_damping = 0.875;
 // This much noise, where P is about I, moves a double pole off the circle by 2^-10, and leaves Newton's
 // method some 20 halvings.
 inline constexpr double extra_noise = 0x1p-20;
+
+// Doubling: 2^60 steps outlast every pole that a double can tell from the unit circle.
+inline constexpr int most_rounds = 60;
+
+// What its H still lacks is about A H A', so it is below rounding once A is below this.
+inline constexpr double forgotten = 0x1p-27;
+
+// Each change of units can gain 26 octaves of standard deviation between the states.
+inline constexpr int most_rescalings = 4;
+
+// Far from the solution, or at a pole on the circle, a Newton step only halves the error.
+inline constexpr int most_steps = 200;
+// A step that shrinks the correction by less than this has met rounding; a few of them end the refinement.
+inline constexpr double progress = 0.9;
+inline constexpr int most_stalls = 3;
+// The error is this many times the correction at most: once, if convergence is quadratic, and twice if not.
+inline constexpr double safety = 4.0;
+
+// Roundings are drawn afresh at each step, so a correction shows their effect unless it is small by chance.
+// A bound on that effect can be far too large, and counts up to this many times the error that was seen.
+inline constexpr double repeatability = 256.0;
+
+// With a longer memory than this, no bound in working precision is small enough to be worth computing.
+inline constexpr int brief_memory = 10;
+
+// If the solution is zero, Newton's method shrinks P until its residual underflows and seems to vanish.
+inline constexpr double least_solution = 0x1p-800;
 
 }  // namespace dkf::riccati::threshold

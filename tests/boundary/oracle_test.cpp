@@ -26,9 +26,10 @@ TEST(BoundaryOracle, TakesNoInheritedRoundingForAPivot) {
 
 // Exact rows pin modes that grow 20 and 300 times a step, in both directions, and the condition pulls at
 // them.
-TEST(BoundaryOracle, IsRightOrRefusesWhereRanksAreInDoubt) {
-  const std::string verdict = judge_boundary(random_case(73591, true)).disagreement();
-  EXPECT_TRUE(verdict.empty() || verdict.starts_with("refused")) << verdict;
+TEST(BoundaryOracle, RefusesASolutionThatMissesItsExactEquations) {
+  const Boundary boundary(random_case(73591, true).shown);
+  EXPECT_TRUE(refused([&] { static_cast<void>(boundary.smooth()); }, DKF_ERR_NUMERICAL,
+                      "misses the exact equations"));
 }
 
 TEST(BoundaryOracle, AgreesOverLongerIntervals) {
