@@ -74,7 +74,7 @@ class History {
   class Records {
    public:
     using Iterator = std::deque<Record>::const_iterator;
-    Records(Iterator begin, Iterator end) : begin_(begin), end_(end) {}
+    Records(const Iterator& begin, const Iterator& end) : begin_(begin), end_(end) {}
     [[nodiscard]] Iterator begin() const { return begin_; }
     [[nodiscard]] Iterator end() const { return end_; }
     [[nodiscard]] const Record& front() const { return *begin_; }

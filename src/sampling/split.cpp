@@ -10,8 +10,6 @@
 namespace dkf::sampling {
 namespace {
 
-using algebra::operator*;
-
 Tracked side_by_side(std::initializer_list<Tracked> parts, Workspace& work) {
   Index cols = 0;
   for (const Tracked& part : parts) cols += part.cols();
@@ -44,11 +42,12 @@ Tracked at_pivots(Tracked sides, const Echelon& echelon, Index unknowns, Workspa
 class Identity {
  public:
   Identity& add(double sign, std::initializer_list<ConstMatrixView> factors) {
+    using namespace algebra;
     Matrix value = Matrix::identity(factors.begin()->rows());
     Matrix terms = value;
     for (const ConstMatrixView factor : factors) {
       value = value * factor;
-      terms = terms * algebra::absolute(Matrix(factor));
+      terms = terms * absolute(Matrix(factor));
     }
     if (sum_.empty()) sum_ = terms_ = Matrix(value.rows(), value.cols());
     dkf::add(sign, value, sum_);

@@ -141,7 +141,10 @@ class Session {
     int64_t rows = 0;
     int64_t cols = 0;
     dkf_model_size(model_, which, &rows, &cols);
-    if (rows == DKF_UNSET) std::tie(rows, cols) = std::pair(count(DKF_COUNT_EQUATIONS), choice(most + 1));
+    if (rows == DKF_UNSET) {
+      rows = count(DKF_COUNT_EQUATIONS);
+      cols = choice(most + 1);
+    }
     dkf_varying* varying = nullptr;
     dkf_varying_create(&varying);
     succeeded(
