@@ -1,5 +1,5 @@
 // The library's own Gaussian elimination beside LAPACK's, for B M⁻¹ with twice as many rows in B as in M, as
-// doubling needs it. LAPACK is handed the transposes for free.
+// doubling needs it. LAPACK divides from the left, so its time includes the transposes.
 #include "algebra/division.h"
 
 #include <memory>
@@ -29,14 +29,18 @@ Matrix ours(Matrix B, Matrix M) {
   return B;
 }
 
-Matrix lapacks(Matrix B, Matrix M) {
+Matrix lapacks(const Matrix& dividend, const Matrix& divisor) {
+  Matrix B = transpose(dividend);
+  Matrix M = transpose(divisor);
   const auto n = static_cast<int>(M.rows());
   const auto count = static_cast<int>(B.cols());
   std::vector<int> pivots(n);
   int info = 0;
-  dgesv_(&n, &count, M.view().data(), &n, pivots.data(), B.view().data(), &n, &info);
+  const auto lda = static_cast<int>(M.view().ld());
+  const auto ldb = static_cast<int>(B.view().ld());
+  dgesv_(&n, &count, M.view().data(), &lda, pivots.data(), B.view().data(), &ldb, &info);
   if (info != 0) throw std::runtime_error("the matrix is singular");
-  return B;
+  return transpose(B);
 }
 
 void add_division() {
@@ -44,9 +48,8 @@ void add_division() {
     const Matrix M = arbitrary(n, n, 1);
     const Matrix B = arbitrary(dkf::Index{2} * n, n, 2);
     const auto by_lapack = [=] {
-      require_agreement("dgesv", entries(transpose(lapacks(transpose(B), transpose(M)))),
-                        entries(ours(B, M)));
-      return Work([Bt = transpose(B), Mt = transpose(M)] { lapacks(Bt, Mt); });
+      require_agreement("dgesv", entries(lapacks(B, M)), entries(ours(B, M)));
+      return Work([=] { lapacks(B, M); });
     };
     compare("Division: dgesv", n,
             {"division/ours/" + std::to_string(n), [=] { return Work([=] { ours(B, M); }); }},

@@ -1,10 +1,10 @@
 #include "capacity.h"
 
 #ifdef __linux__
-#include <sys/mman.h>
 #include <sys/sysinfo.h>
 #endif
 
+#include "linalg/address_space.h"
 #include "linalg/error.h"
 
 namespace dkf::capi {
@@ -13,19 +13,13 @@ namespace {
 // Less than this takes too little time to be worth two calls to the system.
 constexpr double bytes_worth_asking = 0x1p26;
 
-bool could_have([[maybe_unused]] double bytes) {
+bool could_have(double bytes) {
 #ifdef __linux__
   struct sysinfo system {};
   if (sysinfo(&system) != 0) return true;
   if (bytes > (static_cast<double>(system.totalram) + system.totalswap) * system.mem_unit) return false;
-  // A mapping without access counts against a cap on the address space, and takes no memory even if the host
-  // has locked all of its own.
-  const auto size = static_cast<std::size_t>(bytes);
-  void* place = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (place == MAP_FAILED) return false;  // NOLINT(performance-no-int-to-ptr): the system's constant
-  munmap(place, size);
 #endif
-  return true;
+  return address_space_has_room(static_cast<std::size_t>(bytes));
 }
 
 void require_squares(double count, Index order) {

@@ -1,4 +1,5 @@
 target_sources(dkf_objects PRIVATE
+  linalg/address_space.cpp
   linalg/blas.cpp
   linalg/covariance.cpp
   linalg/dense.cpp

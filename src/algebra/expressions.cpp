@@ -10,9 +10,14 @@
 namespace dkf::algebra {
 namespace {
 
+// Columns that are a large power of two apart fall into a few sets of the cache, and slow a product by a
+// fifth.
 Matrix undefined(Index rows, Index cols) {
+  constexpr Index crowded = 64;
+  constexpr Index cache_line = 8;
   Matrix result;
-  result.reshape(rows, cols);
+  result.reshape(rows + (rows > crowded && rows % crowded == 0 ? cache_line : 0), cols);
+  result.crop(0, 0, rows, cols);
   return result;
 }
 

@@ -13,8 +13,8 @@ struct Extended {
   // high + low - B, for a B that cancels most of it.
   [[nodiscard]] Matrix less(ConstMatrixView B) const;
 
-  // The error of a product, beside that of one in doubles.
-  static constexpr double rounding_ratio = 0x1p-44;
+  // The error of a product with this inner dimension, beside one rounding of its terms in doubles.
+  static double rounding_ratio(Index inner) { return 0x1p-49 * static_cast<double>(inner < 32 ? 32 : inner); }
 };
 
 Extended extended_product(ConstMatrixView A, ConstMatrixView B);

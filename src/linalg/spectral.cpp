@@ -39,8 +39,8 @@ using fortran::Scratch;
 
 constexpr Int one = 1;
 
-// Below this order LAPACK needs no level-3 routine, at whose first call OpenBLAS maps a buffer of 128 MB.
-constexpr Index unblocked_order = 32;
+// Below this order dgesvd needs no level-3 routine, at whose first call OpenBLAS maps a buffer of 128 MB.
+constexpr Index unblocked_order = 64;
 
 // The eigenvalues (real + i imag) / beta, as LAPACK gives them.
 struct Quotients {
@@ -81,19 +81,20 @@ LeftSingular left_singular(ConstMatrixView A, Workspace& work) {
   LeftSingular result{Matrix::identity(A.rows()), std::vector<double>(std::min(A.rows(), A.cols()))};
   if (is_zero(A)) return result;
   require_finite("dgesvd", A);
-  Scratch scratch(A.rows() + A.cols(), work);
-  // With more room than it needs, dgesvd calls dgemm however small A is.
-  const Index least = std::min(A.rows(), A.cols());
-  const Index most = std::max(A.rows(), A.cols());
-  if (most < unblocked_order) scratch.size = narrow(std::max(3 * least + most, 5 * least));
-  const MatrixView a = work.copy_of(A);
+  // For a tall matrix or a single entry dgesvd calls dgemm. Columns of zeros keep it from that.
+  const Index cols = A.rows() < unblocked_order ? std::max({A.rows(), A.cols(), Index{2}}) : A.cols();
+  const Scratch scratch(A.rows() + cols, work);
+  const MatrixView a = work.matrix(A.rows(), cols);
+  copy(A, a.col_range(0, A.cols()));
+  const Vector values = work.vector(std::min(A.rows(), cols));
   const Int m = narrow(A.rows());
-  const Int n = narrow(A.cols());
+  const Int n = narrow(cols);
   double unused = 0.0;
   Int info = 0;
-  dgesvd_("A", "N", &m, &n, a.data(), &m, result.values.data(), result.U.view().data(), &m, &unused, &one,
+  dgesvd_("A", "N", &m, &n, a.data(), &m, values.data(), result.U.view().data(), &m, &unused, &one,
           scratch.data, &scratch.size, &info, 1, 1);
   require_converged("dgesvd", info);
+  std::copy_n(values.begin(), result.values.size(), result.values.begin());
   return result;
 }
 

@@ -187,7 +187,7 @@ class Iterate {
   // Adds what no correction shows: the rounding of the residual, of the gain, and of P itself.
   [[nodiscard]] Quality completed(Quality quality, bool repeated) const {
     const Matrix slip = dominating_second_order(system_, gain_, P_);
-    const Matrix unseen = stein_.solve(Extended::rounding_ratio * noise() + slip);
+    const Matrix unseen = stein_.solve(Extended::rounding_ratio(system_.rows()) * noise() + slip);
     const Matrix defect = squared_defects(quality);
     const double most = repeated ? repeatability : HUGE_VAL;
     const auto complete = [&](double& error, auto size) {

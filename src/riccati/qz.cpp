@@ -11,6 +11,8 @@
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"
+#include "linalg/address_space.h"
+#include "linalg/error.h"
 #include "linalg/qr.h"
 #include "riccati/starts.h"
 
@@ -49,6 +51,9 @@ Pencil deflated_pencil(const Reduced& equation, Workspace& work) {
 }  // namespace
 
 std::optional<Matrix> by_qz(const Reduced& equation, Workspace& work) {
+  // dtgsen calls dgemm at any size.
+  if (!address_space_has_room(blas_buffer_bytes))
+    fail(Failure::memory, "the address space has no room for QZ");
   const Index n = equation.A.rows();
   Schur schur(deflated_pencil(equation, work), work);
   std::vector<bool> wanted;

@@ -18,7 +18,7 @@ Matrix random_matrix(Index rows, Index cols, support::Random& random) {
 
 TEST(Division, TurnsAWideMatrixIntoTheIdentityAndZeros) {
   support::Random random(1);
-  for (const Index rows : {0, 1, 4, 5, 13, 70}) {
+  for (const Index rows : {0, 1, 4, 5, 13, 70, 128}) {
     for (const Index cols : {rows, rows + 3}) {
       const Matrix M = random_matrix(rows, cols, random);
       Matrix V = Matrix::identity(cols);
@@ -38,7 +38,7 @@ TEST(Division, ReportsAZeroPivot) {
 
 TEST(Expressions, ASymmetricProductIsTheWholeProduct) {
   support::Random random(2);
-  for (const Index n : {1, 7, 32, 75}) {
+  for (const Index n : {1, 7, 32, 75, 128}) {
     const Matrix A = random_matrix(n, 5, random);
     const Matrix P = symmetric_product(A, A);
     EXPECT_TRUE(identical(P, transpose(P)));
@@ -52,7 +52,7 @@ TEST(Expressions, ScaleFactorsMayLieBeyondTheRangeOfADouble) {
 
 TEST(Extended, HasTheDigitsThatItClaims) {
   support::Random random(3);
-  for (const Index n : {1, 5, 21, 100}) {
+  for (const Index n : {1, 5, 21, 100, 128}) {
     const Matrix A = scaled(random_matrix(n, n, random), {}, Exponents(n, -30));
     const Matrix B = random_matrix(n, n, random);
     const Extended sum = extended_product(A, B);
@@ -61,7 +61,7 @@ TEST(Extended, HasTheDigitsThatItClaims) {
       support::Quad exact;
       for (Index k = 0; k < n; ++k) exact += support::Quad(A(i / n, k)) * B(k, i % n);
       ASSERT_LE(support::magnitude(exact - sum.high(i / n, i % n) - sum.low(i / n, i % n)),
-                0x1p-53 * Extended::rounding_ratio * terms(i / n, i % n));
+                0x1p-53 * Extended::rounding_ratio(n) * terms(i / n, i % n));
     }
   }
 }

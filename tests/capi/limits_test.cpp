@@ -7,6 +7,7 @@
 
 #include "support/boundary.h"
 #include "support/expect.h"
+#include "support/real_models.h"
 
 namespace support {
 namespace {
@@ -19,10 +20,7 @@ constexpr bool sanitized = __has_feature(address_sanitizer) || __has_feature(thr
 constexpr bool sanitized = false;
 #endif
 
-// Makes the call in a process that may grow by 32 MB and compute for 10 s, and exits with 0 if it is refused
-// for lack of memory, in these words, and `after` then holds.
-[[noreturn]] void call_under_a_cap(const std::function<dkf_status()>& call, const char* words,
-                                   const std::function<bool()>& after) {
+void cap_memory_and_time() {
   rlim_t pages = 0;
   std::ifstream("/proc/self/statm") >> pages;
   const rlim_t bytes = pages * sysconf(_SC_PAGESIZE) + (32 << 20);
@@ -30,6 +28,13 @@ constexpr bool sanitized = false;
   const rlimit time{10, 10};
   setrlimit(RLIMIT_AS, &memory);
   setrlimit(RLIMIT_CPU, &time);
+}
+
+// Makes the call in a process that may grow by 32 MB and compute for 10 s, and exits with 0 if it is refused
+// for lack of memory, in these words, and `after` then holds.
+[[noreturn]] void call_under_a_cap(const std::function<dkf_status()>& call, const char* words,
+                                   const std::function<bool()>& after) {
+  cap_memory_and_time();
   std::_Exit(refused(call(), DKF_ERR_MEMORY, words) && after() ? 0 : 1);
 }
 
@@ -73,6 +78,27 @@ TEST_F(Limits, TooManyStates) {
   expect_refusal([&] { return dkf_boundary_create(wide, &boundary); });
   expect_refusal([&] { return dkf_are_solve(wide, DKF_ARE_AUTO, &solution); });
   expect_refusal([&] { return dkf_analyze(wide, &analysis); });
+}
+
+// OpenBLAS would try for ever to map its buffer. The models include hidden and marginal modes.
+[[noreturn]] void solve_small_models_under_a_cap() {
+  cap_memory_and_time();
+  int solved = 0;
+  for (const int seed : seeds_below(100)) {
+    const Model model(random_real_model(seed, 14).system);
+    for (const int method : {DKF_ARE_AUTO, DKF_ARE_QZ}) {
+      dkf_are* solution = nullptr;
+      const dkf_status status = dkf_are_solve(model, method, &solution);
+      dkf_are_destroy(solution);
+      if (status < 0 && status != DKF_ERR_NO_SOLUTION) std::_Exit(1);
+      solved += status >= 0 ? 1 : 0;
+    }
+  }
+  std::_Exit(solved > 100 ? 0 : 1);
+}
+
+TEST_F(Limits, ASmallRiccatiEquationNeedsNoBufferOfTheBlas) {
+  EXPECT_EXIT(solve_small_models_under_a_cap(), testing::ExitedWithCode(0), "");
 }
 
 TEST_F(Limits, TooManySteps) {

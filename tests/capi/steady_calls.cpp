@@ -51,7 +51,7 @@ std::vector<Call> steady_calls() {
       CHANGES(dkf_filter_reset_steady, a.handle<dkf_filter>("filter", w.filter), are(a, w.are),
               a.size("x0", n), a.in("x0", inputs().x)),
       CHANGES(dkf_filter_reset_stationary, a.handle<dkf_filter>("filter", w.filter),
-              a.size("u", m, may_be_zero), a.in("u", inputs().x.row_range(0, m))),
+              a.size("u", m, may_be_zero), a.in("u", inputs().value)),
       READS(dkf_two_point_forward, model(a, w.other), a.layout(), a.size("psi|transition", n), a.out("psi"),
             a.ld("psi", n), a.out("transition"), a.ld("transition", n)),
       READS(dkf_two_point_backward, model(a, w.other), a.layout(), a.size("theta|transition", n),

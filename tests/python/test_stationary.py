@@ -34,4 +34,5 @@ def test_a_seasonal_arima_in_companion_form_has_the_likelihood_of_its_difference
     f.run(y[period + 1:])
     rest = np.convolve(y, differences, "valid")
     covariance = scipy.linalg.toeplitz(0.6 ** np.arange(len(rest))) / (1 - 0.6**2)
-    assert_allclose(f.log_likelihood - start, scipy.stats.multivariate_normal(cov=covariance).logpdf(rest), rtol=1e-9)
+    want = scipy.stats.multivariate_normal(cov=covariance).logpdf(rest)
+    assert_allclose(f.log_likelihood - start, want, rtol=1e-9)
