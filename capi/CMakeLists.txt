@@ -7,6 +7,7 @@ target_sources(dkf_objects PRIVATE
   control.cpp
   filter.cpp
   filter_queries.cpp
+  gradient.cpp
   library.cpp
   loop.cpp
   model.cpp

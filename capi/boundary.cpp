@@ -118,8 +118,12 @@ dkf_status dkf_boundary_count(const dkf_boundary* boundary, int32_t which, int64
 
 dkf_status dkf_boundary_smooth(const dkf_boundary* boundary, int32_t contents, dkf_trajectory** trajectory) {
   return guarded([&] {
-    return create_trajectory(contents, trajectory,
-                             [&](Contents wanted) { return boundary::smooth(problem_of(boundary), wanted); });
+    return create_trajectory(contents, trajectory, [&](Contents wanted) {
+      if (wanted.standardized)
+        fail(Failure::unavailable,
+             "contents has DKF_SMOOTH_STANDARDIZED, which a boundary problem does not give");
+      return boundary::smooth(problem_of(boundary), wanted);
+    });
   });
 }
 

@@ -22,8 +22,8 @@ bool could_have(double bytes) {
   return address_space_has_room(static_cast<std::size_t>(bytes));
 }
 
-void require_squares(double count, Index order) {
-  const double bytes = count * static_cast<double>(order * order) * sizeof(double);
+void require_arrays(double count, Index entries) {
+  const double bytes = count * static_cast<double>(entries) * sizeof(double);
   if (bytes < bytes_worth_asking || could_have(bytes)) return;
   fail(Failure::memory, "there is not enough memory for a problem of this size: it needs at least ",
        rounded(bytes / 1e9, 3), " GB");
@@ -32,11 +32,16 @@ void require_squares(double count, Index order) {
 }  // namespace
 
 void require_memory_for(const Model& model) {
-  require_squares(8.0, std::max(model[Part::A].cols(), model[Part::E].cols()));
+  const Index order = std::max(model[Part::A].cols(), model[Part::E].cols());
+  require_arrays(8.0, order * order);
 }
 
 void require_memory_for_steps(Index steps, Index states) {
-  require_squares(static_cast<double>(steps), states);
+  require_arrays(static_cast<double>(steps), states * states);
+}
+
+void require_memory_for_steady_steps(Index steps, Index states) {
+  require_arrays(static_cast<double>(steps), 2 * states);
 }
 
 }  // namespace dkf::capi

@@ -15,4 +15,7 @@ void require_memory_for(const Model& model);
 // For a history or a law of this many steps, each of which holds at least one.
 void require_memory_for_steps(Index steps, Index states);
 
+// For a history whose steps may be steady, and then hold two vectors each.
+void require_memory_for_steady_steps(Index steps, Index states);
+
 }  // namespace dkf::capi

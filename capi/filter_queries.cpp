@@ -46,6 +46,8 @@ Index count_of(const Filter& filter, int32_t which) {
       return belief.states() - unknown_count(filter);
     case DKF_COUNT_LAST_READINGS:
       return filter.last_readings();
+    case DKF_COUNT_HISTORY_TIMES:
+      return filter.has_history() && !filter.sums().under_hinfinity ? filter.history().steps() + 1 : 0;
     case DKF_COUNT_HISTORY_ENTRIES:
       return filter.has_history() && !filter.sums().under_hinfinity ? std::ssize(store_history(filter)) : 0;
     default:

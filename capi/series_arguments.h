@@ -27,7 +27,7 @@ inline RunArguments run_arguments(const Filter& filter, const Shape& shape, int6
   const Index count = count_arg("steps", steps);
   check_series_sizes(shape, p, m, n);
   if (filter.has_history() && filter.history().lag() == History::unbounded)
-    require_memory_for_steps(count, n);
+    (filter.allows_steady() ? require_memory_for_steady_steps : require_memory_for_steps)(count, n);
   return {series_arg("y", count, p, y),
           series_arg("u", count, m, u),
           {optional_series("states", count, n, states), optional_series("variances", count, n, variances),

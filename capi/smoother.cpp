@@ -3,6 +3,7 @@
 #include "capacity.h"
 #include "filter/stored_history.h"
 #include "filter_handle.h"
+#include "smoother/draws.h"
 #include "trajectory_handle.h"
 
 using namespace dkf;
@@ -50,5 +51,16 @@ dkf_status dkf_filter_look_ahead(const dkf_filter* filter, int64_t steps, int64_
       require_memory_for_steps(inputs.cols(), source.shape().after());
       return look_ahead(source, inputs, wanted);
     });
+  });
+}
+
+dkf_status dkf_filter_draw(const dkf_filter* filter, int64_t seed, int64_t count, int64_t times, int64_t n,
+                           double* draws) {
+  return guarded([&] {
+    const Filter& source = core(filter);
+    check_draws_fit(source, count_arg("times", times), dimension_arg("each of the states", n));
+    if (array_size("draws", {count_arg("count", count), times, n}) > 0) required("draws", draws);
+    return status_of(
+        draw(source, static_cast<std::uint64_t>(seed), times, {draws, times * n, count, times * n}));
   });
 }

@@ -37,6 +37,13 @@ class Estimate {
     for (Index i = 0; i < variances.size(); ++i) variances[i] = P(i, i);
     mark_unknown(unknown(), variances);
   }
+  void store_rows(ConstVector equations, ConstVector readings, int64_t l, double* w, int64_t p,
+                  double* v) const {
+    const Vector w_out = vector_out("w", l, w, extent().equations);
+    const Vector v_out = vector_out("v", p, v, extent().readings);
+    copy(as_column(equations), as_column(w_out));
+    copy(as_column(readings), as_column(v_out));
+  }
 
  private:
   const Trajectory& trajectory_;
@@ -128,10 +135,16 @@ dkf_status dkf_trajectory_noises(const dkf_trajectory* trajectory, int64_t time,
   return guarded([&] {
     const Estimate estimate(trajectory, time);
     estimate.require(&Contents::noises, "DKF_SMOOTH_NOISES");
-    const Vector w_out = vector_out("w", l, w, estimate.extent().equations);
-    const Vector v_out = vector_out("v", p, v, estimate.extent().readings);
-    copy(as_column(estimate.values().w), as_column(w_out));
-    copy(as_column(estimate.values().v), as_column(v_out));
+    estimate.store_rows(estimate.values().w, estimate.values().v, l, w, p, v);
+  });
+}
+
+dkf_status dkf_trajectory_standardized(const dkf_trajectory* trajectory, int64_t time, int64_t l, double* w,
+                                       int64_t p, double* v) {
+  return guarded([&] {
+    const Estimate estimate(trajectory, time);
+    estimate.require(&Contents::standardized, "DKF_SMOOTH_STANDARDIZED");
+    estimate.store_rows(estimate.values().standardized_w, estimate.values().standardized_v, l, w, p, v);
   });
 }
 

@@ -16,11 +16,12 @@ namespace dkf::capi {
 template <class Make>
 dkf_status create_trajectory(int32_t contents, dkf_trajectory** out, Make make) {
   const auto checked = [&] {
-    if (contents < 0 || contents > (DKF_SMOOTH_COVARIANCES | DKF_SMOOTH_CROSS | DKF_SMOOTH_NOISES)) {
+    if (contents < 0 || contents > (DKF_SMOOTH_COVARIANCES | DKF_SMOOTH_CROSS | DKF_SMOOTH_NOISES |
+                                    DKF_SMOOTH_STANDARDIZED)) {
       fail(Failure::argument, "contents is ", contents, "; it must combine DKF_SMOOTH_ constants");
     }
     return make(Contents{(contents & DKF_SMOOTH_COVARIANCES) != 0, (contents & DKF_SMOOTH_CROSS) != 0,
-                         (contents & DKF_SMOOTH_NOISES) != 0});
+                         (contents & DKF_SMOOTH_NOISES) != 0, (contents & DKF_SMOOTH_STANDARDIZED) != 0});
   };
   const Trajectory& made = create("trajectory", out, checked).core;
   return partial_if(made.partial()) | (made.inaccurate() ? DKF_INACCURATE : DKF_OK);

@@ -49,12 +49,25 @@ target_sources(dkf_objects PRIVATE
   filter/steady.cpp
   filter/stepper.cpp
   filter/stored_history.cpp
+  filter/stretch.cpp
   filter/tuned_step.cpp
   filter/weak.cpp
   filter/weak_policy.cpp
   filter/weak_step.cpp
 
+  smoother/checks.cpp
+  smoother/constant.cpp
+  smoother/draws.cpp
+  smoother/factor.cpp
+  smoother/gradient.cpp
   smoother/latents.cpp
+  smoother/multipliers.cpp
+  smoother/refinement.cpp
+  smoother/residuals.cpp
+  smoother/responses.cpp
+  smoother/sensitivity.cpp
+  smoother/settling.cpp
+  smoother/share.cpp
   smoother/smoother.cpp
   smoother/trajectory.cpp
 

@@ -3,7 +3,8 @@ find_package(Threads REQUIRED)
 
 # What the GoogleTest programs share. It knows only the C interface.
 add_library(test_support_objects STATIC support/api.cpp support/boundary.cpp support/compare.cpp
-  support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/oracle.cpp
+  support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/gradient.cpp
+  support/oracle.cpp
   support/problem.cpp support/real_judge.cpp support/real_models.cpp support/simulate.cpp support/stack.cpp
   support/systems.cpp support/wide_prior.cpp)
 target_include_directories(test_support_objects PRIVATE . ../include)
@@ -30,7 +31,7 @@ dkf_add_suite(algebra algebra_test.cpp)
 dkf_add_suite(analysis analysis_test.cpp)
 dkf_add_suite(boundary handle_test.cpp intervals_test.cpp oracle_test.cpp)
 dkf_add_suite(capi allocation_test.cpp arguments.cpp arguments_test.cpp arithmetic_test.cpp
-  filter_calls.cpp heap.cpp limits_test.cpp long_runs_test.cpp loop_calls.cpp
+  filter_calls.cpp gradient_calls.cpp heap.cpp limits_test.cpp long_runs_test.cpp loop_calls.cpp
   sampling_calls.cpp smoother_calls.cpp
   steady_calls.cpp threads_test.cpp world.cpp)
 dkf_add_suite(control control_test.cpp)
@@ -41,7 +42,8 @@ dkf_add_suite(linalg linalg_test.cpp)
 dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp random_test.cpp
   real_models_test.cpp reference.cpp steady_test.cpp)
 dkf_add_suite(robust hinfinity_test.cpp hsieh_test.cpp minimax_test.cpp unknown_inputs_test.cpp)
-dkf_add_suite(smoother history_test.cpp identities_test.cpp oracle_test.cpp)
+dkf_add_suite(smoother draws_test.cpp gradient_test.cpp history_test.cpp identities_test.cpp oracle_test.cpp
+  residuals_test.cpp stretch_test.cpp)
 dkf_add_suite(stationary gradient_test.cpp start_test.cpp)
 
 target_include_directories(stationary_test PRIVATE ../capi)

@@ -11,6 +11,7 @@ include 'analysis.f90'
 include 'boundary.f90'
 include 'control.f90'
 include 'filter.f90'
+include 'gradient.f90'
 include 'loop.f90'
 include 'model.f90'
 include 'riccati.f90'
@@ -25,11 +26,11 @@ module dkf
       DKF_PROPERTY_STRONGLY_OBSERVABLE, DKF_PROPERTY_STRONGLY_REACHABLE, DKF_PROPERTY_REGULAR
   use dkf_analysis_module, only: dkf_analyze, dkf_analysis_destroy, dkf_analysis_holds, &
       dkf_analysis_mode_count, dkf_analysis_modes, dkf_analysis_index, dkf_observer
-  use dkf_headers_module, only: DKF_OK, DKF_PARTIAL, DKF_MARGINAL, DKF_INACCURATE, DKF_ERR_ARGUMENT, &
-      DKF_ERR_SIZE, DKF_ERR_NOT_FINITE, DKF_ERR_COVARIANCE, DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, &
-      DKF_ERR_MEMORY, DKF_ERR_UNAVAILABLE, DKF_ERR_NO_SOLUTION, DKF_ERR_NOT_UNIQUE, DKF_ERR_NUMERICAL, &
-      DKF_ERR_GAMMA, DKF_ERR_NOT_ESTIMABLE, DKF_ERR_BUDGET, DKF_ERR_INTERNAL, DKF_ROW_MAJOR, DKF_COL_MAJOR, &
-      DKF_MAX_DIMENSION
+  use dkf_headers_module, only: DKF_OK, DKF_PARTIAL, DKF_MARGINAL, DKF_INACCURATE, DKF_RESTRICTED, &
+      DKF_ERR_ARGUMENT, DKF_ERR_SIZE, DKF_ERR_NOT_FINITE, DKF_ERR_COVARIANCE, DKF_ERR_CONTRADICTION, &
+      DKF_ERR_OVERFLOW, DKF_ERR_MEMORY, DKF_ERR_UNAVAILABLE, DKF_ERR_NO_SOLUTION, DKF_ERR_NOT_UNIQUE, &
+      DKF_ERR_NUMERICAL, DKF_ERR_GAMMA, DKF_ERR_NOT_ESTIMABLE, DKF_ERR_BUDGET, DKF_ERR_INTERNAL, &
+      DKF_ROW_MAJOR, DKF_COL_MAJOR, DKF_MAX_DIMENSION
   use dkf_base_module, only: dkf_version, dkf_last_error, dkf_set_last_error, dkf_kernel
   use dkf_headers_module, only: dkf_boundary
   use dkf_boundary_module, only: dkf_boundary_create, dkf_boundary_create_from_filter, dkf_boundary_destroy, &
@@ -43,13 +44,17 @@ module dkf
       DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_INPUTS, &
       DKF_COUNT_NEXT_STATES, DKF_COUNT_TIME, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_INNOVATIONS, &
       DKF_COUNT_SUMS, DKF_COUNT_GENERAL_STEPS, DKF_COUNT_TUNED_STEPS, DKF_COUNT_STEADY_STEPS, &
-      DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_LAST_READINGS, DKF_COUNT_HISTORY_ENTRIES
+      DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_LAST_READINGS, &
+      DKF_COUNT_HISTORY_ENTRIES, DKF_COUNT_HISTORY_TIMES
   use dkf_filter_module, only: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
       dkf_filter_reset_stationary, dkf_filter_set_model, dkf_filter_get_model, dkf_filter_allow_steady, &
       dkf_filter_set_kernel, dkf_filter_step, dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, &
       dkf_filter_run_many, dkf_filter_count, dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, &
       dkf_filter_unknown, dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, &
       dkf_filter_get_belief, dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
+  use dkf_headers_module, only: dkf_gradient, DKF_GRADIENT_NOISES, DKF_GRADIENT_DYNAMICS, DKF_GRADIENT_STEPS
+  use dkf_gradient_module, only: dkf_filter_gradient, dkf_gradient_destroy, dkf_gradient_counts, &
+      dkf_gradient_size, dkf_gradient_get, dkf_gradient_prior, dkf_gradient_step_size, dkf_gradient_series
   use dkf_loop_module, only: dkf_filter_predict, dkf_filter_undo, dkf_filter_gain, dkf_filter_shift
   use dkf_headers_module, only: dkf_model, DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, &
       DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_UNSET
@@ -68,11 +73,12 @@ module dkf
   use dkf_sampling_module, only: dkf_continuous_create, dkf_continuous_destroy, dkf_continuous_index, &
       dkf_continuous_sample, dkf_continuous_run
   use dkf_headers_module, only: dkf_trajectory, DKF_SMOOTH_MEANS, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS, &
-      DKF_SMOOTH_NOISES, DKF_HISTORY_NONE, DKF_HISTORY_ALL
+      DKF_SMOOTH_NOISES, DKF_SMOOTH_STANDARDIZED, DKF_HISTORY_NONE, DKF_HISTORY_ALL
   use dkf_smoother_module, only: dkf_filter_keep_history, dkf_filter_get_history, dkf_filter_set_history, &
-      dkf_filter_smooth, dkf_filter_look_ahead, dkf_trajectory_destroy, dkf_trajectory_times, &
-      dkf_trajectory_count, dkf_trajectory_state, dkf_trajectory_covariance, dkf_trajectory_variances, &
-      dkf_trajectory_unknown, dkf_trajectory_cross_covariance, dkf_trajectory_noises, dkf_trajectory_series
+      dkf_filter_smooth, dkf_filter_look_ahead, dkf_filter_draw, dkf_trajectory_destroy, &
+      dkf_trajectory_times, dkf_trajectory_count, dkf_trajectory_state, dkf_trajectory_covariance, &
+      dkf_trajectory_variances, dkf_trajectory_unknown, dkf_trajectory_cross_covariance, &
+      dkf_trajectory_noises, dkf_trajectory_standardized, dkf_trajectory_series
   use dkf_headers_module, only: dkf_varying
   use dkf_varying_module, only: dkf_varying_create, dkf_varying_destroy, dkf_varying_set, &
       dkf_filter_evaluate

@@ -20,6 +20,7 @@ module dkf_headers_module
   integer, parameter :: DKF_PARTIAL = 1
   integer, parameter :: DKF_MARGINAL = 2
   integer, parameter :: DKF_INACCURATE = 4
+  integer, parameter :: DKF_RESTRICTED = 8
   integer, parameter :: DKF_ERR_ARGUMENT = -1
   integer, parameter :: DKF_ERR_SIZE = -2
   integer, parameter :: DKF_ERR_NOT_FINITE = -3
@@ -57,6 +58,10 @@ module dkf_headers_module
   integer, parameter :: DKF_COUNT_CAUSALITY_INDEX = 15
   integer, parameter :: DKF_COUNT_LAST_READINGS = 16
   integer, parameter :: DKF_COUNT_HISTORY_ENTRIES = 17
+  integer, parameter :: DKF_COUNT_HISTORY_TIMES = 18
+  integer, parameter :: DKF_GRADIENT_NOISES = 0
+  integer, parameter :: DKF_GRADIENT_DYNAMICS = 1
+  integer, parameter :: DKF_GRADIENT_STEPS = 2
   integer, parameter :: DKF_MATRIX_A = 0
   integer, parameter :: DKF_MATRIX_B = 1
   integer, parameter :: DKF_MATRIX_C = 2
@@ -77,6 +82,7 @@ module dkf_headers_module
   integer, parameter :: DKF_SMOOTH_COVARIANCES = 1
   integer, parameter :: DKF_SMOOTH_CROSS = 2
   integer, parameter :: DKF_SMOOTH_NOISES = 4
+  integer, parameter :: DKF_SMOOTH_STANDARDIZED = 8
   integer, parameter :: DKF_HISTORY_NONE = 0
   integer, parameter :: DKF_HISTORY_ALL = -1
 
@@ -93,6 +99,10 @@ module dkf_headers_module
   end type
 
   type :: dkf_filter
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
+  type :: dkf_gradient
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
@@ -558,6 +568,70 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_filter_gradient(filter, contents, gradient) bind(c, name='dkf_filter_gradient') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter
+      integer(c_int32_t), value :: contents
+      type(c_ptr), intent(out) :: gradient
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_gradient_destroy(gradient) bind(c, name='dkf_gradient_destroy')
+      import
+      type(c_ptr), value :: gradient
+    end subroutine
+
+    function c_gradient_counts(gradient, steps, n) bind(c, name='dkf_gradient_counts') result(returned)
+      import
+      type(c_ptr), value :: gradient
+      integer(c_int64_t), intent(out) :: steps, n
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_gradient_size(gradient, which, rows, cols) bind(c, name='dkf_gradient_size') result(returned)
+      import
+      type(c_ptr), value :: gradient
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), intent(out) :: rows, cols
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_gradient_get(gradient, which, layout, rows, cols, data, ld) bind(c, &
+        name='dkf_gradient_get') result(returned)
+      import
+      type(c_ptr), value :: gradient, data
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: rows, cols, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_gradient_prior(gradient, n, x0, P0, ld) bind(c, name='dkf_gradient_prior') result(returned)
+      import
+      type(c_ptr), value :: gradient, x0, P0
+      integer(c_int64_t), value :: n, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_gradient_step_size(gradient, which, step, rows, cols) bind(c, name='dkf_gradient_step_size') &
+        result(returned)
+      import
+      type(c_ptr), value :: gradient
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), value :: step
+      integer(c_int64_t), intent(out) :: rows, cols
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_gradient_series(gradient, which, first, count, layout, rows, cols, data) bind(c, &
+        name='dkf_gradient_series') result(returned)
+      import
+      type(c_ptr), value :: gradient, data
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: first, count, rows, cols
+      integer(c_int32_t) :: returned
+    end function
+
     function raw_filter_predict(filter, steps, m, u, p, readings, variances, covariance, ld) bind(c, &
         name='dkf_filter_predict') result(returned)
       import
@@ -942,6 +1016,14 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function raw_filter_draw(filter, seed, count, times, n, draws) bind(c, name='dkf_filter_draw') &
+        result(returned)
+      import
+      type(c_ptr), value :: filter, draws
+      integer(c_int64_t), value :: seed, count, times, n
+      integer(c_int32_t) :: returned
+    end function
+
     subroutine c_trajectory_destroy(trajectory) bind(c, name='dkf_trajectory_destroy')
       import
       type(c_ptr), value :: trajectory
@@ -1009,6 +1091,14 @@ module dkf_headers_module
 
     function raw_trajectory_noises(trajectory, time, l, w, p, v) bind(c, name='dkf_trajectory_noises') &
         result(returned)
+      import
+      type(c_ptr), value :: trajectory, w, v
+      integer(c_int64_t), value :: time, l, p
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_trajectory_standardized(trajectory, time, l, w, p, v) bind(c, &
+        name='dkf_trajectory_standardized') result(returned)
       import
       type(c_ptr), value :: trajectory, w, v
       integer(c_int64_t), value :: time, l, p
@@ -1321,6 +1411,32 @@ contains
     returned = raw_filter_set_sums(filter, count, address(sums))
   end function
 
+  function c_gradient_get(gradient, which, layout, rows, cols, data, ld) result(returned)
+    type(c_ptr), value :: gradient
+    integer(c_int32_t), value :: which, layout
+    integer(c_int64_t), value :: rows, cols, ld
+    real(c_double), intent(out), optional, target :: data(*)
+    integer(c_int32_t) :: returned
+    returned = raw_gradient_get(gradient, which, layout, rows, cols, address(data), ld)
+  end function
+
+  function c_gradient_prior(gradient, n, x0, P0, ld) result(returned)
+    type(c_ptr), value :: gradient
+    integer(c_int64_t), value :: n, ld
+    real(c_double), intent(out), optional, target :: x0(*), P0(*)
+    integer(c_int32_t) :: returned
+    returned = raw_gradient_prior(gradient, n, address(x0), address(P0), ld)
+  end function
+
+  function c_gradient_series(gradient, which, first, count, layout, rows, cols, data) result(returned)
+    type(c_ptr), value :: gradient
+    integer(c_int32_t), value :: which, layout
+    integer(c_int64_t), value :: first, count, rows, cols
+    real(c_double), intent(out), optional, target :: data(*)
+    integer(c_int32_t) :: returned
+    returned = raw_gradient_series(gradient, which, first, count, layout, rows, cols, address(data))
+  end function
+
   function c_filter_predict(filter, steps, m, u, p, readings, variances, covariance, ld) result(returned)
     type(c_ptr), value :: filter
     integer(c_int64_t), value :: steps, m, p, ld
@@ -1567,6 +1683,14 @@ contains
     returned = raw_filter_look_ahead(filter, steps, m, address(u), contents, trajectory)
   end function
 
+  function c_filter_draw(filter, seed, count, times, n, draws) result(returned)
+    type(c_ptr), value :: filter
+    integer(c_int64_t), value :: seed, count, times, n
+    real(c_double), intent(out), optional, target :: draws(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_draw(filter, seed, count, times, n, address(draws))
+  end function
+
   function c_trajectory_state(trajectory, time, n, x) result(returned)
     type(c_ptr), value :: trajectory
     integer(c_int64_t), value :: time, n
@@ -1615,6 +1739,14 @@ contains
     real(c_double), intent(out), optional, target :: w(*), v(*)
     integer(c_int32_t) :: returned
     returned = raw_trajectory_noises(trajectory, time, l, address(w), p, address(v))
+  end function
+
+  function c_trajectory_standardized(trajectory, time, l, w, p, v) result(returned)
+    type(c_ptr), value :: trajectory
+    integer(c_int64_t), value :: time, l, p
+    real(c_double), intent(out), optional, target :: w(*), v(*)
+    integer(c_int32_t) :: returned
+    returned = raw_trajectory_standardized(trajectory, time, l, address(w), p, address(v))
   end function
 
   function c_trajectory_series(trajectory, first, count, n, states, variances, covariances) result(returned)

@@ -44,6 +44,14 @@ contains
         trajectory%ptr)
   end function
 
+  integer function dkf_filter_draw(filter, seed, draws) result(status)
+    type(dkf_filter), intent(in) :: filter
+    integer, intent(in) :: seed
+    real(c_double), intent(out) :: draws(:, :, :)
+    status = c_filter_draw(filter%ptr, int(seed, c_int64_t), extent(draws, 3), extent(draws, 2), &
+        extent(draws, 1), draws)
+  end function
+
   subroutine dkf_trajectory_destroy(trajectory)
     type(dkf_trajectory), intent(inout) :: trajectory
     call c_trajectory_destroy(trajectory%ptr)
@@ -114,6 +122,13 @@ contains
     integer, intent(in) :: time
     real(c_double), intent(out) :: w(:), v(:)
     status = c_trajectory_noises(trajectory%ptr, int(time, c_int64_t), length(w), w, length(v), v)
+  end function
+
+  integer function dkf_trajectory_standardized(trajectory, time, w, v) result(status)
+    type(dkf_trajectory), intent(in) :: trajectory
+    integer, intent(in) :: time
+    real(c_double), intent(out) :: w(:), v(:)
+    status = c_trajectory_standardized(trajectory%ptr, int(time, c_int64_t), length(w), w, length(v), v)
   end function
 
   integer function dkf_trajectory_series(trajectory, first, states, variances, covariances) result(status)

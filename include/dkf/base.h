@@ -31,6 +31,7 @@ enum {
   DKF_PARTIAL = 1,    /* some directions are unknown; the output is the orthogonal projection on the others */
   DKF_MARGINAL = 2,   /* a Riccati solution is the strong one, with poles on the unit circle */
   DKF_INACCURATE = 4, /* the result may have lost half its digits or more */
+  DKF_RESTRICTED = 8, /* a gradient holds only for changes that keep the ranks */
 
   DKF_ERR_ARGUMENT = -1,       /* a null pointer, an unknown constant, or a value out of range */
   DKF_ERR_SIZE = -2,           /* sizes are negative or too large, or disagree; a matrix is missing */

@@ -12,6 +12,7 @@
 #include <dkf/boundary.h>
 #include <dkf/control.h>
 #include <dkf/filter.h>
+#include <dkf/gradient.h>
 #include <dkf/loop.h>
 #include <dkf/model.h>
 #include <dkf/riccati.h>

@@ -114,7 +114,8 @@ enum {
   DKF_COUNT_HISTORY_BYTES = 14,     /* memory that the history holds, its models aside */
   DKF_COUNT_CAUSALITY_INDEX = 15,   /* states less unknown directions (Zhuk 2007) */
   DKF_COUNT_LAST_READINGS = 16,     /* p of the last step or observe */
-  DKF_COUNT_HISTORY_ENTRIES = 17    /* entries that dkf_filter_get_history gives; 0 if it gives none */
+  DKF_COUNT_HISTORY_ENTRIES = 17,   /* entries that dkf_filter_get_history gives; 0 if it gives none */
+  DKF_COUNT_HISTORY_TIMES = 18      /* times that the history covers; 0 if there is none */
 };
 
 /* Stores the size or counter `which` in *count. */

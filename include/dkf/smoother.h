@@ -17,14 +17,16 @@ enum {
   DKF_SMOOTH_MEANS = 0,       /* nothing more: the cheapest */
   DKF_SMOOTH_COVARIANCES = 1, /* covariances and variances */
   DKF_SMOOTH_CROSS = 2,       /* covariances between neighbouring times */
-  DKF_SMOOTH_NOISES = 4       /* the estimates of w and v */
+  DKF_SMOOTH_NOISES = 4,      /* the estimates of w and v */
+  DKF_SMOOTH_STANDARDIZED = 8 /* the standardized residuals; not with a boundary condition */
 };
 
 enum { DKF_HISTORY_NONE = 0, DKF_HISTORY_ALL = -1 };
 
 /* Records from the present time on what smoothing needs: for the last `lag` steps, in bounded memory, or for
  * DKF_HISTORY_ALL of them, or for DKF_HISTORY_NONE, the default. What is already recorded stays, as far as
- * it is within the lag. A filter that records takes no steady shortcut, and its steps allocate. */
+ * it is within the lag. The steps of a filter that records allocate: O(n (n + p)) numbers each, and O(n + p)
+ * once the covariance is steady. */
 dkf_status dkf_filter_keep_history(dkf_filter *filter, int64_t lag);
 
 /* Stores the history as plain numbers (DKF_COUNT_HISTORY_ENTRIES), to be kept beside a checkpoint: the belief
@@ -49,6 +51,13 @@ dkf_status dkf_filter_smooth(const dkf_filter *filter, int32_t contents, dkf_tra
  * DKF_INACCURATE, DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE under H-infinity. */
 dkf_status dkf_filter_look_ahead(const dkf_filter *filter, int64_t steps, int64_t m, const double *u,
                                  int32_t contents, dkf_trajectory **trajectory);
+
+/* Stores `count` independent draws from the posterior of the states at the last `times` times of the history,
+ * in draws[count][times][n]. The history has DKF_COUNT_HISTORY_TIMES of them. Each draw keeps the exact
+ * equations. It depends on `seed`, its number and the history, and on the processor only by rounding.
+ * Statuses: as for dkf_filter_smooth. */
+dkf_status dkf_filter_draw(const dkf_filter *filter, int64_t seed, int64_t count, int64_t times, int64_t n,
+                           double *draws);
 
 /* Frees the trajectory. NULL does nothing. */
 void dkf_trajectory_destroy(dkf_trajectory *trajectory);
@@ -81,6 +90,14 @@ dkf_status dkf_trajectory_cross_covariance(const dkf_trajectory *trajectory, int
  * Statuses: DKF_ERR_UNAVAILABLE without DKF_SMOOTH_NOISES. */
 dkf_status dkf_trajectory_noises(const dkf_trajectory *trajectory, int64_t time, int64_t l, double *w,
                                  int64_t p, double *v);
+
+/* Stores the standardized residuals of the equations (l) and the readings (p), laid out as those estimates.
+ * Each is standard normal if the model is right, has the sign of its noise, and is the most powerful test for
+ * a gross error in that row alone, also in an exact one. It is NaN for a missing reading, a row that no other
+ * checks, and a row of redundant exact equations. Statuses: DKF_ERR_UNAVAILABLE without
+ * DKF_SMOOTH_STANDARDIZED. */
+dkf_status dkf_trajectory_standardized(const dkf_trajectory *trajectory, int64_t time, int64_t l, double *w,
+                                       int64_t p, double *v);
 
 /* Stores `count` times from `first` on in states[count][n], variances[count][n] and
  * covariances[count][n][n]; any of the three may be NULL. The state must have n entries at each of them.

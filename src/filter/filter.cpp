@@ -193,6 +193,9 @@ inline bool Filter::try_steady_step(const Data& data) {
   if (!steady_.step(set != nullptr ? *set : kernels::plain, present.outcome.belief, data, next.outcome))
     return false;
   add_up(present.sums, next.outcome, true, next.sums);
+  if (history_)
+    history_->append_steady(steady_.stretch(), stepper_.system().snapshot(), data, next.outcome.belief.mean,
+                            work_);
   next.model_is_new = false;
   rotate();
   ++steady_steps_;
@@ -214,7 +217,7 @@ void Filter::full_step(const Data& data, Matrix* response) {
     check_step_fits(stepper_.system().model(), shape(), before.x_count(), before.unknown_inputs);
   }
 
-  const bool watched = allow_steady_ && data.missing == 0 && !history_ && !inflates() && !steady_.reached();
+  const bool watched = allow_steady_ && data.missing == 0 && !inflates() && !steady_.reached();
   Extras& extras = extras_;
   extras.wants_link = history_.has_value();
   extras.wants_response = response != nullptr || (watched && steady_.wants_response());
@@ -225,8 +228,13 @@ void Filter::full_step(const Data& data, Matrix* response) {
   finish(true, inflates());
   if (response != nullptr) response->assign(extras.response);
   const Steady::Watch watch = steady_.watch();
-  if (watched) steady_.look(before, outcome, extras.response, work_);
-  commit(true, stepper_.system(), data, extras.link, watch);
+  try {
+    if (watched) steady_.look(before, outcome, extras, work_);
+    commit(true, stepper_.system(), data, extras.link, watch);
+  } catch (...) {
+    steady_.resume(watch);
+    throw;
+  }
   if (!watched) steady_.forget();
 }
 
@@ -272,7 +280,8 @@ inline void Filter::finish(bool advances, bool inflate) {
 inline void Filter::commit(bool advances, System& system, const Data& data, const Link& link,
                            Steady::Watch watch) {
   if (data.missing > 0) gaps_.reserve(data.y.size());
-  if (history_) history_->append(advances, system.snapshot(), data, spare().outcome.belief, link);
+  if (history_)
+    history_->append(advances, system.snapshot(), data, spare().outcome.belief, link, state().model_is_new);
   if (data.missing > 0) gaps_.assign(as_column(data.y));
   rotate();
   last_ = {

@@ -118,6 +118,7 @@ class Filter {
   [[nodiscard]] const Shape& shape() const { return stepper_.system().shape(); }
   [[nodiscard]] bool model_is_new() const { return state().model_is_new; }
   [[nodiscard]] const kernels::Set* kernels() const { return stepper_.kernels(); }
+  [[nodiscard]] bool allows_steady() const { return allow_steady_; }
   [[nodiscard]] bool has_history() const { return history_.has_value(); }
   [[nodiscard]] Index history_bytes() const { return history_ ? history_->bytes() : 0; }
   [[nodiscard]] bool inflates() const { return signal_ && signal_->inflates(); }

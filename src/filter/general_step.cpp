@@ -252,6 +252,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   track_rounding = track_rounding || exactness.informative.rows() + exactness.redundant.rows() > 0 ||
                    !rows.constraints.pivots.empty();
   extras.checked = track_rounding;
+  extras.redundant = columns.KY(exactness.redundant).value;
   outcome.belief.rounding.reshape(0, 0);
   outcome.log_constant = problem.log_constant + reduction.log_jacobian + rows.log_jacobian;
   if (track_rounding) {

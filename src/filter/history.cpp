@@ -1,5 +1,6 @@
 #include "filter/history.h"
 
+#include "kernels/kernels.h"
 #include "linalg/dense.h"
 
 namespace dkf {
@@ -63,6 +64,28 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
   std::copy(data.y.begin(), data.y.end(), values_.get());
 }
 
+Record::Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model, const Data& data,
+               ConstMatrixView before, ConstMatrixView after, Arena& arena, Index records, Workspace& work)
+    : model_(std::move(model)),
+      stretch_(std::move(stretch)),
+      unknown_inputs_(stretch_->unknown_inputs_),
+      kind_(Kind::step) {
+  const ConstMatrixView response = stretch_->offset();
+  const Index given = data.packed.size();
+  const Index n = after.rows();
+  values_ = arena.take(given + n + response.rows(), records);
+  sizes_[0] = {static_cast<std::int32_t>(given), 1};
+  sizes_[1] = {static_cast<std::int32_t>(n), 1};
+  sizes_[5] = {static_cast<std::int32_t>(response.rows()), 1};
+  copy_entries(data.packed.data(), values_.get(), given);
+  copy_entries(after.data(), values_.get() + given, n);
+  const Vector both(work.take(n + given), n + given);
+  copy_entries(before.data(), both.data(), n);
+  copy_entries(data.packed.data(), both.data() + n, given);
+  kernels::multiply(response, as_column(both), Op::plain,
+                    as_column(Vector(values_.get() + given + n, response.rows())));
+}
+
 ConstMatrixView Record::part(std::size_t index) const {
   const double* start = values_.get();
   for (std::size_t i = 0; i < index; ++i) start += Index{sizes_[i].rows} * sizes_[i].cols;
@@ -71,18 +94,31 @@ ConstMatrixView Record::part(std::size_t index) const {
 
 ConstMatrixView Record::loading() const {
   const ConstMatrixView factor = L();
-  return {factor.data(), factor.rows(), factor.cols() + weak_count() + sizes_[4].cols, factor.rows()};
+  return {factor.data(), factor.rows(), factor.cols() + weak_count() + matrices().sizes_[4].cols,
+          factor.rows()};
 }
 
 Weak Record::weak() const {
   Weak result;
-  result.unpack(mean().rows(), part(11).col(0));
+  result.unpack(mean().rows(), matrices().part(11).col(0));
   return result;
 }
 
 Belief Record::belief() const {
-  return {Matrix(mean()),           Matrix(L()), Matrix(N()),     Matrix(part(9)), unknown_inputs_,
-          is_lower_triangular(L()), weak(),      Matrix(part(10))};
+  Belief result;
+  load(result);
+  return result;
+}
+
+void Record::load(Belief& belief) const {
+  belief.mean.assign(mean());
+  belief.L.assign(L());
+  belief.N.assign(N());
+  belief.rounding.assign(matrices().part(9));
+  belief.drift.assign(matrices().part(10));
+  belief.unknown_inputs = unknown_inputs_;
+  belief.triangular = is_lower_triangular(L());
+  belief.weak.unpack(mean().rows(), matrices().part(11).col(0));
 }
 
 Index Record::bytes() const {
@@ -112,17 +148,25 @@ void History::set_lag(Index lag) noexcept {
   drop_expired();
 }
 
-void History::push(Record::Kind kind, std::shared_ptr<const Model> model, const Data& data,
-                   const Belief& after, const Link& link) {
-  records_.emplace_back(kind, std::move(model), data, after, link, arena_, std::ssize(records_));
+template <class... Arguments>
+void History::push(Arguments&&... arguments) {
+  const bool advances = records_.emplace_back(std::forward<Arguments>(arguments)...).advances();
   drop_expired();
-  if (kind == Record::Kind::step) ++steps_;
+  if (advances) ++steps_;
   expire();
 }
 
 void History::append(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
-                     const Link& link) {
-  push(advances ? Record::Kind::step : Record::Kind::observe, std::move(model), data, after, link);
+                     const Link& link, bool model_was_new) {
+  push(advances ? Record::Kind::step : Record::Kind::observe, std::move(model), data, after, link, arena_,
+       std::ssize(records_));
+  records_.back().model_was_new_ = model_was_new;
+}
+
+void History::append_steady(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model,
+                            const Data& data, ConstMatrixView after, Workspace& work) {
+  push(std::move(stretch), std::move(model), data, records_.back().mean(), after, arena_,
+       std::ssize(records_), work);
 }
 
 void History::append_shift(ConstVector dx, const Belief& after) {
@@ -132,9 +176,10 @@ void History::append_shift(ConstVector dx, const Belief& after) {
   const Matrix same = Matrix::identity(latents);
   const Matrix offset(latents, 1);
   push(Record::Kind::shift, std::make_shared<const Model>(sensor_model(Matrix(0, after.x_count()), {})),
-       {{}, dx}, after,
-       {offset, same.view().col_range(0, gaussian), same.view().col_range(0, 0),
-        same.block(n, gaussian, latents - n, after.N.cols())});
+       Data{{}, dx}, after,
+       Link{offset, same.view().col_range(0, gaussian), same.view().col_range(0, 0),
+            same.block(n, gaussian, latents - n, after.N.cols())},
+       arena_, std::ssize(records_));
 }
 
 void History::take_back() noexcept {
@@ -158,7 +203,12 @@ void History::swap(History& other) noexcept {
 
 Index History::bytes() const {
   Index total = 0;
-  for (const Record& record : records()) total += record.bytes();
+  const Record* stretch = nullptr;
+  for (const Record& record : records()) {
+    total += record.bytes();
+    if (record.stretch() != nullptr && std::exchange(stretch, record.stretch()) != record.stretch())
+      total += stretch->bytes();
+  }
   return total;
 }
 

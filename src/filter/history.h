@@ -1,5 +1,5 @@
 // What a filter keeps of its past for smoothing: after each step, observe and shift, the data, the belief and
-// the link.
+// the link. A steady step keeps only its vectors, and shares the matrices with the rest of its stretch.
 #pragma once
 
 #include <array>
@@ -36,6 +36,10 @@ class Record {
 
   Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
          const Link& link, Arena& arena, Index records);
+  // A steady step from the mean `before` to the mean `after`. In place of an offset, the link of `stretch`
+  // has the matrix that takes [before; packed data] to it.
+  Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model, const Data& data,
+         ConstMatrixView before, ConstMatrixView after, Arena& arena, Index records, Workspace& work);
 
   [[nodiscard]] Kind kind() const { return kind_; }
   [[nodiscard]] bool advances() const { return kind_ == Kind::step; }
@@ -43,18 +47,29 @@ class Record {
   // y, with NaN where missing, and u. For a shift it is what was added to the mean.
   [[nodiscard]] ConstVector data() const { return part(0).col(0); }
   [[nodiscard]] ConstMatrixView mean() const { return part(1); }
-  [[nodiscard]] ConstMatrixView L() const { return part(2); }
-  [[nodiscard]] ConstMatrixView N() const { return part(4); }
+  [[nodiscard]] ConstMatrixView L() const { return matrices().part(2); }
+  [[nodiscard]] ConstMatrixView N() const { return matrices().part(4); }
   [[nodiscard]] Index weak_count() const { return sizes_[3].cols; }
   [[nodiscard]] ConstMatrixView loading() const;  // [L W N]
-  [[nodiscard]] Link link() const { return {part(5), part(6), part(7), part(8)}; }
+  [[nodiscard]] ConstMatrixView offset() const { return part(5); }
+  [[nodiscard]] Link link() const {
+    return {offset(), matrices().part(6), matrices().part(7), matrices().part(8)};
+  }
   [[nodiscard]] Weak weak() const;
   [[nodiscard]] Belief belief() const;
+  void load(Belief& belief) const;
+  // The same for all steps of a steady stretch, and null for any other.
+  [[nodiscard]] const Record* stretch() const { return stretch_.get(); }
+  // As Stepper::step() was told.
+  [[nodiscard]] bool model_was_new() const { return model_was_new_; }
   [[nodiscard]] Index unknown_inputs() const { return unknown_inputs_; }
   [[nodiscard]] Index bytes() const;
 
  private:
+  friend class History;
+
   [[nodiscard]] ConstMatrixView part(std::size_t index) const;
+  [[nodiscard]] const Record& matrices() const { return stretch_ ? *stretch_ : *this; }
 
   struct Size {
     std::int32_t rows;
@@ -62,9 +77,11 @@ class Record {
   };
   std::shared_ptr<const Model> model_;
   std::shared_ptr<double> values_;  // never changed, so copies of a history share them
+  std::shared_ptr<const Record> stretch_;
   std::array<Size, 12> sizes_{};
   std::int32_t unknown_inputs_;
   Kind kind_;
+  bool model_was_new_ = false;
 };
 
 class History {
@@ -94,7 +111,9 @@ class History {
   void set_lag(Index lag) noexcept;
   // If this fails, nothing has changed.
   void append(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
-              const Link& link);
+              const Link& link, bool model_was_new = false);
+  void append_steady(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model,
+                     const Data& data, ConstMatrixView after, Workspace& work);
   void append_shift(ConstVector dx, const Belief& after);
   // Takes back the last append, with the records that it pushed beyond the lag.
   void take_back() noexcept;
@@ -115,8 +134,8 @@ class History {
   [[nodiscard]] std::vector<Event> events() const;
 
  private:
-  void push(Record::Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
-            const Link& link);
+  template <class... Arguments>
+  void push(Arguments&&... arguments);
   void expire() noexcept;
   void drop_expired() noexcept;
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "filter/stretch.h"
 #include "linalg/dense.h"
 #include "linalg/tolerances.h"
 
@@ -78,9 +79,9 @@ double Steady::respond_by_tiles(const kernels::Set& set, Index first, bool upwar
   return squares;
 }
 
-void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixView response,
-                     Workspace& work) {
+void Steady::examine(const Belief& before, const Outcome& outcome, const Extras& extras, Workspace& work) {
   const Workspace::Frame frame(work);
+  const ConstMatrixView response = extras.response;
   const Belief& after = outcome.belief;
   const Index n = after.states();
   const auto stage = std::exchange(watch_.stage, Watch::fresh);
@@ -105,9 +106,11 @@ void Steady::examine(const Belief& before, const Outcome& outcome, ConstMatrixVi
     return;
   }
   innovations_ = outcome.innovation.rows();
-  if (response.cols() == 0 ||
-      !forgets(response.block(innovations_, 0, n, n), watch_.window, deviation, work) ||
-      !rounding_needs_no_watch(response.block(innovations_, 0, n, n), after, work)) {
+  const bool settled = response.cols() > 0 &&
+                       forgets(response.block(innovations_, 0, n, n), watch_.window, deviation, work) &&
+                       rounding_needs_no_watch(response.block(innovations_, 0, n, n), after, work);
+  stretch_ = settled && extras.wants_link ? make_stretch(before, after, extras, work) : nullptr;
+  if (!settled || (extras.wants_link && !stretch_)) {
     watch_.window *= 2;
     return;
   }

@@ -6,7 +6,7 @@
 // last window.
 #pragma once
 
-#include "filter/step.h"
+#include "filter/history.h"
 #include "kernels/kernels.h"
 #include "model/model.h"
 
@@ -32,10 +32,12 @@ class Steady {
   [[nodiscard]] bool reached() const { return watch_.stage == Watch::reached; }
   [[nodiscard]] bool wants_response() const { return watch_.stage == Watch::confirming; }
 
-  // Looks at a step that had every reading. `response` is empty unless it was wanted.
-  void look(const Belief& before, const Outcome& outcome, ConstMatrixView response, Workspace& work) {
-    if (++watch_.waited >= watch_.window) examine(before, outcome, response, work);
+  // Looks at a step that had every reading. Its response is empty unless it was wanted.
+  void look(const Belief& before, const Outcome& outcome, const Extras& extras, Workspace& work) {
+    if (++watch_.waited >= watch_.window) examine(before, outcome, extras, work);
   }
+  // What the steady steps share in a history, if the steps that were looked at had links.
+  [[nodiscard]] const std::shared_ptr<const Record>& stretch() const { return stretch_; }
 
   // Stores the new mean, the innovation and the sums in `outcome`, but no factor. False on overflow.
   bool step(const kernels::Set& set, const Belief& before, const Data& data, Outcome& outcome) {
@@ -54,11 +56,12 @@ class Steady {
 
  private:
   double respond_by_tiles(const kernels::Set& set, Index first, bool upward, const kernels::Mean& mean);
-  void examine(const Belief& before, const Outcome& outcome, ConstMatrixView response, Workspace& work);
+  void examine(const Belief& before, const Outcome& outcome, const Extras& extras, Workspace& work);
 
   Watch watch_;
   std::array<Matrix, 2> references_;  // the covariance at the start of the window, and of the one before
   Matrix response_;                   // padded to height_, and cut into tiles of rows that stand side by side
+  std::shared_ptr<const Record> stretch_;
   Index height_ = 0;
   Index innovations_ = 0;
   double log_constant_ = 0.0;

@@ -52,8 +52,12 @@ struct Extras {
   Array array{};
   // The matrix that takes [z; mean; packed data] to [whitened innovation; new z; new mean].
   ConstMatrixView response{};
+  // With a link as well, the matrix that takes the same to the link's offset.
+  ConstMatrixView offset_response{};
   // Whether redundant equations were looked for. The step then depends on its data by more than its response.
   bool checked = false;
+  // If so, those that were found, as rows that take [mean; packed data] to zero.
+  ConstMatrixView redundant{};
 };
 
 // In the order of the C counters.

@@ -28,9 +28,10 @@ bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.stat
     carry_rounding(extras.array, before, data, outcome.belief, work);
   if (!extras.wants_response) return;
   const Index rows = outcome.innovation.rows() + outcome.belief.states();
-  const MatrixView response = work.copy_of(extras.array.KY.value.row_range(0, rows));
-  substitute(extras.array.gains.row_range(0, rows), response);
-  extras.response = response;
+  const MatrixView response = work.copy_of(extras.array.KY.value);
+  substitute(extras.array.gains, response);
+  extras.response = response.row_range(0, rows);
+  extras.offset_response = response.row_range(rows, response.rows() - rows);
 }
 
 inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras) {
@@ -194,7 +195,10 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
   take(opened_);
   finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
   outcome.log_constant += opening.log_jacobian;
-  if (extras.wants_link) extras.link = link_through(opening, extras.link, before.states(), work);
+  if (!extras.wants_link) return;
+  extras.link = link_through(opening, extras.link, before.states(), work);
+  if (extras.wants_response)
+    extras.offset_response = kernels::product(opening.latents, extras.offset_response, work);
 }
 
 inline void Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new, bool from_nothing,

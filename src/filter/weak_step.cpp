@@ -166,6 +166,7 @@ class WeakStep {
     set_identity(latents_.weak(latents.value));
     set_identity(latents_.weak(latents.terms));
     latents_.spread(extras_.link.offset, part_.latent_data().col_range(0, 1));
+    if (extras_.wants_response) latents_.spread(extras_.offset_response, given(part_.latent_data()));
   }
 
   [[nodiscard]] MatrixView given(MatrixView rows) const {
@@ -297,6 +298,7 @@ class WeakStep {
     copy_transposed(Z.row_range(1, columns_ - 1), response.row_range(kept_, Z.cols()));
     copy(part_.state_data().col_range(1, columns_ - 1), response.row_range(kept_ + Z.cols(), n_));
     extras_.response = response;
+    extras_.offset_response = part_.latent_data().col_range(1, columns_ - 1);
   }
 
   const Belief& before_;

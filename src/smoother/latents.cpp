@@ -3,22 +3,11 @@
 #include "filter/weak.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
-#include "linalg/householder.h"
 #include "model/dust.h"
+#include "smoother/factor.h"
 
 namespace dkf {
 namespace {
-
-// [J, (0; carried)]: how the old latents depend on the new ones, of which `unknown` are λ.
-ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
-  if (unknown == 0) return link.J;
-  const Index rows = link.J.rows();
-  const MatrixView whole = work.matrix(rows, link.J.cols() + unknown);
-  copy(link.J, whole.col_range(0, link.J.cols()));
-  copy(link.directions.col_range(0, unknown),
-       whole.block(rows - link.directions.rows(), link.J.cols(), link.directions.rows(), unknown));
-  return whole;
-}
 
 // [L W N] X
 MatrixView in_states(const Record& record, ConstMatrixView X, Workspace& work) {
@@ -28,16 +17,17 @@ MatrixView in_states(const Record& record, ConstMatrixView X, Workspace& work) {
   return result;
 }
 
-ConstMatrixView padded_copy(ConstMatrixView A, Workspace& work) {
-  const Index height = kernels::padded(A.rows());
-  const Index ld = kernels::stride(height);
-  const MatrixView result(work.take(ld * A.cols()), height, A.cols(), ld);
-  if (height > A.rows()) fill(result.row_range(0, height - A.rows()), 0.0);
-  copy(A, result.row_range(height - A.rows(), A.rows()));
-  return result;
-}
-
 }  // namespace
+
+ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
+  if (unknown == 0) return link.J;
+  const Index rows = link.J.rows();
+  const MatrixView whole = work.matrix(rows, link.J.cols() + unknown);
+  copy(link.J, whole.col_range(0, link.J.cols()));
+  copy(link.directions.col_range(0, unknown),
+       whole.block(rows - link.directions.rows(), link.J.cols(), link.directions.rows(), unknown));
+  return whole;
+}
 
 Latents::Latents(const Belief& last, bool with_factor, Workspace& work) : with_factor_(with_factor) {
   const Workspace::Frame frame(work);
@@ -65,46 +55,30 @@ void Latents::go_back(const Link& link, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index carried = mean_.rows() - link.J.cols();
   const ConstMatrixView J = transition(link, carried, work);
-  for (Matrix* part : {&mean_, &marked_}) {
-    spare_.reshape(J.rows(), part->cols());
-    kernels::multiply(J, *part, Op::plain, spare_);
-    part->swap(spare_);
-  }
+  for (Matrix* part : {&mean_, &marked_}) carry(J, *part);
   add(1.0, link.offset, mean_);
   carry_factor(J, link.U, work);
   carry_unknown(link, carried, work);
 }
 
-// Compresses [J factor, U]. No row is conditioned on anything later, so no pivot need be accurate, and the
-// guard only watches the range.
+void Latents::go_back_settled(const Link& link, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const ConstMatrixView J = transition(link, mean_.rows() - link.J.cols(), work);
+  carry(J, mean_);
+  add(1.0, link.offset, mean_);
+}
+
+void Latents::carry(ConstMatrixView J, Matrix& part) {
+  kernels::multiply(J, part, Op::plain, spare_.reshape(J.rows(), part.cols()));
+  part.swap(spare_);
+}
+
 void Latents::carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work) {
-  const Index count = J.rows();
   if (!with_factor_) {
-    factor_.reshape(count, 0);
+    factor_.reshape(J.rows(), 0);
     return;
   }
-  const Index height = kernels::padded(count);
-  kernels::Sweep sweep;
-  sweep.K = padded_copy(J, work);
-  sweep.L = factor_;
-  sweep.extra = padded_copy(U, work);
-  sweep.states = count;
-  sweep.triangular = triangular_;
-  sweep.result =
-      spare_.reshape_within(kernels::stride(height), height, height - count, height - count, count, count)
-          .row_range(0, height);
-  const Vector floor(work.take(height), height);
-  std::fill(floor.begin(), floor.end(), kernels::greatest_variance);
-  sweep.floor = floor.data();
-  sweep.variances = work.take(height);
-  triangular_ = kernels::for_order(count, kernels::best()).sweep(sweep, work);
-  if (!triangular_) {
-    const MatrixView wide = work.matrix(count, std::max(count, factor_.cols() + U.cols()));
-    kernels::multiply(J, factor_, Op::plain, wide.col_range(0, factor_.cols()));
-    copy(U, wide.col_range(factor_.cols(), U.cols()));
-    compress(wide, count, work);
-    spare_.assign(wide.col_range(0, count));
-  }
+  triangular_ = compress_product(J, factor_, triangular_, U, spare_, work);
   factor_.swap(spare_);
 }
 
@@ -206,7 +180,17 @@ void Latents::mark(ConstMatrixView loading) {
   kernels::multiply(factor_, loading, Op::transposed, marked_);
 }
 
-MatrixView Latents::covariance_with_marked(const Record& record, Workspace& work) const {
+void Latents::mark_changes(const Belief& last, ConstMatrixView z, Workspace& work) {
+  const Workspace::Frame frame(work);
+  marked_.reset(mean_.rows(), z.cols());
+  if (z.rows() == 0) return;
+  const ConstMatrixView factor = resolve(last, work, Resolving::variables).weak_factor;
+  add(-1.0, kernels::product(factor, z, work), marked_.view().row_range(last.states(), factor.rows()));
+}
+
+void Latents::add_to_marked(ConstMatrixView offsets) { add(1.0, offsets, marked_); }
+
+MatrixView Latents::marked_in_states(const Record& record, Workspace& work) const {
   return in_states(record, marked_, work);
 }
 

@@ -9,6 +9,9 @@
 
 namespace dkf {
 
+// [J, (0; carried)]: how the old latents depend on the new ones, of which `unknown` are λ.
+ConstMatrixView transition(const Link& link, Index unknown, Workspace& work);
+
 class Latents {
  public:
   // At the end of a history, where the filter's belief already holds all the data.
@@ -16,6 +19,8 @@ class Latents {
 
   // Becomes the latents of the belief before the link.
   void go_back(const Link& link, Workspace& work);
+  // The same in O(n²), for a link that changes only the mean.
+  void go_back_settled(const Link& link, Workspace& work);
   // Going back is an inverse power iteration, in which rounding turns a hidden direction towards those that
   // the data determine later. This turns it back, given the belief's record and the step that followed it.
   void hold_hidden(const Record& record, const Record& step, Workspace& work);
@@ -27,11 +32,22 @@ class Latents {
   MatrixView factor(const Record& record, Workspace& work) const;
   MatrixView unknown_directions(const Record& record, Workspace& work) const;
 
-  // Marks the quantity `loading` η, and later gives the covariance of an earlier state with it.
+  // Of the latents themselves.
+  [[nodiscard]] ConstMatrixView factor() const { return factor_; }
+  [[nodiscard]] bool has_unknown() const { return unknown_.cols() > 0; }
+
+  // Marks the quantity `loading` η. marked_in_states() later gives the covariance of an earlier state with
+  // it.
   void mark(ConstMatrixView loading);
-  MatrixView covariance_with_marked(const Record& record, Workspace& work) const;
+  // Or marks changes of the data, a column for each, by what they add to z in the last belief and then to the
+  // offset of each link. marked_in_states() then gives what they add to the estimate, beyond the filter's
+  // mean.
+  void mark_changes(const Belief& last, ConstMatrixView z, Workspace& work);
+  void add_to_marked(ConstMatrixView offsets);
+  MatrixView marked_in_states(const Record& record, Workspace& work) const;
 
  private:
+  void carry(ConstMatrixView J, Matrix& part);
   void carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work);
   void carry_unknown(const Link& link, Index carried, Workspace& work);
   void set_unknown(Tracked directions, Workspace& work);
@@ -42,7 +58,7 @@ class Latents {
   Matrix mean_;
   Matrix factor_;
   bool triangular_ = true;
-  Matrix marked_;  // the covariance with the marked quantity
+  Matrix marked_;  // the covariance with the marked quantity, or the changes
   Matrix unknown_;
   std::vector<Index> pivots_;  // the rows in which unknown_ is the identity
   Matrix spare_;

@@ -6,6 +6,8 @@
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "smoother/latents.h"
+#include "smoother/residuals.h"
+#include "smoother/settling.h"
 
 namespace dkf {
 namespace {
@@ -66,7 +68,10 @@ class BackwardPass {
         readings -= readings_of(*record);
         store_sensor_noise(*record, state_.col(0), result_.at(time).v.part(readings, readings_of(*record)));
       }
-      latents_.go_back(record->link(), work_);
+      const bool steady = record->stretch() != nullptr && record->stretch() == earlier.stretch();
+      if (!steady) settling_ = {};
+      const bool settled = settling_.settled();
+      settled ? latents_.go_back_settled(record->link(), work_) : latents_.go_back(record->link(), work_);
       if (record->kind() == Record::Kind::shift)
         add(-1.0, as_column(record->data()), state_.view().row_range(0, record->data().size()));
       if (!record->advances()) continue;
@@ -74,10 +79,15 @@ class BackwardPass {
       if (contents_.noises)
         store_process_noise(*record, state_.col(0), latents_.state(earlier, work_).col(0),
                             result_.at(time).w);
+      readings = result_.extent(--time).readings;
+      if (settled) {
+        estimate_settled(earlier, time);
+        continue;
+      }
       latents_.hold_hidden(earlier, *record, work_);
       latents_.reduce(work_);
-      readings = result_.extent(--time).readings;
       estimate(earlier, time);
+      if (steady && !latents_.has_unknown() && settling_.due()) look_at_covariance(earlier);
     }
     return std::move(result_);
   }
@@ -95,7 +105,7 @@ class BackwardPass {
     project_off(unknown, as_column(out.mean));
     bool finite = all_finite(as_column(out.mean));
     if (contents_.cross && time < result_.last_time()) {
-      const MatrixView cross = latents_.covariance_with_marked(record, work_);
+      const MatrixView cross = latents_.marked_in_states(record, work_);
       project_off(unknown, cross);
       copy_transposed(cross, result_.at(time + 1).cross);
       finite = finite && all_finite(cross);
@@ -107,6 +117,29 @@ class BackwardPass {
       if (contents_.cross) latents_.mark(factor);
       finite = finite && all_finite(out.covariance);
     }
+    require_finite(finite, time);
+  }
+
+  // The same, where the covariances are those of the time after.
+  void estimate_settled(const Record& record, Index time) {
+    const EstimateView<double> out = result_.at(time);
+    state_.assign(latents_.state(record, work_));
+    copy(state_, as_column(out.mean));
+    require_finite(all_finite(state_), time);
+    if (contents_.covariances) copy(result_.at(time + 1).covariance, out.covariance);
+    if (contents_.cross) copy(result_.at(time + 2).cross, result_.at(time + 1).cross);
+  }
+
+  void look_at_covariance(const Record& record) {
+    const ConstMatrixView factor = latents_.factor();
+    const MatrixView covariance = work_.matrix(factor.rows(), factor.rows());
+    kernels::gram(factor, covariance);
+    const Vector scale = work_.row_norms_of(factor);
+    std::fill_n(scale.begin(), record.L().cols(), 1.0);
+    settling_.look(covariance, scale, scale);
+  }
+
+  static void require_finite(bool finite, Index time) {
     if (!finite)
       fail(Failure::overflow, "the smoothed estimate at time ", time, " is beyond the range of a double");
   }
@@ -115,6 +148,7 @@ class BackwardPass {
   Contents contents_;
   Workspace work_;
   Latents latents_;
+  Settling settling_;
   Matrix state_;  // the latest estimate, before its projection
 };
 
@@ -123,6 +157,7 @@ class BackwardPass {
 Trajectory smooth(const Filter& filter, Contents contents) {
   const History& history = filter.history();
   Trajectory trajectory = BackwardPass(history, filter.belief(), contents).run(history.records());
+  if (contents.standardized) store_standardized(filter, trajectory);
   trajectory.set_inaccurate(log_likelihood(filter).notices.inaccurate);
   return trajectory;
 }

@@ -12,6 +12,7 @@ struct Contents {
   bool covariances = false;
   bool cross = false;
   bool noises = false;
+  bool standardized = false;
 };
 
 // Views into a trajectory. All are orthogonal projections on the directions that are not unknown. Those that
@@ -23,6 +24,8 @@ struct EstimateView {
   View<T> cross;  // with the time before
   Span<T> w;
   Span<T> v;  // of the step and then of each observe; NaN where missing
+  Span<T> standardized_w;
+  Span<T> standardized_v;
 };
 
 class Trajectory {
@@ -61,10 +64,13 @@ class Trajectory {
   [[nodiscard]] EstimateView<T> lay_out(std::size_t k, Place place) const {
     const Extent& here = extents_[k];
     const Index n = here.states;
-    return {place(n, 1).col(0), place(n, contents_.covariances ? n : 0),
+    return {place(n, 1).col(0),
+            place(n, contents_.covariances ? n : 0),
             place(n, contents_.cross && k > 0 ? extents_[k - 1].states : 0),
             place(contents_.noises ? here.equations : 0, 1).col(0),
-            place(contents_.noises ? here.readings : 0, 1).col(0)};
+            place(contents_.noises ? here.readings : 0, 1).col(0),
+            place(contents_.standardized ? here.equations : 0, 1).col(0),
+            place(contents_.standardized ? here.readings : 0, 1).col(0)};
   }
 
   template <class T>

@@ -3,6 +3,7 @@
 
 #include "capi/arguments.h"
 #include "support/boundary.h"
+#include "support/gradient.h"
 
 namespace support {
 
@@ -30,10 +31,12 @@ struct World {
   Model resized;  // with unknown inputs
   Model stage;    // of a control problem, and a classical Riccati equation
   Filter filter;
-  Filter robust;  // under H-infinity
+  Filter recorded;  // with all its history
+  Filter robust;    // under H-infinity
   Mat sums;
   Mat history;
   Trajectory trajectory;
+  Gradient gradient;
   Boundary boundary;
   Owner<dkf_are, dkf_are_destroy> are;
   Owner<dkf_are, dkf_are_destroy> classical;
@@ -54,6 +57,7 @@ std::vector<Call> smoother_calls();  // smoother.h and boundary.h
 std::vector<Call> steady_calls();    // riccati.h, analysis.h and control.h
 std::vector<Call> sampling_calls();  // sampling.h
 std::vector<Call> loop_calls();      // loop.h and varying.h
+std::vector<Call> gradient_calls();  // gradient.h
 std::vector<Call> all_calls();
 
 // Small inputs that need no allocation at the time of a call.

@@ -24,9 +24,9 @@ System with_unknown_inputs(System system) {
   return system;
 }
 
-Filter running(const World& w, World::Kind kind) {
+Filter running(const World& w, World::Kind kind, int lag = 2) {
   Filter filter = kind == World::ordinary ? Filter(w.system, Prior{inputs().x, inputs().P}, DKF_HISTORY_ALL)
-                                          : Filter(w.system, {}, 2);
+                                          : Filter(w.system, {}, lag);
   for (const int k : {0, 1, 0}) filter.step(row(w.y, k), row(w.u, k));
   return filter;
 }
@@ -48,10 +48,12 @@ World::World(Kind kind)
       resized(with_unknown_inputs(system)),
       stage({{'A', system.at('A')}, {'B', inputs().N}, {'Q', inputs().P}, {'R', inputs().R}}),
       filter(running(*this, kind)),
+      recorded(running(*this, kind, DKF_HISTORY_ALL)),
       robust(running(*this, kind)),
       sums(filter.sums()),
       history(filter.history()),
-      trajectory(filter.smooth()),
+      trajectory(filter.smooth(everything | DKF_SMOOTH_STANDARDIZED)),
+      gradient(recorded, DKF_GRADIENT_DYNAMICS | DKF_GRADIENT_STEPS),
       boundary(series_problem(system, {}, y, u)) {
   robust.set_hinfinity(50.0, inputs().C);
   robust.step(row(y, 0), row(u, 0));
@@ -96,7 +98,8 @@ Mat World::fingerprint() const {
 
 std::vector<Call> all_calls() {
   std::vector<Call> all = filter_calls();
-  for (const auto& more : {smoother_calls(), steady_calls(), sampling_calls(), loop_calls()})
+  for (const auto& more :
+       {smoother_calls(), steady_calls(), sampling_calls(), loop_calls(), gradient_calls()})
     all.insert(all.end(), more.begin(), more.end());
   return all;
 }

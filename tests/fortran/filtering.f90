@@ -22,6 +22,7 @@ program filtering
   call null_arguments()
   call checkpoint()
   call smoothing()
+  call fitting()
   call minimax()
   call in_a_loop()
   call changing_matrices()
@@ -179,6 +180,50 @@ contains
     call near('one time', [one, covariance, variances], [x(:, 2), P(:, :, 2), P(1, 1, 2), P(2, 2, 2)])
     call near('the noises', [w, v], [one - matmul(A, x(:, 1)) - matmul(B, u(:, 2)), y(:, 2) - matmul(C, one)])
     call dkf_trajectory_destroy(trajectory)
+  end subroutine
+
+  ! The gradient for A against a difference, the residuals against that for R, and the layout of draws.
+  subroutine fitting()
+    real(dp), parameter :: h = 1d-6
+    real(dp) :: dA(2, 2), each(2, 2, 3), dx0(2), dP0(2, 2), moved(2, 2), sides(2), w(2), v(1), dR(1, 1, 1)
+    real(dp) :: draws(2, 4, 3), last(2, 1, 2), noise_w(2), noise_v(1)
+    integer :: steps, n, rows, cols, side
+    type(dkf_gradient) :: gradient
+    type(dkf_trajectory) :: trajectory
+    do side = 1, 3
+      moved = A
+      if (side < 3) moved(1, 2) = A(1, 2) + (2 * side - 3) * h
+      call ok(dkf_model_set(model, DKF_MATRIX_A, moved))
+      call ok(dkf_filter_set_model(filter, model))
+      call ok(dkf_filter_reset(filter, x0, P0))
+      call ok(dkf_filter_run(filter, y, u))
+      if (side < 3) call ok(dkf_filter_log_likelihood(filter, sides(min(side, 2))))
+    end do
+    call ok(dkf_filter_gradient(filter, gradient, ior(DKF_GRADIENT_DYNAMICS, DKF_GRADIENT_STEPS)))
+    call ok(dkf_gradient_counts(gradient, steps, n))
+    call ok(dkf_gradient_size(gradient, DKF_MATRIX_B, rows, cols))
+    call expect('the sizes of a gradient', all([steps, n, rows, cols] == [3, 2, 2, 1]))
+    call ok(dkf_gradient_step_size(gradient, DKF_MATRIX_C, 2, rows, cols))
+    call expect('the size in a step', all([rows, cols] == [1, 2]))
+    call ok(dkf_gradient_get(gradient, DKF_MATRIX_A, dA))
+    call near('the gradient', [dA(1, 2)], [(sides(2) - sides(1)) / (2 * h)], 1d-7)
+    call ok(dkf_gradient_series(gradient, DKF_MATRIX_A, 0, each))
+    call near('its steps', [sum(each, 3)], [dA])
+    call ok(dkf_gradient_prior(gradient, dx0, dP0))
+    call ok(dkf_gradient_series(gradient, DKF_MATRIX_R, 1, dR))
+    call dkf_gradient_destroy(gradient)
+
+    call ok(dkf_filter_smooth(filter, trajectory, ior(DKF_SMOOTH_STANDARDIZED, DKF_SMOOTH_NOISES)))
+    call ok(dkf_trajectory_state(trajectory, 0, w))
+    call near('the gradient for the prior', matmul(P0, dx0), w - x0)
+    call ok(dkf_trajectory_standardized(trajectory, 2, w, v))
+    call ok(dkf_trajectory_noises(trajectory, 2, noise_w, noise_v))
+    call near('a standardized residual', [dR], (noise_v / 2)**2 * (1 - 1 / v**2) / 2)
+    call dkf_trajectory_destroy(trajectory)
+
+    call ok(dkf_filter_draw(filter, 1, draws))
+    call ok(dkf_filter_draw(filter, 1, last))
+    call near('the draws', [last], [draws(:, 4, 1:2)])
   end subroutine
 
   subroutine minimax()

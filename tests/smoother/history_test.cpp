@@ -17,8 +17,9 @@ TEST(History, MemoryIsBoundedByTheLagOrLinearInTheSteps) {
     return after_steps(steps, lag).count(DKF_COUNT_HISTORY_BYTES);
   };
   EXPECT_EQ(bytes(100, DKF_HISTORY_NONE), 0);
-  EXPECT_EQ(bytes(100, 5), bytes(3000, 5));
-  EXPECT_NEAR(static_cast<double>(bytes(3000, DKF_HISTORY_ALL)) / bytes(1000, DKF_HISTORY_ALL), 3.0, 0.05);
+  EXPECT_EQ(bytes(1000, 5), bytes(3000, 5));
+  EXPECT_EQ(bytes(3000, DKF_HISTORY_ALL) - bytes(2000, DKF_HISTORY_ALL),
+            bytes(2000, DKF_HISTORY_ALL) - bytes(1000, DKF_HISTORY_ALL));
 }
 
 TEST(History, ShorteningKeepsWhatIsWithinTheLag) {

@@ -37,31 +37,6 @@ bool is_regular(const System& system) {
   return s.q + s.q_before == 0 && s.n_before == s.n && has_invertible_E(system);
 }
 
-// By the table in docs/mathematics.md. It leaves open which equations are the redundant ones, and how
-// directions with no prior are measured if the model changes, or if gaps leave them unknown to the end.
-std::optional<double> log_likelihood_of(const Problem& problem, const Answer& answer) {
-  if (answer.redundant_equations > 0 || problem.actions.empty()) return std::nullopt;
-  if (answer.free_dimensions > 0 && problem.systems.size() > 1) return std::nullopt;
-  double sum = 0.0;
-  for (const Action& action : problem.actions) {
-    const System& system = problem.systems[action.system];
-    if (action.kind == Action::step && has_invertible_E(system))
-      sum += log_determinant(completed(system).at('E'));
-  }
-  const auto first_step = std::ranges::find(problem.actions, Action::step, &Action::kind);
-  const bool observed = first_step != problem.actions.begin();
-  const System first = completed(problem.systems[problem.actions[0].system]);
-  const auto regular = std::ranges::count_if(problem.systems, is_regular);
-  if (regular == 0) return answer.log_integral + sum;
-  const bool gaps =
-      std::ranges::any_of(problem.actions, [](const Action& a) { return std::isnan(a.y.max_abs()); });
-  if (!problem.prior && (observed || problem.systems.size() > 1 || (gaps && answer.free_dimensions > 0)))
-    return std::nullopt;
-  if (!problem.prior && is_regular(problem.systems[problem.actions[0].system]))
-    sum += log_volume_of_transition(first.at('E'), first.at('A'));
-  return answer.log_integral_from_start + sum;
-}
-
 // A density of the readings follows their units. Any other likelihood is judged in plain units.
 void judge_likelihood(Verdict& verdict, const Case& c, const Answer& answer, const Filter& shown,
                       const char* kernel) {
@@ -96,6 +71,29 @@ void judge_variances(Verdict& verdict, const std::string& when, const Mat& varia
 }
 
 }  // namespace
+
+std::optional<double> log_likelihood_of(const Problem& problem, const Answer& answer) {
+  if (answer.redundant_equations > 0 || problem.actions.empty()) return std::nullopt;
+  if (answer.free_dimensions > 0 && problem.systems.size() > 1) return std::nullopt;
+  double sum = 0.0;
+  for (const Action& action : problem.actions) {
+    const System& system = problem.systems[action.system];
+    if (action.kind == Action::step && has_invertible_E(system))
+      sum += log_determinant(completed(system).at('E'));
+  }
+  const auto first_step = std::ranges::find(problem.actions, Action::step, &Action::kind);
+  const bool observed = first_step != problem.actions.begin();
+  const System first = completed(problem.systems[problem.actions[0].system]);
+  const auto regular = std::ranges::count_if(problem.systems, is_regular);
+  if (regular == 0) return answer.log_integral + sum;
+  const bool gaps =
+      std::ranges::any_of(problem.actions, [](const Action& a) { return std::isnan(a.y.max_abs()); });
+  if (!problem.prior && (observed || problem.systems.size() > 1 || (gaps && answer.free_dimensions > 0)))
+    return std::nullopt;
+  if (!problem.prior && is_regular(problem.systems[problem.actions[0].system]))
+    sum += log_volume_of_transition(first.at('E'), first.at('A'));
+  return answer.log_integral_from_start + sum;
+}
 
 bool Verdict::admit(const Answer& answer) {
   amplification_ = std::max(amplification_, answer.amplification);

@@ -40,6 +40,10 @@ class Verdict {
   std::string disagreement_;
 };
 
+// By the table in docs/mathematics.md. It leaves open which equations are the redundant ones, and how
+// directions with no prior are measured if the model changes, or if gaps leave them unknown to the end.
+std::optional<double> log_likelihood_of(const Problem& problem, const Answer& answer);
+
 // After each action: the estimate, the variances, and the residual. At the end: the log-likelihood and the
 // notices. With no kernel the default is used.
 Verdict judge_filter(const Case& c, const char* kernel = nullptr);

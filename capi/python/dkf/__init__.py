@@ -11,6 +11,7 @@ from .base import kernels, version
 from .boundary import Boundary, BoundaryProblem, Defects
 from .control import Law, solve_lq, solve_lq_stages
 from .filter import Belief, Evaluation, Filter, Run, Runs
+from .gradient import Gradient
 from .loop import Prediction
 from .model import Model, nearest_covariance
 from .riccati import Riccati, TwoPoint, solve_are, solve_classical, solve_dare, solve_two_point
@@ -33,6 +34,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Filter",
+    "Gradient",
     "Law",
     "Model",
     "Observer",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from . import _functions as c
 from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_EQUATIONS,
                          DKF_COUNT_GENERAL_STEPS, DKF_COUNT_HISTORY_BYTES, DKF_COUNT_HISTORY_ENTRIES,
-                         DKF_COUNT_INNOVATIONS, DKF_COUNT_INPUTS, DKF_COUNT_LAST_READINGS,
-                         DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
+                         DKF_COUNT_HISTORY_TIMES, DKF_COUNT_INNOVATIONS, DKF_COUNT_INPUTS,
+                         DKF_COUNT_LAST_READINGS, DKF_COUNT_NEXT_STATES, DKF_COUNT_READINGS, DKF_COUNT_STATES,
                          DKF_COUNT_STEADY_STEPS, DKF_COUNT_SUMS, DKF_COUNT_TIME, DKF_COUNT_TUNED_STEPS,
                          DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_UNKNOWN_INPUTS)
 from ._handle import Handle
@@ -50,4 +50,5 @@ class FilterCounts(Handle):
     _innovation_count = Count(DKF_COUNT_INNOVATIONS, "Innovations of the last step or observe.")
     _last_reading_count = Count(DKF_COUNT_LAST_READINGS, "Entries of y in the last step or observe.")
     _history_count = Count(DKF_COUNT_HISTORY_ENTRIES, "Entries of the history as plain numbers.")
+    _history_times = Count(DKF_COUNT_HISTORY_TIMES, "Times that the history covers.")
     _sum_count = Count(DKF_COUNT_SUMS, "Entries of the running sums.")

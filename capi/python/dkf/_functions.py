@@ -7,6 +7,7 @@ ANALYSIS = HandleType("dkf_analysis")
 BOUNDARY = HandleType("dkf_boundary")
 LQ = HandleType("dkf_lq")
 FILTER = HandleType("dkf_filter")
+GRADIENT = HandleType("dkf_gradient")
 MODEL = HandleType("dkf_model")
 ARE = HandleType("dkf_are")
 CONTINUOUS = HandleType("dkf_continuous")
@@ -96,6 +97,18 @@ filter_set_belief = Function("dkf_filter_set_belief", filter=FILTER, layout=INT3
 filter_get_sums = Function("dkf_filter_get_sums", filter=FILTER, count=INT64, sums=DOUBLES)
 filter_set_sums = Function("dkf_filter_set_sums", filter=FILTER, count=INT64, sums=DOUBLES)
 
+# gradient.h
+filter_gradient = Function("dkf_filter_gradient", filter=FILTER, contents=INT32, gradient=GRADIENT.out)
+gradient_counts = Function("dkf_gradient_counts", gradient=GRADIENT, steps=INT64S, n=INT64S)
+gradient_size = Function("dkf_gradient_size", gradient=GRADIENT, which=INT32, rows=INT64S, cols=INT64S)
+gradient_get = Function("dkf_gradient_get", gradient=GRADIENT, which=INT32, layout=INT32, rows=INT64,
+                        cols=INT64, data=DOUBLES, ld=INT64)
+gradient_prior = Function("dkf_gradient_prior", gradient=GRADIENT, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
+gradient_step_size = Function("dkf_gradient_step_size", gradient=GRADIENT, which=INT32, step=INT64,
+                              rows=INT64S, cols=INT64S)
+gradient_series = Function("dkf_gradient_series", gradient=GRADIENT, which=INT32, first=INT64, count=INT64,
+                           layout=INT32, rows=INT64, cols=INT64, data=DOUBLES)
+
 # loop.h
 filter_predict = Function("dkf_filter_predict", filter=FILTER, steps=INT64, m=INT64, u=DOUBLES, p=INT64,
                           readings=DOUBLES, variances=DOUBLES, covariance=DOUBLES, ld=INT64)
@@ -171,6 +184,8 @@ filter_set_history = Function("dkf_filter_set_history", filter=FILTER, count=INT
 filter_smooth = Function("dkf_filter_smooth", filter=FILTER, contents=INT32, trajectory=TRAJECTORY.out)
 filter_look_ahead = Function("dkf_filter_look_ahead", filter=FILTER, steps=INT64, m=INT64, u=DOUBLES,
                              contents=INT32, trajectory=TRAJECTORY.out)
+filter_draw = Function("dkf_filter_draw", filter=FILTER, seed=INT64, count=INT64, times=INT64, n=INT64,
+                       draws=DOUBLES)
 trajectory_times = Function("dkf_trajectory_times", trajectory=TRAJECTORY, first=INT64S, last=INT64S)
 trajectory_count = Function("dkf_trajectory_count", trajectory=TRAJECTORY, time=INT64, which=INT32,
                             count=INT64S)
@@ -185,6 +200,8 @@ trajectory_cross_covariance = Function("dkf_trajectory_cross_covariance", trajec
                                        layout=INT32, rows=INT64, cols=INT64, cross=DOUBLES, ld=INT64)
 trajectory_noises = Function("dkf_trajectory_noises", trajectory=TRAJECTORY, time=INT64, l=INT64, w=DOUBLES,
                              p=INT64, v=DOUBLES)
+trajectory_standardized = Function("dkf_trajectory_standardized", trajectory=TRAJECTORY, time=INT64, l=INT64,
+                                   w=DOUBLES, p=INT64, v=DOUBLES)
 trajectory_series = Function("dkf_trajectory_series", trajectory=TRAJECTORY, first=INT64, count=INT64,
                              n=INT64, states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
 

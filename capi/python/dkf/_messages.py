@@ -9,6 +9,9 @@ _NAMES = {
     "DKF_SMOOTH_COVARIANCES": "covariances=True",
     "DKF_SMOOTH_CROSS": "cross=True",
     "DKF_SMOOTH_NOISES": "noises=True",
+    "DKF_SMOOTH_STANDARDIZED": "standardized=True",
+    "DKF_GRADIENT_DYNAMICS": "dynamics=True",
+    "DKF_GRADIENT_STEPS": "steps=True",
 }
 _CLASSES = {"model": "Model", "filter": "Filter", "are": "Riccati", "boundary": "BoundaryProblem",
             "continuous": "Continuous"}

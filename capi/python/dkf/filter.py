@@ -15,6 +15,7 @@ from ._handle import State
 from ._pieces import in_pieces, require_memory, safe_steps
 from ._varying import Varying, matrix_series, require_steps, sizes_with
 from .base import kernels
+from .gradient import GradientMethods
 from .loop import LoopMethods
 from .model import Model
 from .robust import RobustMethods
@@ -60,7 +61,7 @@ class Runs(NamedTuple):
     partial: bool
 
 
-class Filter(LoopMethods, SmoothingMethods, RobustMethods):
+class Filter(GradientMethods, LoopMethods, SmoothingMethods, RobustMethods):
     """A filter at time 0, with the prior N(x0, P0), or with none. For `history` see keep_history.
 
     A call that raises Error leaves the filter as it was.
@@ -204,7 +205,7 @@ class Filter(LoopMethods, SmoothingMethods, RobustMethods):
         Each of its steps may take `slowness` times as long as a plain one.
         """
         if self._lag == DKF_HISTORY_ALL:
-            require_memory(count * n * n)
+            require_memory(count * n * (2 if self._allow_steady else n))
 
         def piece(filter: Filter, steps: slice) -> int:
             return take(filter, steps, [None if out is None else out[steps] for out in outputs])

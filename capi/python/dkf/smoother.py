@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _functions as c
 from ._arrays import Array, input_series, vector
 from ._constants import (DKF_HISTORY_ALL, DKF_HISTORY_NONE, DKF_SMOOTH_COVARIANCES, DKF_SMOOTH_CROSS,
-                         DKF_SMOOTH_NOISES)
+                         DKF_SMOOTH_NOISES, DKF_SMOOTH_STANDARDIZED)
 from ._counts import FilterCounts
 from ._handle import Handle
 from .trajectory import Estimate, Trajectory
@@ -25,8 +25,9 @@ class Condition(Protocol):
         ...
 
 
-def _contents(covariances: bool, cross: bool, noises: bool) -> int:
-    return DKF_SMOOTH_COVARIANCES * covariances | DKF_SMOOTH_CROSS * cross | DKF_SMOOTH_NOISES * noises
+def _contents(covariances: bool, cross: bool, noises: bool, standardized: bool = False) -> int:
+    return (DKF_SMOOTH_COVARIANCES * covariances | DKF_SMOOTH_CROSS * cross | DKF_SMOOTH_NOISES * noises
+            | DKF_SMOOTH_STANDARDIZED * standardized)
 
 
 class SmoothingMethods(FilterCounts):
@@ -53,12 +54,22 @@ class SmoothingMethods(FilterCounts):
         c.filter_set_history(self, values.size, values)
 
     def smooth(self, boundary: Condition | None = None, *, covariances: bool = True, cross: bool = False,
-               noises: bool = False) -> Trajectory:
+               noises: bool = False, standardized: bool = False) -> Trajectory:
         """The estimates at each time of the history, given all data so far and, if any, a Boundary."""
-        contents = _contents(covariances, cross, noises)
+        contents = _contents(covariances, cross, noises, standardized)
         if boundary is not None:
             return boundary._smooth(self, contents)
         return Trajectory(c.filter_smooth.create(self, contents))
+
+    def draw(self, count: int, seed: int, *, times: int | None = None) -> Array:
+        """Draws from the posterior, as [count, time, n]: at all times of the history, or the last `times`.
+
+        Each keeps the exact equations, and is the same for the same seed whatever the count.
+        """
+        times = self._history_times if times is None else times
+        draws = np.empty((max(count, 0), max(times, 0), self.state_count))
+        c.filter_draw(self, seed, count, times, self.state_count, draws)
+        return draws
 
     def look_ahead(self, steps: int = 1, u: ArrayLike | None = None, *, covariances: bool = True,
                    cross: bool = False, noises: bool = False) -> Trajectory:

@@ -99,8 +99,16 @@ class Estimate:
     @_Field
     def noises(self) -> tuple[Array, Array]:
         """The estimates of w and v, with NaN for a missing reading. They need noises=True."""
+        return self._rows(c.trajectory_noises)
+
+    @_Field
+    def standardized(self) -> tuple[Array, Array]:
+        """The standardized residuals of w and v, with NaN for no test. They need standardized=True."""
+        return self._rows(c.trajectory_standardized)
+
+    def _rows(self, function: Callable[..., Any]) -> tuple[Array, Array]:
         w, v = np.empty(self._size(DKF_COUNT_EQUATIONS)), np.empty(self._size(DKF_COUNT_READINGS))
-        c.trajectory_noises(self._trajectory, self.time, w.size, w, v.size, v)
+        function(self._trajectory, self.time, w.size, w, v.size, v)
         return w, v
 
 

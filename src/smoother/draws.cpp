@@ -1,0 +1,206 @@
+#include "smoother/draws.h"
+
+#include <numbers>
+
+#include "filter/estimate.h"
+#include "linalg/error.h"
+#include "linalg/spectral.h"
+#include "smoother/checks.h"
+#include "smoother/latents.h"
+
+namespace dkf {
+namespace {
+
+// The output function of SplitMix64 (Steele, Lea and Flood 2014), for the entry `index` of the stream `key`.
+std::uint64_t mix(std::uint64_t key, Index index) {
+  std::uint64_t bits = key + (static_cast<std::uint64_t>(index) + 1) * 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31U);
+}
+
+double uniform(std::uint64_t bits) { return (static_cast<double>(bits >> 12U) + 0.5) * 0x1p-52; }
+
+// Standard normal numbers, in pairs by the method of Box and Muller.
+void fill_normal(std::uint64_t key, Vector values) {
+  for (Index i = 0; i < values.size(); i += 2) {
+    const double radius = std::sqrt(-2.0 * std::log(uniform(mix(key, i))));
+    const double angle = 2.0 * std::numbers::pi * uniform(mix(key, i + 1));
+    values[i] = radius * std::cos(angle);
+    if (i + 1 < values.size()) values[i + 1] = radius * std::sin(angle);
+  }
+}
+
+// The deviations times the symmetric square root of the correlations. Unlike the given factor it depends on
+// the covariance alone, and continuously.
+void store_root(ConstMatrixView factor, Matrix& root, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index n = factor.rows();
+  const ConstVector deviation = work.row_norms_of(factor);
+  const MatrixView unit = work.copy_of(factor);
+  bool independent = true;
+  for (Index j = 0; j < unit.cols(); ++j) {
+    const Vector column = unit.col(j);
+    for (Index i = 0; i < n; ++i) column[i] = deviation[i] > 0.0 ? column[i] / deviation[i] : 0.0;
+    independent = independent && std::count(column.begin(), column.end(), 0.0) >= n - 1;
+  }
+  set_identity(root.reshape(n, n));
+  if (!independent) {
+    const LeftSingular singular = left_singular(unit, work);
+    const ConstMatrixView U = singular.U.view().col_range(0, std::ssize(singular.values));
+    const MatrixView scaled = work.copy_of(U);
+    for (Index j = 0; j < U.cols(); ++j)
+      scale(singular.values[static_cast<std::size_t>(j)], scaled.col_range(j, 1));
+    kernels::multiply(scaled, U, Op::transposed, root);
+  }
+  for (Index i = 0; i < n; ++i) scale(deviation[i], root.view().row_range(i, 1));
+}
+
+// Each matrix has a column for each draw, and holds what the drawn noise changes.
+class DrawPass {
+ public:
+  DrawPass(Responses&& responses, std::uint64_t seed, Index times, MatrixView draws)
+      : responses_(responses),
+        records_(responses.records()),
+        key_(mix(seed, -1)),
+        times_(times),
+        draws_(draws) {}
+
+  // Returns whether a direction is unknown at any of the times.
+  bool run(Index first_time, Index last_time) && {
+    first_stored_ = last_time - times_ + 1;
+    go_forward(first_time);
+    return go_back(last_time);
+  }
+
+ private:
+  void go_forward(Index time) {
+    const Belief first = records_.front().belief();
+    store_root(first.L, root_, work_);
+    const ConstMatrixView start = normal(first.weak.rank() + first.states());
+    s_.assign(start);
+    const Index z = first.weak.rank();
+    kernels::multiply(root_, start.row_range(z, first.states()), Op::plain,
+                      s_.view().row_range(z, first.states()));
+    for (auto record = records_.begin() + 1; record != records_.end();) {
+      if (record->kind() == Record::Kind::shift) {
+        if (time > first_stored_) offsets_.emplace_back(record->offset().rows(), draws_.cols());
+        ++record;
+        continue;
+      }
+      const Workspace::Frame frame(work_);
+      const Response response = responses_.find(record, time, true, work_);
+      if (const std::pair kind(record->model().get(), record->advances());
+          std::exchange(noise_of_, kind) != kind)
+        store_root(noise_factor(responses_.system(), record->advances(), work_), root_, work_);
+      const Record* stretch = record->stretch();
+      do {
+        if (record->advances()) keep_mean(time++);
+        take(response, time > first_stored_);
+      } while (++record != records_.end() && stretch != nullptr && record->stretch() == stretch);
+    }
+    keep_mean(time);
+  }
+
+  void take(const Response& response, bool keep_offset) {
+    const Workspace::Frame frame(work_);
+    const MatrixView given = work_.matrix(response.given + response.rows(), draws_.cols());
+    copy(s_, given.row_range(0, response.given));
+    kernels::multiply(root_, normal(response.rows()), Op::plain,
+                      given.row_range(response.given, response.rows()));
+    kernels::multiply(response.H(), given, Op::plain, s_.reshape(response.H().rows(), draws_.cols()));
+    if (keep_offset)
+      kernels::multiply(response.O, given, Op::plain,
+                        offsets_.emplace_back(response.O.rows(), draws_.cols()));
+  }
+
+  // The next numbers of each draw's own stream.
+  MatrixView normal(Index rows) {
+    const MatrixView values = work_.matrix(rows, draws_.cols());
+    for (Index j = 0; j < values.cols(); ++j) fill_normal(mix(mix(key_, j), taken_), values.col(j));
+    ++taken_;
+    return values;
+  }
+
+  [[nodiscard]] MatrixView states_at(Index time) const {
+    const Index n = draws_.rows() / times_;
+    return draws_.row_range((time - first_stored_) * n, n);
+  }
+
+  void keep_mean(Index time) {
+    if (time < first_stored_) return;
+    const MatrixView states = states_at(time);
+    copy(s_.view().row_range(s_.rows() - states.rows(), states.rows()), states);
+  }
+
+  bool go_back(Index time) {
+    const Belief& last = responses_.last_belief();
+    Latents latents(last, false, work_);
+    latents.mark_changes(last, s_.view().row_range(0, last.weak.rank()), work_);
+    auto record = records_.end() - 1;
+    bool partial = finish(latents, *record, time);
+    for (; time > first_stored_; --record, offsets_.pop_back()) {
+      const Workspace::Frame frame(work_);
+      latents.go_back(record->link(), work_);
+      latents.add_to_marked(offsets_.back());
+      if (!record->advances()) continue;
+      latents.hold_hidden(*(record - 1), *record, work_);
+      latents.reduce(work_);
+      partial = finish(latents, *(record - 1), --time) || partial;
+    }
+    return partial;
+  }
+
+  bool finish(const Latents& latents, const Record& record, Index time) {
+    const Workspace::Frame frame(work_);
+    const MatrixView states = states_at(time);
+    add(1.0, latents.marked_in_states(record, work_), states);
+    const ConstMatrixView mean = latents.state(record, work_);
+    for (Index j = 0; j < states.cols(); ++j) add(1.0, mean, states.col_range(j, 1));
+    const MatrixView unknown = latents.unknown_directions(record, work_);
+    orthonormalize(unknown);
+    project_off(unknown, states);
+    if (!all_finite(states))
+      fail(Failure::overflow, "a draw at time ", time, " is beyond the range of a double");
+    return unknown.cols() > 0;
+  }
+
+  Responses& responses_;
+  History::Records records_;
+  Workspace work_;
+  std::uint64_t key_;
+  Index taken_ = 0;  // vectors of normal numbers
+  Index times_;
+  Index first_stored_ = 0;
+  MatrixView draws_;
+  Matrix root_;
+  std::pair<const Model*, bool> noise_of_{};  // the model whose noise that is, and whether of a step
+  Matrix s_;
+  std::vector<Matrix> offsets_;  // of the links after the first time that is stored
+};
+
+}  // namespace
+
+void check_draws_fit(const Filter& filter, Index times, Index n) {
+  const History& history = filter.history();
+  if (times > history.steps() + 1)
+    fail(Failure::size, "times is ", times, " but the history has ", history.steps() + 1);
+  auto record = history.records().end() - 1;
+  for (Index k = 0; k < times; ++k) {
+    if (record->mean().rows() != n) {
+      fail(Failure::size, "each of the states has a size of ", n, " but must have ", record->mean().rows(),
+           " at time ", filter.sums().time - k);
+    }
+    while (k + 1 < times && !(record--)->advances()) continue;
+  }
+}
+
+Notices draw(const Filter& filter, std::uint64_t seed, Index times, MatrixView draws) {
+  const bool partial = times > 0 && Responses::of(filter, [&](Responses&& responses) {
+                         return DrawPass(std::move(responses), seed, times, draws)
+                             .run(filter.history().first_time(), filter.sums().time);
+                       });
+  return {partial, log_likelihood(filter).notices.inaccurate};
+}
+
+}  // namespace dkf

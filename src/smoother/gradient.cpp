@@ -1,0 +1,355 @@
+#include "smoother/gradient.h"
+
+#include "filter/estimate.h"
+#include "linalg/error.h"
+#include "smoother/constant.h"
+#include "smoother/multipliers.h"
+#include "smoother/sensitivity.h"
+#include "smoother/settling.h"
+
+namespace dkf {
+namespace {
+
+using Iterator = Responses::Iterator;
+
+// The directions of the whole trajectory that stay unknown. A special rank makes more of them, or ends one
+// sooner.
+struct Unknown {
+  Index count = 0;
+  Index ends = 0;  // the sum of the last times at which they exist
+
+  void add(Index more, Index time) {
+    count += more;
+    ends += more * time;
+  }
+  bool operator==(const Unknown&) const = default;
+};
+
+// As they would be if no matrix had a special rank. An H that is not set stays zero.
+Unknown generic_unknown(const History::Records& records) {
+  const Belief first = records.front().belief();
+  Index present = first.N.cols() + first.weak.count() - first.weak.rank();
+  Index unseen = std::min(first.unknown_inputs, present);  // of those, among the unknown inputs
+  Index time = 0;
+  Unknown result;
+  for (auto record = records.begin() + 1; record != records.end(); ++record) {
+    if (record->kind() == Record::Kind::shift) continue;
+    const Model& model = *record->model();
+    const ConstVector y = record->data().part(0, model[Part::C].rows());
+    const Index readings = std::count_if(y.begin(), y.end(), [](double value) { return !std::isnan(value); });
+    const Index added = record->mean().rows() - (record->advances() ? 0 : (record - 1)->mean().rows());
+    unseen = record->advances() ? record->unknown_inputs() : unseen + added;
+    if (model.has(Part::H)) unseen = std::max(unseen - readings, Index{0});
+    if (!record->advances()) {
+      present = std::max(present + added - readings, unseen);
+      continue;
+    }
+    const Index equations = model[Part::A].rows();
+    result.add(std::max(present - equations, Index{0}), time++);
+    present = std::max(std::min(present, equations) + added - equations - readings, unseen);
+  }
+  result.add(present, time);
+  return result;
+}
+
+// The step that adds G to a model, and that users don't count.
+bool only_adds_unknown_inputs(const Record& record) {
+  const Model& model = *record.model();
+  return !record.advances() && model[Part::A].rows() + model[Part::C].rows() == 0 && model.has(Part::H);
+}
+
+class GradientPass {
+ public:
+  GradientPass(Responses&& responses, const Shape& shape, GradientContents contents)
+      : responses_(responses),
+        records_(responses.records()),
+        shape_(shape),
+        multipliers_(responses.last_belief()) {
+    result_.contents = contents;
+  }
+
+  Gradient run(Index time) && {
+    if (result_.contents.dynamics) start_sensitivity(time);
+    for (auto last = records_.end() - 1; last != records_.begin();) {
+      const Iterator first = start_of_run(last, records_);
+      if (last->kind() != Record::Kind::shift) take_run(first, last, last->advances() ? time - 1 : time);
+      if (sensitivity_ && sensitivity_->has_drowned(*(first - 1), work_)) give_up_dynamics();
+      if (last->advances()) time -= last - first + 1;
+      last = first - 1;
+    }
+    close_share();
+    finish();
+    return std::move(result_);
+  }
+
+ private:
+  // The vectors of so many steps make one product.
+  static constexpr Index batch = 64;
+
+  void start_sensitivity(Index time) {
+    const Workspace::Frame frame(work_);
+    const Belief& last = responses_.last_belief();
+    const Resolved resolved = resolve(last, work_, Resolving::variables);
+    unknown_.add(last.N.cols() + resolved.weak_unknown.cols(), time);
+    result_.hidden = unknown_.count > resolved.N.cols();
+    if (!result_.hidden) sensitivity_.emplace(last, records_.back(), work_);
+  }
+
+  // One step or observe, or a steady stretch, whose last step began at `time`.
+  void take_run(Iterator first, Iterator last, Index time) {
+    const Workspace::Frame frame(work_);
+    Response response = responses_.find(last, time, sensitivity_.has_value(), work_);
+    result_.restricted = result_.restricted || response.redundant.rows() > 0;
+    response.delete_redundant_rows(work_);
+    multipliers_.set_response(response, work_);
+    const Shape shape = shape_of(*last, *(last - 1), response);
+    if (share_ && share_->shape() != shape) close_share();
+    if (!share_) open_share(shape);
+    if (sensitivity_) prepare_dynamics(*last, *(last - 1), time, last - first + 1);
+
+    const MatrixView terms = work_.matrix(vectors_.rows(), shape.rows());
+    Settling settling;
+    Index owed = 0;  // steps whose terms are still to be subtracted
+    for (Iterator record = last; record >= first; --record) {
+      const Workspace::Frame step(work_);
+      take_vectors(record,
+                   record == last ? response.innovation : responses_.innovation(response, record, work_));
+      ++owed;
+      const bool settled = settling.settled();
+      if (!settled) find_terms(response, terms);
+      if (!settled || result_.contents.steps || record == first) subtract(terms, std::exchange(owed, 0));
+      if (!settled && settling.due()) look_at_matrices(settling);
+      if (only_adds_unknown_inputs(*record)) continue;
+      ++result_.count;
+      if (!result_.contents.steps) continue;
+      close_share();
+      result_.steps.push_back(std::move(closed_.value()));
+      open_share(shape);
+    }
+  }
+
+  [[nodiscard]] Shape shape_of(const Record& record, const Record& earlier, const Response& response) const {
+    const Index d_before = record.advances() ? earlier.unknown_inputs() : 0;
+    return {response.equations,
+            response.readings,
+            responses_.inputs(record).size(),
+            record.advances() ? earlier.mean().rows() - d_before : 0,
+            record.mean().rows() - record.unknown_inputs(),
+            d_before,
+            record.unknown_inputs()};
+  }
+
+  // The log-likelihood measures an unknown direction where it began, and not where it ended, if it is weak or
+  // has passed a regular step. Its derivative for the dynamics then has terms that this pass doesn't find. It
+  // exists only along changes that keep the direction unknown.
+  void prepare_dynamics(const Record& record, const Record& earlier, Index time, Index steps) {
+    const Link link = record.link();
+    const Index lost = link.directions.cols() - record.N().cols();
+    const bool regular = record.advances() && responses_.system().regular(work_);
+    const bool from_nothing = regular && time == 0 && earlier.N().cols() == earlier.mean().rows();
+    if (record.advances() && !from_nothing && (lost_weak_ || (regular && unknown_.count > 0)))
+      return give_up_dynamics();
+    lost_weak_ =
+        lost_weak_ || !is_zero(link.directions.block(0, record.N().cols(), earlier.weak_count(), lost));
+    for (Index k = 0; k < steps && lost > 0; ++k) unknown_.add(lost, time - k);
+    sensitivity_->set_link(record, earlier, work_);
+    if (record.advances()) constant_.set_system(responses_.system(), record.model().get(), work_);
+    result_.restricted = result_.restricted || (record.advances() && constant_.E_is_singular());
+    from_nothing_ = from_nothing;
+    // The first step then only changes variables, and the constant cancels it. Left out, both cost no digits.
+    cancels_ = from_nothing && lost == 0;
+    excluded_ = regular && !cancels_ ? earlier.N() : ConstMatrixView();
+  }
+
+  void give_up_dynamics() {
+    result_.hidden = true;
+    sensitivity_.reset();
+  }
+
+  void take_vectors(Iterator record, ConstVector innovation) {
+    if (filled_ == batch) add_products();
+    const MatrixView column = vectors_.view().col_range(filled_++, 1);
+    copy(as_column(multipliers_.go_back(innovation)), share_->multipliers(column));
+    copy(as_column(responses_.inputs(*record)), share_->inputs(column));
+    if (!sensitivity_) return;
+    sensitivity_->store_state(*record, share_->after(column));
+    sensitivity_->go_back(*record, *(record - 1), work_);
+    if (!record->advances()) return;
+    cancels_ ? fill(share_->before(column), 0.0)
+             : sensitivity_->store_state(*(record - 1), share_->before(column));
+  }
+
+  void find_terms(const Response& response, MatrixView terms) {
+    const ConstMatrixView Lambda = multipliers_.go_back_factor(work_);
+    kernels::multiply(Lambda, Lambda, Op::transposed, share_->multipliers(terms));
+    if (!sensitivity_) return;
+    const MatrixView before = share_->before(terms).col_range(response.readings, response.equations);
+    sensitivity_->go_back_response(response, share_->after(terms),
+                                   response.equations > 0 ? before : work_.matrix(response.given, 0), work_);
+    if (cancels_) fill(before, 0.0);
+  }
+
+  void subtract(ConstMatrixView terms, Index steps) {
+    const auto count = static_cast<double>(steps);
+    add(-count, terms, share_->values());
+    if (!sensitivity_ || share_->shape().equations == 0 || cancels_) return;
+    constant_.add_determinant(count, *share_);
+    if (excluded_.cols() == 0) return;
+    if (from_nothing_) {
+      constant_.add_volume(work_.identity(excluded_.rows()), count, *share_, work_);
+    } else if (constant_.add_hidden_volume(excluded_, count, *share_, work_)) {
+      result_.restricted = true;
+    }
+  }
+
+  // Y is at most Ω in the rows of ε.
+  void look_at_matrices(Settling& settling) {
+    const ConstMatrixView Omega = multipliers_.Omega();
+    const Index n = Omega.rows();
+    const ConstMatrixView Y = sensitivity_ ? sensitivity_->Y() : Omega.row_range(0, 0);
+    const MatrixView both = work_.matrix(n + Y.rows(), n);
+    kernels::gram(Omega, both.row_range(0, n));
+    copy(Y, both.row_range(n, Y.rows()));
+    const ConstVector cols = work_.row_norms_of(Omega);
+    const Vector rows = work_.vector(both.rows());
+    for (Index i = 0; i < both.rows(); ++i) {
+      rows[i] = i >= n && i < 2 * n ? 1.0 : 0.0;
+      for (Index j = 0; j < n; ++j)
+        rows[i] = std::max(rows[i], cols[j] > 0.0 ? std::abs(both(i, j)) / cols[j] : 0.0);
+    }
+    settling.look(both, rows, cols);
+  }
+
+  void add_products() {
+    const Workspace::Frame frame(work_);
+    const MatrixView vectors = vectors_.view().col_range(0, std::exchange(filled_, 0));
+    const MatrixView products = work_.matrix(vectors.rows(), share_->shape().rows());
+    kernels::multiply(vectors, share_->multipliers(vectors), Op::transposed, products);
+    add(1.0, products, share_->values());
+  }
+
+  void open_share(const Shape& shape) {
+    share_.emplace(shape, result_.contents.dynamics);
+    vectors_.reshape(share_->values().rows(), batch);
+  }
+
+  // A part counts in the steps in which it has entries.
+  void close_share() {
+    if (!share_) return;
+    add_products();
+    for (const Part part : all_parts) {
+      const auto [rows, cols] = share_->size(part);
+      if (rows * cols == 0 || !wanted(part)) continue;
+      const Workspace::Frame frame(work_);
+      const MatrixView derivative = work_.matrix(rows, cols);
+      share_->store(part, derivative);
+      Matrix& sum = sums_.at(static_cast<std::size_t>(part));
+      if (sum.empty()) sum.reset(rows, cols);
+      sum.rows() == rows&& sum.cols() == cols ? add(1.0, derivative, sum) : resized_.add(part);
+    }
+    closed_ = std::exchange(share_, std::nullopt);
+  }
+
+  [[nodiscard]] bool wanted(Part part) const { return sensitivity_ || !multiplies_state(part); }
+
+  void finish() {
+    std::reverse(result_.steps.begin(), result_.steps.end());
+    const Share idle(shape_, false);
+    bool finite = true;
+    for (const Part part : all_parts) {
+      if (!wanted(part)) continue;
+      Matrix& sum = sums_.at(static_cast<std::size_t>(part));
+      if (sum.empty()) sum.reset(idle.size(part).first, idle.size(part).second);
+      finite = finite && all_finite(sum);
+      if (!resized_.any_of(part)) result_.sum.set(part, sum);
+    }
+    find_prior();
+    if (!finite || !all_finite(result_.x0) || !all_finite(result_.P0))
+      fail(Failure::overflow, "the gradient is beyond the range of a double");
+    if (result_.hidden || (sensitivity_ && unknown_.count > 0 && unknown_ != generic_unknown(records_)))
+      result_.restricted = true;
+  }
+
+  // The prior is one more equation, x = x0 + N λ + noise, with the multiplier r.
+  void find_prior() {
+    const Record& start = records_.front();
+    const Index n = start.mean().rows() - start.unknown_inputs();
+    const Index first = multipliers_.r().rows() - start.mean().rows();
+    const ConstMatrixView r = multipliers_.r().row_range(first, n);
+    copy_negated(r, result_.x0.reshape(n, 1));
+    const MatrixView outer = work_.matrix(n, n);
+    kernels::gram(r, outer);
+    kernels::gram(multipliers_.Omega().row_range(first, n), result_.P0.reshape(n, n));
+    scale(-0.5, result_.P0);
+    add(0.5, outer, result_.P0);
+    if (!sensitivity_) return;
+    const Index h = start.N().cols();
+    const Index last = sensitivity_->Y().rows() - h;
+    const MatrixView derivative = pseudo_inverse(start.N(), work_).col_range(0, n);
+    add(1.0, sensitivity_->Y().block(last, first, h, n), derivative);
+    for (Index j = 0; j < n; ++j)
+      add(-r(j, 0), sensitivity_->latents().row_range(last, h), derivative.col_range(j, 1));
+    copy_transposed(derivative, result_.N.reshape(n, h));
+  }
+
+  Responses& responses_;
+  History::Records records_;
+  Shape shape_;  // of the model in use
+  Workspace work_;
+  Gradient result_;
+  Multipliers multipliers_;
+  std::optional<Sensitivity> sensitivity_;
+  Constant constant_;
+  Unknown unknown_;         // of those that end at this time or later
+  bool lost_weak_ = false;  // whether one of them was weak
+
+  // Of the run in hand.
+  bool from_nothing_ = false;
+  bool cancels_ = false;
+  ConstMatrixView excluded_;  // the unknown directions that the constant may count
+
+  std::optional<Share> share_;
+  std::optional<Share> closed_;
+  Matrix vectors_;  // [λ; u; x(k); x(k-1)] of the latest steps
+  Index filled_ = 0;
+  std::array<Matrix, all_parts.size()> sums_;
+  Parts resized_;
+};
+
+}  // namespace
+
+void Gradient::require(Part part) const {
+  if (!multiplies_state(part)) return;
+  if (!contents.dynamics)
+    fail(Failure::unavailable, "the gradient for ", name_of(part), " needs DKF_GRADIENT_DYNAMICS");
+  if (hidden) {
+    fail(Failure::unavailable, "there is no gradient for ", name_of(part),
+         ": no reading ever sees some direction that has no prior, and the log-likelihood jumps when one "
+         "does; "
+         "give that direction a prior, or take it out of the model");
+  }
+}
+
+ConstMatrixView Gradient::require_sum(Part part) const {
+  require(part);
+  if (!sum.has(part)) {
+    fail(Failure::unavailable, "the gradient for ", name_of(part),
+         " has no sum, because its size changes in time; DKF_GRADIENT_STEPS gives it for each step");
+  }
+  return sum[part];
+}
+
+Gradient gradient(const Filter& filter, GradientContents contents) {
+  filter.refuse_under_hinfinity("the gradient");
+  if (const Index first = filter.history().first_time(); first > 0) {
+    fail(Failure::unavailable, "the gradient needs every step, but the history starts at time ", first,
+         "; call dkf_filter_keep_history with DKF_HISTORY_ALL before the first step");
+  }
+  Gradient result = Responses::of(filter, [&](Responses&& responses) {
+    return GradientPass(std::move(responses), filter.shape(), contents).run(filter.sums().time);
+  });
+  result.inaccurate = log_likelihood(filter).notices.inaccurate;
+  return result;
+}
+
+}  // namespace dkf

@@ -1,0 +1,50 @@
+#include "smoother/share.h"
+
+namespace dkf {
+
+Share::Share(const Shape& shape, bool dynamics)
+    : shape_(shape), values_(first_state() + (dynamics ? shape.after() + shape.before() : 0), shape.rows()) {}
+
+Share::Place Share::place(Part part) const {
+  const auto [l, p, m, x_before, x_after, d_before, d_after] = shape_;
+  const Index after = first_state();
+  const Index before = after + shape_.after();
+  const std::array<Place, all_parts.size()> places{{
+      {before, p, x_before, l, -1.0},             // A
+      {p + l, p, m, l, -1.0},                     // B
+      {after, 0, x_after, p, 1.0},                // C
+      {p + l, 0, m, p, 1.0},                      // D
+      {after, p, x_after, l, 1.0},                // E
+      {before + x_before, p, d_before, l, -1.0},  // G
+      {after + x_after, 0, d_after, p, 1.0},      // H
+      {p, p, l, l, 0.5},                          // Q
+      {0, 0, p, p, 0.5},                          // R
+      {0, p, p, l, -1.0},                         // S
+  }};
+  return places.at(static_cast<std::size_t>(part));
+}
+
+void Share::add(Part part, double factor, ConstMatrixView derivative) {
+  const Place at = place(part);
+  for (Index j = 0; j < at.cols; ++j) {
+    for (Index i = 0; i < at.rows; ++i)
+      values_(at.row + i, at.col + j) += factor * derivative(j, i) / at.factor;
+  }
+}
+
+std::pair<Index, Index> Share::size(Part part) const {
+  const Place at = place(part);
+  return {at.cols, at.rows};
+}
+
+void Share::store(Part part, MatrixView target) const {
+  const Place at = place(part);
+  copy_transposed(values_.block(at.row, at.col, at.rows, at.cols), target);
+  scale(at.factor, target);
+  if (part != Part::Q && part != Part::R) return;
+  for (Index j = 0; j < target.cols(); ++j) {
+    for (Index i = 0; i < j; ++i) target(i, j) = target(j, i);
+  }
+}
+
+}  // namespace dkf
