@@ -145,8 +145,9 @@ void BackSubstitution::store_estimate(const Stage& stage, ConstMatrixView X, Tra
     accumulate(left, work.transpose_of(factor.col_range(0, left.cols())), target);
   };
   store_product(factor, estimate.covariance);
-  if (time_ < trajectory_.last_time()) store_product(later_, trajectory_.at(time_ + 1).cross);
-  if (!all_finite(own) || !all_finite(estimate.covariance)) {
+  const MatrixView cross = time_ < trajectory_.last_time() ? trajectory_.at(time_ + 1).cross : MatrixView();
+  store_product(later_, cross);
+  if (!all_finite(own) || !all_finite(estimate.covariance) || !all_finite(cross)) {
     fail(Failure::overflow, "the solution or its covariance is beyond the range of a double at time ", time_);
   }
   later_.assign(factor.row_range(0, trajectory_.contents().cross ? n : 0));

@@ -2,6 +2,7 @@
 // series with the same gaps share it: one leading filter gives the response of each step, a matrix, and the
 // means of many series are then one product with it.
 #include <array>
+#include <limits>
 #include <map>
 #include <numeric>
 
@@ -203,8 +204,12 @@ class Runner {
           add(-mean[k - step.rank], step.shares.block(0, k, n, 1), {streams[i].state, n, 1, n});
         streams[i].state += n;
       }
-      if (stores && step.unknown.cols() > 0) {
-        for (const Stream& stream : streams) project_off(step.unknown, {stream.state - n, n, 1, n});
+      if (!stores || step.unknown.cols() + step.rank == 0) continue;
+      // Here the estimate is not the mean, and can overflow on its own.
+      for (Index i = 0; i < streams.size(); ++i) {
+        const MatrixView estimate(streams[i].state - n, n, 1, n);
+        project_off(step.unknown, estimate);
+        if (!all_finite(estimate)) squares[i] = std::numeric_limits<double>::infinity();
       }
     }
     copy(given.row_range(end - 2 * n, 2 * n), means);

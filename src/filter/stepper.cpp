@@ -194,7 +194,12 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
   opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
   take(opened_);
   finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
-  outcome.log_constant += opening.log_jacobian;
+  // As in WeakPart, a volume is left out if rounding has made its directions dependent.
+  if (std::isfinite(opening.log_jacobian)) {
+    outcome.log_constant += opening.log_jacobian;
+  } else {
+    outcome.inaccurate = true;
+  }
   if (!extras.wants_link) return;
   extras.link = link_through(opening, extras.link, before.states(), work);
   if (extras.wants_response)

@@ -76,7 +76,15 @@ void WeakPart::drop_lost(const Basis& free, Workspace& work) {
   for (Index k = 0; k < count; ++k) free_[k] = information_.order()[information_.rank() + free.origin[k]];
   for (Index k = free.rank(); k < count; ++k) information_.drop_free(free_[k]);
   lost_ = free.columns.value.col_range(free.rank(), count - free.rank());
-  log_jacobian_ -= log_volume(lost_.row_range(states_, origins_), work);
+  add_log_volume(-log_volume(lost_.row_range(states_, origins_), work));
+}
+
+void WeakPart::add_log_volume(double term) {
+  if (std::isfinite(term)) {
+    log_jacobian_ += term;
+  } else {
+    volume_lost_ = true;
+  }
 }
 
 void WeakPart::release(const Basis& free, ConstMatrixView N, bool by_origin, Workspace& work) {
@@ -85,7 +93,7 @@ void WeakPart::release(const Basis& free, ConstMatrixView N, bool by_origin, Wor
   const Workspace::Frame frame(work);
   const ConstMatrixView others = by_origin ? lost_.row_range(states_, origins_) : N;
   const ConstMatrixView own = by_origin ? released_.row_range(states_, origins_) : released().states;
-  log_jacobian_ += log_volume(others, work) - orthonormalize(work.beside(others, own)) - free.log_determinant;
+  add_log_volume(log_volume(others, work) - orthonormalize(work.beside(others, own)) - free.log_determinant);
 }
 
 Tracked tracked_directions(const Weak& weak, Workspace& work) {
@@ -109,7 +117,7 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     part.drop_lost(free, work);
     part.release(free, belief.N, weak.regular, work);
   }
-  const bool doubtful = part.lost().states.cols() > 0 && loss_is_doubtful(weak);
+  const bool doubtful = part.volume_lost() || (part.lost().states.cols() > 0 && loss_is_doubtful(weak));
   if (wanted == Resolving::likelihood) {
     double log_jacobian = part.log_jacobian();
     for (Index i = 0; i < weak.rank(); ++i) log_jacobian -= std::log(weak.rows(i, i));

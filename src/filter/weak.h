@@ -58,8 +58,12 @@ class WeakPart {
   // For each state, the terms that folding has added to its mean and its factor.
   [[nodiscard]] ConstVector folded_terms() const { return folded_terms_; }
   [[nodiscard]] double log_jacobian() const { return log_jacobian_; }
+  // Whether it lacks the volume of directions that rounding has made dependent.
+  [[nodiscard]] bool volume_lost() const { return volume_lost_; }
 
  private:
+  void add_log_volume(double term);
+
   [[nodiscard]] MatrixView latent_rows(MatrixView all) const {
     return all.row_range(states_ + origins_, all.rows() - states_ - origins_);
   }
@@ -77,6 +81,7 @@ class WeakPart {
   MatrixView lost_;
   Indices free_;  // the free variables, as drop_lost() found them
   double log_jacobian_ = 0.0;
+  bool volume_lost_ = false;
 };
 
 // W with its terms.

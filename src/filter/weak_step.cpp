@@ -288,6 +288,7 @@ class WeakStep {
     copy_transposed(innovations_.block(0, 0, 1, kept_), outcome_.innovation.reshape(kept_, 1));
     outcome_.squares = dot(outcome_.innovation.col(0), outcome_.innovation.col(0));
     outcome_.log_constant += part_.log_jacobian();
+    if (part_.volume_lost()) outcome_.inaccurate = true;
     if (!all_finite(after.mean) || !all_finite(after.L))
       fail(Failure::overflow, "the step overflowed: the estimate is beyond the range of a double");
     if (extras_.wants_link) store_link(joined);

@@ -103,6 +103,40 @@ TEST(Refusals, AContradictionOnRandomStructure) {
   EXPECT_GT(tried, 100);
 }
 
+// In these units the unknown directions are parallel to rounding, and the log-likelihood needs their volume.
+TEST(Refusals, AVolumeLostInRoundingIsANoticeAndTheCheckpointOpens) {
+  const std::vector<std::pair<Mat, Mat>> models{{{{0, 0, 0}, {0, -1, 1}, {-2, 0, 1e150}}, {{1, 1, 1}}},
+                                                {{{-1, -1, 1}, {-1, -1, 1e150}, {0, -2, 0}}, {{1, 0, -1}}}};
+  for (const auto& [A, C] : models) {
+    const System system{{'A', A}, {'Q', Mat::identity(3)}, {'C', C}, {'R', {{1}}}};
+    Filter filter(system);
+    filter.step({{1}});
+    double likelihood = 0.0;
+    EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
+    EXPECT_TRUE(std::isfinite(likelihood));
+    Filter resumed(system);
+    resumed.set_belief(filter.belief());
+    const Mat sums = filter.sums();
+    EXPECT_EQ(dkf_filter_set_sums(resumed, sums.size(), sums.data()), DKF_OK) << dkf_last_error();
+  }
+}
+
+TEST(Refusals, OneOfManySeriesOverflowsDuringItsDiffuseStart) {
+  const Filter filter(
+      {{'A', {{0, 2, 2}, {2, -1, 1}, {2, 1, 2}}}, {'Q', Mat::identity(3)}, {'C', {{1, 1, -1}}}, {'R', {{1}}}});
+  const Mat y{{1, 1}, {1, 1.7e308}};
+  Mat states = Mat::zeros(4, 3);
+  EXPECT_TRUE(refused(dkf_filter_run_many(filter, 2, 2, 1, y.data(), 0, nullptr, 3, states.data(), nullptr),
+                      DKF_ERR_OVERFLOW, "series 2"));
+}
+
+TEST(Refusals, ACrossCovarianceOverflowsOnItsOwn) {
+  const Boundary problem(
+      series_problem({{'A', {{1e200}}}, {'Q', {{0}}}}, Prior{{{0}}, {{1e200}}}, Mat::zeros(1, 0)));
+  EXPECT_EQ(problem.smooth(DKF_SMOOTH_MEANS).at(1).state, column({0}));
+  EXPECT_TRUE(refused([&] { static_cast<void>(problem.smooth(DKF_SMOOTH_CROSS)); }, DKF_ERR_OVERFLOW));
+}
+
 TEST(Refusals, OverflowLeavesTheFilterAsItWas) {
   Filter filter({{'A', {{1e100}}}, {'Q', {{1}}}}, Prior{{{1}}, {{1}}});
   for (int k = 0; k < 3; ++k) filter.step();
