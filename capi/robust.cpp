@@ -1,8 +1,8 @@
-#include "filter/robust.h"
-
 #include <dkf/robust.h>
 
 #include "barrier.h"
+#include "filter/least_gamma.h"
+#include "filter/minimax.h"
 #include "filter_handle.h"
 
 using namespace dkf;

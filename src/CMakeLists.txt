@@ -42,9 +42,10 @@ target_sources(dkf_objects PRIVATE
   filter/hinfinity.cpp
   filter/history.cpp
   filter/information.cpp
+  filter/least_gamma.cpp
+  filter/minimax.cpp
   filter/opening.cpp
   filter/prediction.cpp
-  filter/robust.cpp
   filter/series.cpp
   filter/steady.cpp
   filter/stepper.cpp

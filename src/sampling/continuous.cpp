@@ -7,7 +7,7 @@
 #include "linalg/error.h"
 #include "sampling/flow.h"
 #include "sampling/split.h"
-#include "sampling/tolerances.h"
+#include "sampling/thresholds.h"
 
 namespace dkf::sampling {
 namespace {
@@ -57,7 +57,7 @@ Balanced disturbed(const Balanced& model, Workspace& work) {
     for (Index j = 0; j < each.cols(); ++j) {
       for (double& entry : each.col(j)) {
         const double draw = 2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1.0;
-        entry += entry * tolerance::disturbance * draw;
+        entry += entry * threshold::disturbance * draw;
       }
     }
   }
@@ -74,7 +74,7 @@ struct Leak {
 // The variance that reaches variable i at once is (M Q M')ii. It counts as zero if it is rounding, either of
 // that sum or of the entries of M.
 std::optional<Leak> find_leak(Tracked M, ConstMatrixView Q, Workspace& work) {
-  constexpr double rounding = dkf::tolerance::cancellation;
+  constexpr double rounding = tolerance::cancellation;
   const ConstMatrixView MQ = times(M.value, Q, work);
   for (Index i = 0; i < M.rows(); ++i) {
     double variance = 0.0;
@@ -100,7 +100,7 @@ std::optional<Leak> find_leak(Tracked M, ConstMatrixView Q, Workspace& work) {
 // A leak that the twin doesn't confirm may be an error of the split.
 void refuse_if_confirmed(const Leak& leak, const std::optional<Leak>& twin, bool trusted) {
   if (!twin || twin->variable != leak.variable ||
-      std::abs(twin->variance / leak.variance - 1.0) > tolerance::leak)
+      std::abs(twin->variance / leak.variance - 1.0) > threshold::leak)
     return;
   fail(Failure::no_solution, "white noise in equation ", leak.equation + 1, " reaches variable ",
        leak.variable + 1,
@@ -109,7 +109,7 @@ void refuse_if_confirmed(const Leak& leak, const std::optional<Leak>& twin, bool
        trusted ? "" : "; but the pencil is ill conditioned, and rounding may be the cause");
 }
 
-Dynamics dynamics_of(const Split& parts, const Balanced& model, Index inputs, Workspace& work) {
+Dynamics dynamics_of(const SplitPencil& parts, const Balanced& model, Index inputs, Workspace& work) {
   const Tracked forces = tracked(model.forces, work);
   return {Matrix(parts.J.value), Matrix(product(parts.P, forces, work).value), Matrix(parts.Z.value),
           Matrix(product(parts.P, tracked(model.E, work), work).value),
@@ -138,10 +138,10 @@ Step step_over(double dt, const Dynamics& dynamics, bool with_noise, Workspace& 
 bool agree(const Step& step, const Step& twin) {
   add(-1.0, step.transition, twin.transition);
   add(-1.0, step.response, twin.response);
-  bool close = max_abs(twin.transition) <= tolerance::accuracy * std::max(1.0, max_abs(step.transition));
+  bool close = max_abs(twin.transition) <= threshold::accuracy * std::max(1.0, max_abs(step.transition));
   for (Index j = 0; j < step.response.cols(); ++j) {
     const double size = max_abs(step.response.col_range(j, 1));
-    close = close && max_abs(twin.response.col_range(j, 1)) <= tolerance::accuracy * size;
+    close = close && max_abs(twin.response.col_range(j, 1)) <= threshold::accuracy * size;
   }
   return close;
 }
@@ -152,7 +152,7 @@ Continuous::Continuous(const Model& model) : shape_(continuous_shape(model)), sa
   Workspace work;
   factor_covariance("R", model[R], work.matrix(shape_.readings, shape_.readings), work);
   const Balanced balanced = balance(model, shape_, units_, work);
-  const std::optional<Split> parts = split(tracked(balanced.E, work), tracked(balanced.A, work), work);
+  const std::optional<SplitPencil> parts = split(tracked(balanced.E, work), tracked(balanced.A, work), work);
   if (!parts) {
     fail(Failure::not_unique,
          "the pencil is singular: det(s E - A) is zero for every s, so the equations leave some variable "
@@ -162,7 +162,7 @@ Continuous::Continuous(const Model& model) : shape_(continuous_shape(model)), sa
   dynamics_ = dynamics_of(*parts, balanced, shape_.inputs, work);
 
   const Balanced other = disturbed(balanced, work);
-  const std::optional<Split> twin = split(tracked(other.E, work), tracked(other.A, work), work);
+  const std::optional<SplitPencil> twin = split(tracked(other.E, work), tracked(other.A, work), work);
   const bool same_structure = twin && twin->index == index_ && twin->J.rows() == parts->J.rows();
   const bool trusted = same_structure && meets_its_identities(*parts, balanced.E, balanced.A);
   if (const std::optional<Leak> leak = find_leak(parts->M, balanced.Q, work)) {

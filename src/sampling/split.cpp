@@ -5,7 +5,7 @@
 #include "algebra/expressions.h"
 #include "linalg/dense.h"
 #include "linalg/elimination.h"
-#include "sampling/tolerances.h"
+#include "sampling/thresholds.h"
 
 namespace dkf::sampling {
 namespace {
@@ -58,7 +58,7 @@ class Identity {
   [[nodiscard]] bool vanishes() const {
     for (Index j = 0; j < sum_.cols(); ++j) {
       for (Index i = 0; i < sum_.rows(); ++i) {
-        if (!(std::abs(sum_(i, j)) <= tolerance::identity * terms_(i, j))) return false;
+        if (!(std::abs(sum_(i, j)) <= threshold::identity * terms_(i, j))) return false;
       }
     }
     return true;
@@ -72,7 +72,7 @@ class Identity {
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the index
-std::optional<Split> split(Tracked E, Tracked A, Workspace& work) {
+std::optional<SplitPencil> split(Tracked E, Tracked A, Workspace& work) {
   const Index n = E.rows();
   const Tracked unit = tracked(work.identity(n), work);
   const Tracked rows = side_by_side({E, A, unit}, work);
@@ -80,7 +80,7 @@ std::optional<Split> split(Tracked E, Tracked A, Workspace& work) {
   const Index r = differential.rank;
   if (r == n) {
     const Tracked solved = at_pivots(rows.col_range(n, 2 * n), differential, n, work);
-    return Split{unit, tracked_zeros(n, n, work), solved.col_range(0, n), solved.col_range(n, n), 0};
+    return SplitPencil{unit, tracked_zeros(n, n, work), solved.col_range(0, n), solved.col_range(n, n), 0};
   }
 
   const Tracked V = side_by_side(
@@ -97,7 +97,7 @@ std::optional<Split> split(Tracked E, Tracked A, Workspace& work) {
   scale(-1.0, X.value);
 
   const Tracked A1 = AV.row_range(0, r);
-  const std::optional<Split> inner = split(S.row_range(0, r), product(A1, S, work), work);
+  const std::optional<SplitPencil> inner = split(S.row_range(0, r), product(A1, S, work), work);
   if (!inner) return std::nullopt;
 
   const Tracked F = T.row_range(0, r);
@@ -108,11 +108,11 @@ std::optional<Split> split(Tracked E, Tracked A, Workspace& work) {
   const Tracked response = product(inner->M, F, work);
   add_product(-1.0, inner->Z, U, response);
   add_product(1.0, S, response, X);
-  return Split{product(V, product(S, inner->Z, work), work), product(V, X, work), inner->J, P,
-               inner->index + 1};
+  return SplitPencil{product(V, product(S, inner->Z, work), work), product(V, X, work), inner->J, P,
+                     inner->index + 1};
 }
 
-bool meets_its_identities(const Split& split, ConstMatrixView E, ConstMatrixView A) {
+bool meets_its_identities(const SplitPencil& split, ConstMatrixView E, ConstMatrixView A) {
   const ConstMatrixView Z = split.Z.value;
   const ConstMatrixView M = split.M.value;
   const ConstMatrixView J = split.J.value;

@@ -33,7 +33,7 @@
 
 namespace dkf::sampling {
 
-struct Split {
+struct SplitPencil {
   Tracked Z;
   Tracked M;
   Tracked J;
@@ -43,10 +43,10 @@ struct Split {
 
 // Nothing for a singular pencil. Pivots are chosen by size, so E and A should be balanced. The result lies in
 // `work`.
-std::optional<Split> split(Tracked E, Tracked A, Workspace& work);
+std::optional<SplitPencil> split(Tracked E, Tracked A, Workspace& work);
 
 // Whether A Z = E Z J, P A = J P E, P E Z = I, A M + I = E Z P and P E M = 0 hold, each to the rounding of
 // its terms. They fail if the elimination took for zero what was not.
-bool meets_its_identities(const Split& split, ConstMatrixView E, ConstMatrixView A);
+bool meets_its_identities(const SplitPencil& split, ConstMatrixView E, ConstMatrixView A);
 
 }  // namespace dkf::sampling

@@ -1,7 +1,7 @@
 // The tolerances of sampling, beside those of the tracked elimination. None depends on anybody's units.
 #pragma once
 
-namespace dkf::sampling::tolerance {
+namespace dkf::sampling::threshold {
 
 // A split is wrong if one of its defining identities misses by this much of its terms. An entry that the
 // elimination took for zero may account for 2⁻⁴⁰, and this leaves room for a hundred of those.
@@ -16,4 +16,4 @@ inline constexpr double accuracy = 1e-8;
 // White noise in a variable is real if the twin finds its variance to this: three digits are no accident.
 inline constexpr double leak = 1e-3;
 
-}  // namespace dkf::sampling::tolerance
+}  // namespace dkf::sampling::threshold

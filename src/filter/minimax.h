@@ -1,4 +1,4 @@
-// Guarantees that follow from a filter: the least H∞ level, and the minimax set of Zhuk (2007).
+// The minimax set of Zhuk (2007), as a query of the filter.
 //
 // With Q, R and P0 as inverse weights, the states that fit the data within a budget are
 // mean + sqrt(budget - residual) L s + N z, for |s| <= 1.
@@ -7,8 +7,6 @@
 #include "filter/filter.h"
 
 namespace dkf {
-
-double least_gamma(const Filter& filter, Index steps, bool observe_first);
 
 struct Interval {
   double low;
