@@ -72,11 +72,19 @@ TEST(Checkpoint, ADamagedHistoryIsRefusedOrHarmless) {
   for (int k = 0; k < 3; ++k) filter.step(column({1, 2}));
   const Mat good = filter.history();
   for (int i = 0; i < good.size(); ++i) {
-    EXPECT_LT(dkf_filter_set_history(filter, i, good.data()), 0) << i;
+    const dkf_status cut_short = dkf_filter_set_history(filter, i, good.data());
+    EXPECT_TRUE(cut_short == DKF_ERR_SIZE || cut_short == DKF_ERR_ARGUMENT) << i << ": " << dkf_last_error();
     for (const double value : {-1.0, 0.0, 1.0, 3.0, 1e18}) {
       Mat damaged = good;
       damaged[i] = value;
-      EXPECT_NE(dkf_filter_set_history(filter.clone(), good.size(), damaged.data()), DKF_ERR_INTERNAL) << i;
+      const Filter copy = filter.clone();
+      const dkf_status status = dkf_filter_set_history(copy, good.size(), damaged.data());
+      EXPECT_NE(status, DKF_ERR_INTERNAL) << i;
+      if (status < 0) {
+        EXPECT_EQ(fingerprint(copy), fingerprint(filter)) << i;
+        EXPECT_EQ(copy.history(), good) << i;
+      }
+      EXPECT_TRUE(std::isfinite(copy.smooth().at(3).state.max_abs())) << i;
     }
   }
 }

@@ -119,7 +119,7 @@ Verdict judge_predictions(const Case& c) {
 }
 
 // Other readings must be possible, so the gain of redundant ones has a test of its own.
-Verdict judge_gains(const Case& c) {
+Verdict judge_gains(const Case& c, int& compared) {
   Verdict verdict;
   Random random(5);
   Filter filter(c.plain);
@@ -134,6 +134,7 @@ Verdict judge_gains(const Case& c) {
     last.y = last.y + change;
     const Answer after = solve_densely(problem, true);
     if (after.contradiction > 1e-12) continue;
+    ++compared;
     verdict.near("the response", K * change, after.estimates.back().state - before.estimates.back().state);
   }
   return verdict;
@@ -141,7 +142,11 @@ Verdict judge_gains(const Case& c) {
 
 TEST(Prediction, AgreesWithTheDenseSolve) { EXPECT_TRUE(agrees_on(seeds_below(300), judge_predictions)); }
 
-TEST(Gain, AgreesWithTheDenseSolve) { EXPECT_TRUE(agrees_on(seeds_below(300), judge_gains)); }
+TEST(Gain, AgreesWithTheDenseSolve) {
+  int compared = 0;
+  EXPECT_TRUE(agrees_on(seeds_below(300), [&](const Case& c) { return judge_gains(c, compared); }));
+  EXPECT_GT(compared, 600);
+}
 
 TEST(Gain, OfRedundantReadingsIsRightWhereTheyAgree) {
   Filter filter({{'A', {{1}}}, {'Q', {{1}}}, {'C', column({1, 2})}, {'R', Mat::zeros(2, 2)}});
@@ -159,7 +164,8 @@ TEST(Gain, OutlastsAShiftANewModelAndAFailedRun) {
   const Mat y{{1, missing}, {infinity, 0}};
   check(dkf_filter_shift(filter, 3, column({1, 2, 3}).data()));
   filter.set_model(ordinary_system(3, 2, 0, random));
-  EXPECT_LT(dkf_filter_run(filter, 2, 2, y.data(), 0, nullptr, 3, nullptr, nullptr, nullptr), 0);
+  EXPECT_TRUE(refused(dkf_filter_run(filter, 2, 2, y.data(), 0, nullptr, 3, nullptr, nullptr, nullptr),
+                      DKF_ERR_NOT_FINITE, "step 2"));
   filter.set_model(ordinary_system(3, 1, 0, random));
   EXPECT_TRUE(close(gain(filter), K));
   EXPECT_TRUE(close(gain(filter.clone()), K));

@@ -122,8 +122,10 @@ TEST(Refusals, AVolumeLostInRoundingIsANoticeAndTheCheckpointOpens) {
 }
 
 TEST(Refusals, OneOfManySeriesOverflowsDuringItsDiffuseStart) {
-  const Filter filter(
-      {{'A', {{0, 2, 2}, {2, -1, 1}, {2, 1, 2}}}, {'Q', Mat::identity(3)}, {'C', {{1, 1, -1}}}, {'R', {{1}}}});
+  const Filter filter({{'A', {{0, 2, 2}, {2, -1, 1}, {2, 1, 2}}},
+                       {'Q', Mat::identity(3)},
+                       {'C', {{1, 1, -1}}},
+                       {'R', {{1}}}});
   const Mat y{{1, 1}, {1, 1.7e308}};
   Mat states = Mat::zeros(4, 3);
   EXPECT_TRUE(refused(dkf_filter_run_many(filter, 2, 2, 1, y.data(), 0, nullptr, 3, states.data(), nullptr),

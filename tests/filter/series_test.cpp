@@ -112,15 +112,18 @@ TEST(Series, ManyFindTheGapsThatTheFirstLacks) {
 }
 
 TEST(Series, ManyOnRandomStructure) {
+  int tried = 0;
   for (const int seed : seeds_below(300)) {
     SCOPED_TRACE(seed);
     const auto [problem, y, u] = Series(seed);
     if (solve_densely(problem).amplification > Verdict::benign) continue;
+    ++tried;
     // Only the series' own data are sure to agree with the prior, or any multiple of them without one.
     const double factor = problem.prior ? 1.0 : -2.5;
     expect_many_like_one(Filter(problem), 3, y.above(y * factor).above(y), u.above(u * factor).above(u),
                          1e-9);
   }
+  EXPECT_GT(tried, 240);
 }
 
 TEST(Series, ManyNoticeAContradictionInAnyOfThem) {

@@ -90,7 +90,7 @@ def test_a_trajectory_by_time_and_whole(f):
     assert smoothed[0].unknown.shape == (3, 0)
     with pytest.raises(IndexError):
         smoothed[6]
-    with pytest.raises(dkf.Error):
+    with pytest.raises(dkf.Error, match="covariances=True"):
         f.smooth(covariances=False).variances
 
 

@@ -52,6 +52,7 @@ TEST(SmootherOracle, HistoryFromALaterTime) {
 
 // A look-ahead is the smoothed end of the problem that goes on without readings.
 TEST(SmootherOracle, LookAhead) {
+  int tried = 0;
   for (const int seed : seeds_below(500)) {
     Random random(seed);
     Traits traits = random_traits(random);
@@ -70,6 +71,7 @@ TEST(SmootherOracle, LookAhead) {
     const Answer answer = solve_densely(plain);
     Verdict verdict;
     if (!verdict.admit(answer)) continue;
+    ++tried;
     Filter filter(c.shown);
     filter.take_all(c.shown.prefix(now));
     const Mat before = fingerprint(filter);
@@ -79,6 +81,7 @@ TEST(SmootherOracle, LookAhead) {
     EXPECT_TRUE(agrees(verdict)) << "seed " << seed << " " << describe(traits);
     EXPECT_EQ(fingerprint(filter), before);
   }
+  EXPECT_GE(tried, 490);
 }
 
 }  // namespace
