@@ -3,7 +3,7 @@ set(examples
   analysis.c circuit.c classical.c control.c filter.c first.c gdp.c h_infinity.c minimax.c navigation.c nile.c
   periodic.c riccati.c tank.c unknown_inputs.c
   first.f90
-  first.py mechanism.py moving.py nile.py recipes.py trapezoid.py)
+  first.py mechanism.py moving.py nile.py peers.py recipes.py trapezoid.py)
 
 foreach(source IN LISTS examples)
   cmake_path(GET source STEM name)

@@ -1,4 +1,8 @@
-// The tolerances behind the filter's decisions. All are relative: none depends on anybody's units.
+// The tolerances behind the filter's verdicts on ranks, covariances, contradictions and accuracy, which the
+// solvers share. Each solver keeps those of its own in its folder's thresholds.h. A constant that only steers
+// one routine (a choice of pivots, a count of iterations, a guard of the range) stands beside it.
+//
+// They are relative and independent of units, but for `least_terms` and `flaw_of_largest`.
 #pragma once
 
 namespace dkf::tolerance {
