@@ -77,8 +77,8 @@ dkf_status dkf_gradient_prior(const dkf_gradient* gradient, int64_t n, double* x
   });
 }
 
-dkf_status dkf_gradient_step_size(const dkf_gradient* gradient, int32_t which, int64_t step, int64_t* rows,
-                                  int64_t* cols) {
+dkf_status dkf_gradient_series_size(const dkf_gradient* gradient, int32_t which, int64_t step, int64_t* rows,
+                                    int64_t* cols) {
   return guarded([&] {
     const Part part = part_arg(which);
     const std::vector<Share>& steps = steps_of(gradient, part);

@@ -33,7 +33,7 @@ dkf_add_suite(boundary handle_test.cpp intervals_test.cpp oracle_test.cpp)
 dkf_add_suite(capi allocation_test.cpp arguments.cpp arguments_test.cpp arithmetic_test.cpp
   filter_calls.cpp gradient_calls.cpp heap.cpp limits_test.cpp long_runs_test.cpp loop_calls.cpp
   sampling_calls.cpp smoother_calls.cpp
-  steady_calls.cpp threads_test.cpp world.cpp)
+  solver_calls.cpp threads_test.cpp world.cpp)
 dkf_add_suite(control control_test.cpp)
 dkf_add_suite(filter checkpoint_test.cpp drift_test.cpp loop_test.cpp monte_carlo_test.cpp oracle_test.cpp
   published_test.cpp queries_test.cpp refusals_test.cpp series_test.cpp start_test.cpp steady_test.cpp)

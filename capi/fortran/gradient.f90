@@ -55,12 +55,12 @@ contains
     status = c_gradient_prior(gradient%ptr, n, x0, P0, packed)
   end function
 
-  integer function dkf_gradient_step_size(gradient, which, step, rows, cols) result(status)
+  integer function dkf_gradient_series_size(gradient, which, step, rows, cols) result(status)
     type(dkf_gradient), intent(in) :: gradient
     integer, intent(in) :: which, step
     integer, intent(out) :: rows, cols
     integer(c_int64_t) :: c_rows, c_cols
-    status = c_gradient_step_size(gradient%ptr, int(which, c_int32_t), int(step, c_int64_t), c_rows, c_cols)
+    status = c_gradient_series_size(gradient%ptr, int(which, c_int32_t), int(step, c_int64_t), c_rows, c_cols)
     call narrow(c_rows, rows, status)
     call narrow(c_cols, cols, status)
   end function

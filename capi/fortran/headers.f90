@@ -613,8 +613,8 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
-    function c_gradient_step_size(gradient, which, step, rows, cols) bind(c, name='dkf_gradient_step_size') &
-        result(returned)
+    function c_gradient_series_size(gradient, which, step, rows, cols) bind(c, &
+        name='dkf_gradient_series_size') result(returned)
       import
       type(c_ptr), value :: gradient
       integer(c_int32_t), value :: which

@@ -54,12 +54,12 @@ dkf_status dkf_gradient_prior(const dkf_gradient *gradient, int64_t n, double *x
 /* Stores the size of the matrix `which` in one step or observe. They are numbered from 0, in the order taken.
  * An observe has entries only in C, D, H and R. Statuses: DKF_ERR_UNAVAILABLE without DKF_GRADIENT_STEPS, and
  * for the dynamics as above. */
-dkf_status dkf_gradient_step_size(const dkf_gradient *gradient, int32_t which, int64_t step, int64_t *rows,
-                                  int64_t *cols);
+dkf_status dkf_gradient_series_size(const dkf_gradient *gradient, int32_t which, int64_t step, int64_t *rows,
+                                    int64_t *cols);
 
 /* Stores the gradients for the matrix `which` of `count` steps and observes from `first` on, as packed
  * matrices that follow each other. Each must have this size, or no entries, which gives zeros. Statuses: as
- * for dkf_gradient_step_size. */
+ * for dkf_gradient_series_size. */
 dkf_status dkf_gradient_series(const dkf_gradient *gradient, int32_t which, int64_t first, int64_t count,
                                int32_t layout, int64_t rows, int64_t cols, double *data);
 

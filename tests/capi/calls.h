@@ -54,7 +54,7 @@ struct Call {
 
 std::vector<Call> filter_calls();    // model.h, filter.h and robust.h
 std::vector<Call> smoother_calls();  // smoother.h and boundary.h
-std::vector<Call> steady_calls();    // riccati.h, analysis.h and control.h
+std::vector<Call> solver_calls();    // riccati.h, analysis.h and control.h
 std::vector<Call> sampling_calls();  // sampling.h
 std::vector<Call> loop_calls();      // loop.h and varying.h
 std::vector<Call> gradient_calls();  // gradient.h

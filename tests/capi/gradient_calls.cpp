@@ -23,7 +23,7 @@ std::vector<Call> gradient_calls() {
       READS(dkf_gradient_get, gradient(w, a), which(a), a.layout(), a.size("B", n), a.size("B", m),
             a.out("B"), a.ld("B", m)),
       READS(dkf_gradient_prior, gradient(w, a), a.size("x0", n), a.out("x0"), a.out("P0"), a.ld("P0", n)),
-      READS(dkf_gradient_step_size, gradient(w, a), which(a), a.size("step", 2, may_be_zero),
+      READS(dkf_gradient_series_size, gradient(w, a), which(a), a.size("step", 2, may_be_zero),
             a.integer<int64_t>("rows"), a.integer<int64_t>("cols")),
       READS(dkf_gradient_series, gradient(w, a), which(a), a.size("first", 1, may_be_zero),
             a.size("count", 2, may_be_zero), a.layout(), a.size("B", n), a.size("B", m), a.out("B")),

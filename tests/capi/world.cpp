@@ -99,7 +99,7 @@ Mat World::fingerprint() const {
 std::vector<Call> all_calls() {
   std::vector<Call> all = filter_calls();
   for (const auto& more :
-       {smoother_calls(), steady_calls(), sampling_calls(), loop_calls(), gradient_calls()})
+       {smoother_calls(), solver_calls(), sampling_calls(), loop_calls(), gradient_calls()})
     all.insert(all.end(), more.begin(), more.end());
   return all;
 }

@@ -203,7 +203,7 @@ contains
     call ok(dkf_gradient_counts(gradient, steps, n))
     call ok(dkf_gradient_size(gradient, DKF_MATRIX_B, rows, cols))
     call expect('the sizes of a gradient', all([steps, n, rows, cols] == [3, 2, 2, 1]))
-    call ok(dkf_gradient_step_size(gradient, DKF_MATRIX_C, 2, rows, cols))
+    call ok(dkf_gradient_series_size(gradient, DKF_MATRIX_C, 2, rows, cols))
     call expect('the size in a step', all([rows, cols] == [1, 2]))
     call ok(dkf_gradient_get(gradient, DKF_MATRIX_A, dA))
     call near('the gradient', [dA(1, 2)], [(sides(2) - sides(1)) / (2 * h)], 1d-7)

@@ -18,7 +18,7 @@ bool Gradient::has(char letter) const {
   int64_t rows = 0;
   int64_t cols = 0;
   return dkf_gradient_size(*this, which(letter), &rows, &cols) == DKF_OK ||
-         dkf_gradient_step_size(*this, which(letter), 0, &rows, &cols) == DKF_OK;
+         dkf_gradient_series_size(*this, which(letter), 0, &rows, &cols) == DKF_OK;
 }
 
 Mat Gradient::sum(char letter) const {
@@ -33,7 +33,7 @@ Mat Gradient::sum(char letter) const {
 Mat Gradient::step(char letter, int index) const {
   int64_t rows = 0;
   int64_t cols = 0;
-  check(dkf_gradient_step_size(*this, which(letter), index, &rows, &cols));
+  check(dkf_gradient_series_size(*this, which(letter), index, &rows, &cols));
   Mat result = zeros(rows, cols);
   check(dkf_gradient_series(*this, which(letter), index, 1, DKF_ROW_MAJOR, rows, cols, result.data()));
   return result;

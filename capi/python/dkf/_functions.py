@@ -104,8 +104,8 @@ gradient_size = Function("dkf_gradient_size", gradient=GRADIENT, which=INT32, ro
 gradient_get = Function("dkf_gradient_get", gradient=GRADIENT, which=INT32, layout=INT32, rows=INT64,
                         cols=INT64, data=DOUBLES, ld=INT64)
 gradient_prior = Function("dkf_gradient_prior", gradient=GRADIENT, n=INT64, x0=DOUBLES, P0=DOUBLES, ld=INT64)
-gradient_step_size = Function("dkf_gradient_step_size", gradient=GRADIENT, which=INT32, step=INT64,
-                              rows=INT64S, cols=INT64S)
+gradient_series_size = Function("dkf_gradient_series_size", gradient=GRADIENT, which=INT32, step=INT64,
+                                rows=INT64S, cols=INT64S)
 gradient_series = Function("dkf_gradient_series", gradient=GRADIENT, which=INT32, first=INT64, count=INT64,
                            layout=INT32, rows=INT64, cols=INT64, data=DOUBLES)
 

@@ -81,7 +81,7 @@ class _Result(Handle):
         try:
             size = self._pair(c.gradient_size, which)
         except Error:
-            return [self._series(which, k, 1, self._pair(c.gradient_step_size, which, k))[0]
+            return [self._series(which, k, 1, self._pair(c.gradient_series_size, which, k))[0]
                     for k in range(count)]
         return self._series(which, 0, count, size)
 

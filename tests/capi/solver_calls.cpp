@@ -23,7 +23,7 @@ struct Stages {
 
 }  // namespace
 
-std::vector<Call> steady_calls() {
+std::vector<Call> solver_calls() {
   return {
       READS(dkf_are_create, new_are(a)),
       CHANGES(dkf_are_set_method, are(a, w.are), a.constant("method", DKF_ARE_QZ)),
