@@ -239,6 +239,18 @@ class Session {
     dkf_trajectory_destroy(t);
   }
 
+  void read_gradient() {
+    dkf_gradient* g = nullptr;
+    if (!succeeded(dkf_filter_gradient(filter_, choice(4), &g))) return;
+    for (int32_t which = 0; which <= DKF_MATRIX_S; ++which) {
+      int64_t rows = 0;
+      int64_t cols = 0;
+      if (!succeeded(dkf_gradient_size(g, which, &rows, &cols))) continue;
+      output(rows * cols, [&](double* a) { return dkf_gradient_get(g, which, layout(), rows, cols, a, 0); });
+    }
+    dkf_gradient_destroy(g);
+  }
+
   void query_filter() {
     const int64_t n = count(DKF_COUNT_STATES);
     const int64_t p = count(DKF_COUNT_READINGS);
@@ -270,6 +282,14 @@ class Session {
         return;
       case 5:
         output(1, [&](double* a) { return dkf_filter_least_gamma(filter_, choice(3), choice(2), a); });
+        return;
+      case 6:
+        return read_gradient();
+      case 7:
+        output(n, [&](double* a) { return dkf_filter_draw(filter_, 1, 1, 1, n, a); });
+        return;
+      case 8:
+        output(1, [&](double* a) { return dkf_filter_log_likelihood(filter_, a); });
         return;
       case 10:
         output(p * (2 + p), [&](double* a) {
