@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(dkf VERSION 1.0.0 DESCRIPTION "State estimation for descriptor systems" LANGUAGES C CXX)
+project(dkf VERSION 1.1.0 DESCRIPTION "State estimation for descriptor systems" LANGUAGES C CXX)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)

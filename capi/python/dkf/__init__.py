@@ -19,7 +19,7 @@ from .robust import Ellipsoid
 from .sampling import Continuous
 from .trajectory import Estimate, Trajectory
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "AccuracyWarning",
