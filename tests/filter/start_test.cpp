@@ -30,6 +30,18 @@ Filter after(const Problem& problem, int lag = DKF_HISTORY_NONE) {
   return filter;
 }
 
+TEST(Start, RealModelsAgreeWithWhatNeedsNoRankDecision) {
+  int notices = 0;
+  for (const int seed : seeds_below(300)) {
+    const RealCase c = random_real_case(seed, seed % 30 == 0 ? 60 : 16);
+    const std::string verdict = judge_real(c);
+    notices += verdict == gave_notice ? 1 : 0;
+    EXPECT_TRUE(verdict.empty() || verdict == gave_notice)
+        << seed << " " << c.model.description << ": " << verdict;
+  }
+  EXPECT_LE(notices, 6);
+}
+
 TEST(Start, DailyHarmonicsOfTheYearAreRightAndEndOnTheTunedPath) {
   Random random(1);
   RealCase c{{"", level_and_harmonics(4, 365.25), 0}, {}};

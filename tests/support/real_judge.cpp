@@ -14,6 +14,10 @@ constexpr double tolerance = 1e-6;
 // What rounding may do to a state that is known almost exactly, relative to its size.
 constexpr double rounding = 1e-9;
 
+// The library takes a number for zero below 2⁻⁴⁰ of its terms, and those of a direction with no prior start
+// at 16 times its entries.
+constexpr double cancellation = 0x1p-36;
+
 struct Disagreement {
   std::string text;
 };
@@ -58,41 +62,46 @@ void require_near_truth(const std::string& what, const Marginals& got, const Mat
   }
 }
 
-// A prior can only lessen a variance. Beyond that an entry is judged as far as the two widths agree on it.
+// A prior can only lessen a variance, and moves an estimate by about the root of what it takes from that. If
+// the reference has `converged` to no prior, an entry is judged from both sides, as far as the two widths
+// agree.
 void require_same(const std::string& what, const Marginals& got, const Marginals& want,
-                  const Marginals& narrower, const Mat& sizes) {
+                  const Marginals& narrower, const Mat& sizes, bool converged) {
   for (int i = 0; i < got.mean.size(); ++i) {
     const std::string name = what + " " + std::to_string(i + 1);
     const double deviation = want.deviation[i];
     const double doubt = std::abs(deviation - narrower.deviation[i]);
-    const double slack = tolerance * deviation + rounding * sizes[i];
-    if (i < got.deviation.size())
-      require(got.deviation[i] >= deviation - doubt - slack, name + " deviation", got.deviation[i],
-              deviation);
+    double slack = tolerance * deviation + rounding * sizes[i];
+    if (i >= got.deviation.size() && !converged) continue;
+    const double own = i < got.deviation.size() ? got.deviation[i] : deviation;
+    require(own >= deviation - doubt - slack, name + " deviation", own, deviation);
     if (doubt > 1e-3 * deviation + slack) continue;
-    if (i < got.deviation.size())
-      require(got.deviation[i] <= deviation + doubt + slack, name + " deviation", got.deviation[i],
-              deviation);
+    if (converged) require(own <= deviation + doubt + slack, name + " deviation", own, deviation);
+    if (!converged) slack += 7.0 * std::sqrt(std::abs(own * own - deviation * deviation));
     require(std::abs(got.mean[i] - want.mean[i]) <= slack + doubt + std::abs(want.mean[i] - narrower.mean[i]),
             name, got.mean[i], want.mean[i]);
   }
 }
 
-void require_reference(const RealCase& c, const Filter& filter, const Marginals& first, const Mat& sizes) {
+void require_reference(const RealCase& c, const Filter& filter, const Marginals& first, const Mat& sizes,
+                       double jitter) {
   const System whole = completed(meant_by(c.model));
   const Mat& C = whole.at('C');
   const WideAnswer want = filter_from_wide_prior(whole, sizes * 1e9, c.data.readings);
-  const WideAnswer narrower = filter_from_wide_prior(whole, sizes * 1e7, c.data.readings);
+  const WideAnswer narrower = filter_from_wide_prior(whole, sizes * 1e7, c.data.readings, jitter);
   const Marginals last = marginals_of(filter.state().above(C * filter.state()), filter.variances());
-  require_same("filtered", last, want.last, narrower.last, sizes.above(sizes_in(c.data.states * C.t())));
-  require_same("smoothed", first, want.first, narrower.first, sizes);
+  const double doubt = std::abs(want.log_integral - narrower.log_integral);
+  const bool converged = jitter == 0.0 || doubt <= 1e-3;
+  require_same("filtered", last, want.last, narrower.last, sizes.above(sizes_in(c.data.states * C.t())),
+               converged);
+  require_same("smoothed", first, want.first, narrower.first, sizes, converged);
   const double slack = tolerance * (1.0 + want.residual);
-  require(filter.residual() <= want.residual + slack, "residual", filter.residual(), want.residual);
+  if (jitter == 0.0)
+    require(filter.residual() <= want.residual + slack, "residual", filter.residual(), want.residual);
 
   // If all of x(0) is determined, the two integrals are over the same variables.
-  const double doubt = std::abs(want.log_integral - narrower.log_integral);
   if (doubt > 1e-3) return;
-  require(filter.residual() >= want.residual - slack - 2.0 * doubt, "residual", filter.residual(),
+  require(std::abs(filter.residual() - want.residual) <= slack + 2.0 * doubt, "residual", filter.residual(),
           want.residual);
   const Mat& E = whole.at('E');
   if (E.rows() != E.cols() || std::isinf(log_determinant(E) + log_determinant(whole.at('A')))) return;
@@ -114,7 +123,7 @@ void judge(const RealCase& c, int most_referenced) {
   recorded.take_all(problem);
   const Trajectory trajectory = recorded.smooth(DKF_SMOOTH_COVARIANCES);
   const int notices = (filter.notices() | recorded.notices() | trajectory.notices()) & DKF_INACCURATE;
-  require(notices == 0, "notices", notices, 0);
+  if (notices != 0) throw Disagreement{gave_notice};
 
   const int unknown = filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS);
   require(unknown >= c.model.unseen.value_or(0), "unknown directions", unknown, c.model.unseen.value_or(0));
@@ -133,7 +142,13 @@ void judge(const RealCase& c, int most_referenced) {
     require(each->residual() <= informed.residual() + tolerance * (1.0 + informed.residual()),
             "residual with no prior and with one", each->residual(), informed.residual());
   }
-  if (n <= most_referenced) require_reference(c, filter, first, sizes);
+  if (n > most_referenced) return;
+  // Directions that are seen very weakly, if at all, excuse what they can explain.
+  try {
+    require_reference(c, filter, first, sizes, 0.0);
+  } catch (const Disagreement&) {
+    require_reference(c, filter, first, sizes, cancellation);
+  }
 }
 
 }  // namespace

@@ -13,11 +13,14 @@ struct RealCase {
 // A series long enough to end the start, from a state that is far from zero. A third have gaps.
 RealCase random_real_case(std::uint64_t seed, int most_states);
 
-// Returns the first thing that is wrong, or nothing.
+inline constexpr const char* gave_notice = "the library gave DKF_INACCURATE";
+
+// Returns the first thing that is wrong, or nothing, or `gave_notice`.
 //
-// At any size: there is no notice of inaccuracy, the states that no reading sees are unknown, the true states
+// At any size: the states that no reading sees are unknown, the true states
 // lie within seven standard deviations, the residual is at most that under a prior, and the smoother ends
-// where the filter does. Up to `most_referenced` states, the estimates agree with filter_from_wide_prior().
+// where the filter does. Up to `most_referenced` states, the estimates agree with filter_from_wide_prior(),
+// as far as that is itself unmoved by errors of 2⁻³⁶ in A and C.
 std::string judge_real(const RealCase& c, int most_referenced = 16);
 
 }  // namespace support

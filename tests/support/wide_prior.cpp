@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "support/random.h"
+
 namespace support {
 namespace {
 
@@ -79,7 +81,7 @@ Mat cholesky_factor(const Mat& covariance) {
   return columns.t();
 }
 
-WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const Mat& y) {
+WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const Mat& y, double jitter) {
   const System whole = completed(system);
   const QuadMat A(whole.at('A'));
   const QuadMat C(whole.at('C'));
@@ -92,7 +94,12 @@ WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const
     prior(i, i) = widths[i];
     answer.log_integral += (y.rows() + 1) * std::log(widths[i] * std::sqrt(2.0 * std::numbers::pi));
   }
-  const QuadMat fresh = (QuadMat(whole.at('E')).above(C) * prior).above(prior);
+  const QuadMat fresh = QuadMat(whole.at('E')) * prior;
+  Random random(1);
+  const auto jittered = [&](QuadMat a) {
+    for (int i = 0; i < a.size(); ++i) a[i] += a[i] * (jitter * (2.0 * random.uniform() - 1.0));
+    return a;
+  };
   const QuadMat noise(cholesky_factor(whole.at('Q')).joined(cholesky_factor(whole.at('R'))));
 
   QuadMat state = prior.beside(QuadMat::zeros(n, 1));  // x(k), and then x(1)
@@ -100,9 +107,9 @@ WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const
     const int own = n + noise.cols();
     const Mat readings = Mat::zeros(l, 1).above(y.row_range(k, 1).t());
     QuadMat all = QuadMat::zeros(count + state.rows(), own + state.cols());
-    all.add(0, 0, fresh);
+    all.add(0, 0, fresh.above(jittered(C) * prior).above(prior));
     all.add(0, n, noise);
-    all.add(0, own, -(A * state.row_range(0, n)));
+    all.add(0, own, -(jittered(A) * state.row_range(0, n)));
     all.add(0, all.cols() - 1, -QuadMat(readings));
     all.add(count + n, own, state.row_range(n, state.rows() - n));
     state = condition(all, count, readings, answer);

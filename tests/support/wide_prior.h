@@ -21,7 +21,8 @@ struct WideAnswer {
 
 // `widths` holds the prior's standard deviation for each state, and y a row for each step. No inputs and no
 // S.
-WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const Mat& y);
+// With a `jitter`, each entry of A and C errs by up to that fraction, anew at each step.
+WideAnswer filter_from_wide_prior(const System& system, const Mat& widths, const Mat& y, double jitter = 0.0);
 
 // L L' = covariance.
 Mat cholesky_factor(const Mat& covariance);

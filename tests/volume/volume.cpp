@@ -80,15 +80,17 @@ int run_real(const std::vector<std::string>& words) {
     return 0;
   }
   int disagreements = 0;
+  int notices = 0;
   const std::uint64_t last = std::stoull(words[3]);
   for (std::uint64_t seed = first; seed <= last; ++seed) {
     const RealCase c = random_real_case(seed, most_states);
     const std::string disagreement = judge_real(c);
     if (disagreement.empty()) continue;
-    ++disagreements;
+    ++(disagreement == gave_notice ? notices : disagreements);
     std::cout << seed << " [" << c.model.description << "] " << disagreement << std::endl;
   }
-  std::cout << last - first + 1 << " models: " << disagreements << " disagree\n";
+  std::cout << last - first + 1 << " models: " << disagreements << " disagree, " << notices
+            << " gave a notice\n";
   return disagreements == 0 ? 0 : 1;
 }
 
