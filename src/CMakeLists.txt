@@ -6,6 +6,7 @@ target_sources(dkf_objects PRIVATE
   linalg/elimination.cpp
   linalg/error.cpp
   linalg/householder.cpp
+  linalg/loops.cpp
   linalg/matrix.cpp
   linalg/pivoting.cpp
   linalg/qr.cpp

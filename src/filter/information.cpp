@@ -1,6 +1,7 @@
 #include "filter/information.h"
 
 #include "linalg/dense.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -29,17 +30,13 @@ double Information::weight(Index position) const {
 }
 
 void Information::rotate(Index into, Index from, Index position, Index start) {
-  double* __restrict kept = rows_.col(into).data();
-  double* __restrict other = rows_.col(from).data();
+  double* kept = rows_.col(into).data();
+  double* other = rows_.col(from).data();
   if (other[position] == 0.0) return;
-  const double length = std::hypot(kept[position], other[position]);
+  const double length = length_of(kept[position], other[position]);
   const double c = kept[position] / length;
   const double s = other[position] / length;
-  for (Index j = start; j < rows_.rows(); ++j) {
-    const double sum = c * kept[j] + s * other[j];
-    other[j] = c * other[j] - s * kept[j];
-    kept[j] = sum;
-  }
+  loops().rotate(rows_.rows() - start, c, s, kept + start, other + start);
   other[position] = 0.0;
   if (rank_ == variables()) return;  // nothing is left to decide
   double* __restrict kept_terms = terms_.col(into).data();

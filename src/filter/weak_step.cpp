@@ -63,26 +63,6 @@ Dependence dependence_on(const Weak& weak, const Array& array, Index time, Works
   return result;
 }
 
-// Rotates further columns into a lower triangular factor, and carries the rows below it along.
-void rotate_into_triangle(MatrixView factor, MatrixView further) {
-  for (Index j = 0; j < further.cols(); ++j) {
-    double* __restrict other = further.col(j).data();
-    for (Index k = 0; k < factor.cols(); ++k) {
-      if (other[k] == 0.0) continue;
-      double* __restrict kept = factor.col(k).data();
-      const double length = std::hypot(kept[k], other[k]);
-      const double c = kept[k] / length;
-      const double s = other[k] / length;
-      for (Index i = k; i < factor.rows(); ++i) {
-        const double sum = c * kept[i] + s * other[i];
-        other[i] = c * other[i] - s * kept[i];
-        kept[i] = sum;
-      }
-      other[k] = 0.0;
-    }
-  }
-}
-
 // The latent variables of the belief before are (ε, δ, λ). The step gave the rows of ε and λ.
 class LatentRows {
  public:

@@ -1,14 +1,13 @@
 // Each sum starts from its bias, and so stays within a factor of two of it. The change that a term makes is
 // then exact (Sterbenz), and a fused multiply-add gives what the term lost. Without that instruction, each
 // factor is cut in two halves whose products are exact (Dekker 1971).
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-
 #include "kernels/compensated.h"
 
 #include <array>
 #include <cstdint>
 
 #include "kernels/kernels.h"
+#include "linalg/targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/compensated.cpp"

@@ -24,9 +24,6 @@ inline constexpr Index tile_vectors = 3;
 // The rows in the whole vectors among so many.
 inline Index whole_vectors(Index rows) { return rows & -N; }
 
-// Loops over arrays of vectors must be unrolled for the arrays to live in registers.
-#define DKF_UNROLL _Pragma("GCC unroll 32")
-
 // C = A B. Vector v of column j of C is at c + v c_vector + j c_col.
 struct Product {
   const double* a;

@@ -1,11 +1,9 @@
 // Compiles the vector kernels for each instruction set, and lists those that the processor has.
 
-// SSSE3 adds nothing for doubles, and the kernels need vectors whose length is known when they are compiled.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-
 #include <array>
 
 #include "kernels/kernels.h"
+#include "linalg/targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/simd.cpp"

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <functional>
 
+#include "linalg/loops.h"
+
 namespace dkf {
 namespace {
 
@@ -44,10 +46,10 @@ void copy_rows(ConstMatrixView source, ConstIndices rows, MatrixView target) {
 }
 
 void add(double factor, ConstMatrixView source, MatrixView target) {
-  assert(source.rows() == target.rows() && source.cols() == target.cols());
-  for (Index j = 0; j < target.cols(); ++j) {
-    for (Index i = 0; i < target.rows(); ++i) target(i, j) += factor * source(i, j);
-  }
+  for_each_column(source, target, [factor](const double* from, double* to, Index rows) {
+    if (rows > worth_a_call) return loops().add(rows, factor, from, to);
+    for (Index i = 0; i < rows; ++i) to[i] += factor * from[i];
+  });
 }
 
 void scale(double factor, MatrixView target) {
@@ -89,6 +91,7 @@ void add_row_squares(ConstMatrixView source, Vector sums) {
 
 double dot(ConstVector a, ConstVector b) {
   assert(a.size() == b.size());
+  if (a.size() > worth_a_call) return loops().dot(a.size(), a.data(), b.data());
   double sum = 0.0;
   for (Index i = 0; i < a.size(); ++i) sum += a[i] * b[i];
   return sum;
@@ -102,7 +105,9 @@ double max_abs(ConstMatrixView a) {
 
 double norm(ConstMatrixView a) {
   double sum = 0.0;
-  for_each_entry(a, [&](double entry) { sum += entry * entry; });
+  for_each_column(a, a, [&](const double* column, const double* /*same*/, Index rows) {
+    sum += dot({column, rows}, {column, rows});
+  });
   if ((sum > 0x1p-900 && sum < 0x1p1000) || std::isnan(sum)) return std::sqrt(sum);
   const double largest = max_abs(a);
   if (largest == 0.0 || std::isinf(largest)) return largest;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 
@@ -24,8 +25,9 @@ inline void for_each_column(View<A> a, View<B> b, Visit visit) {
     visit(a.data() + j * a.ld(), b.data() + j * b.ld(), rows);
 }
 
+inline constexpr Index worth_a_call = 16;  // entries
+
 inline void copy_entries(const double* from, double* to, Index count) {
-  constexpr Index worth_a_call = 16;
   if (count > worth_a_call) return static_cast<void>(std::copy_n(from, count, to));
   for (Index i = 0; i + 2 <= count; i += 2) std::memcpy(to + i, from + i, 2 * sizeof(double));
   if (count % 2 != 0) to[count - 1] = from[count - 1];
@@ -81,6 +83,11 @@ bool is_lower_triangular(ConstMatrixView a);
 void add_row_squares(ConstMatrixView source, Vector sums);
 
 double dot(ConstVector a, ConstVector b);
+// As std::hypot, which is slow.
+inline double length_of(double a, double b) {
+  const double square = a * a + b * b;
+  return square > 0x1p-900 && square < 0x1p1000 ? std::sqrt(square) : std::hypot(a, b);
+}
 double max_abs(ConstMatrixView a);
 // The Frobenius norm, free of overflow and underflow in the squares.
 double norm(ConstMatrixView a);

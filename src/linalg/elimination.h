@@ -14,6 +14,10 @@ struct Echelon {
   double clarity = 1.0;          // the least ratio of a pivot to its terms
 };
 
+// The rows from which a pivot's column is cleared. Those below it are enough for the rank and the
+// determinant.
+enum class Reach { all, below };
+
 // Pivots are sought in the leading rows and columns, as many as `scales` has; the others are carried along.
 // Afterwards, with the pivot columns gathered on the left,
 //
@@ -22,10 +26,10 @@ struct Echelon {
 //   [ 0  . | . ]   the carried rows, likewise
 //
 // `scales` is used up.
-Echelon eliminate(Tracked A, PivotScales scales, Workspace& work);
+Echelon eliminate(Tracked A, PivotScales scales, Workspace& work, Reach reach = Reach::all);
 
 // The same with pivots in the leading `cols` columns, in the scales that typical_sizes() gives them.
-Echelon eliminate_balanced(Tracked A, Index cols, Workspace& work);
+Echelon eliminate_balanced(Tracked A, Index cols, Workspace& work, Reach reach = Reach::all);
 
 // The null space of the leading `cols` columns of what eliminate() left: one column for each that is not a
 // pivot, with a one in that row.

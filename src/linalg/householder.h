@@ -19,6 +19,9 @@ Indices triangularize_in_any_order(MatrixView W, Index count, Workspace& work);
 // The same, and puts the rows back: they are then zero from column `count` on.
 void compress(MatrixView W, Index count, Workspace& work);
 
+// Rotates further columns into a lower triangular factor, and carries the rows below it along.
+void rotate_into_triangle(MatrixView factor, MatrixView further);
+
 // Conditions on innovations. `gains` is [Σ; X] with Σ lower triangular, and
 //
 //   [ B1 ]  becomes  [ Σ⁻¹ B1        ]

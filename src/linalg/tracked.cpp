@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "linalg/dense.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 
@@ -42,25 +43,7 @@ Tracked transpose_of(Tracked source, Workspace& work) {
 }
 
 void add_product(double sign, Tracked A, Tracked B, Tracked C) {
-  if (C.value.empty()) return;
-  for (Index j = 0; j < C.cols(); ++j) {
-    double* __restrict value = C.value.col(j).data();
-    double* __restrict terms = C.terms.col(j).data();
-    bool changed = false;
-    for (Index k = 0; k < A.cols(); ++k) {
-      const double b = sign * B.value(k, j);
-      if (b == 0.0) continue;
-      changed = true;
-      const double b_terms = B.terms(k, j);
-      const double* a = A.value.col(k).data();
-      const double* a_terms = A.terms.col(k).data();
-      for (Index i = 0; i < C.rows(); ++i) {
-        value[i] += a[i] * b;
-        terms[i] = std::max(terms[i], std::max(a_terms[i] * std::abs(b), std::abs(a[i]) * b_terms));
-      }
-    }
-    if (changed) flush(C.col_range(j, 1));
-  }
+  if (!C.value.empty()) loops().add_product(sign, A, B, C);
 }
 
 Tracked product(Tracked A, Tracked B, Workspace& work) {

@@ -38,8 +38,9 @@ class Workspace {
   Vector vector(Index size) { return array<double>(size); }
   template <class T>
   Span<T> array(Index size) {
-    static_assert(std::is_trivial_v<T> && sizeof(T) <= sizeof(double));
-    T* data = static_cast<T*>(static_cast<void*>(take(size)));
+    static_assert(std::is_trivial_v<T>);
+    constexpr auto words = static_cast<Index>((sizeof(T) + sizeof(double) - 1) / sizeof(double));
+    T* data = static_cast<T*>(static_cast<void*>(take(size * words)));
     std::uninitialized_fill_n(data, size, T{});
     return {data, size};
   }

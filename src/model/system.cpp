@@ -163,7 +163,7 @@ std::optional<double> System::log_det_E(Workspace& work) {
   if (!log_det_E_) {
     const Workspace::Frame frame(work);
     const Echelon echelon =
-        eliminate_balanced(tracked(working_model()[Part::E], work), shape_.equations, work);
+        eliminate_balanced(tracked(working_model()[Part::E], work), shape_.equations, work, Reach::below);
     log_det_E_ = echelon.rank == shape_.equations ? std::optional(echelon.log_determinant) : std::nullopt;
   }
   return *log_det_E_;
