@@ -4,14 +4,15 @@ find_package(Threads REQUIRED)
 find_library(DKF_SLICOT_LIBRARY slicot REQUIRED)
 
 # The peers get every advantage: they are compiled for this very processor, which the library never is.
+set(DKF_BENCH_PEER_FLAGS -march=native CACHE STRING "The instruction set of the peers")
 add_library(dkf_bench_peers OBJECT eigen_peers.cpp eigen_fixed_peers.cpp)
 target_compile_features(dkf_bench_peers PUBLIC cxx_std_20)
 target_compile_definitions(dkf_bench_peers PRIVATE NDEBUG)
-target_compile_options(dkf_bench_peers PRIVATE -O3 -march=native)
+target_compile_options(dkf_bench_peers PRIVATE -O3 ${DKF_BENCH_PEER_FLAGS})
 target_link_libraries(dkf_bench_peers PRIVATE Eigen3::Eigen)
 
-add_executable(dkf_bench harness.cpp problem.cpp ours.cpp slicot_peer.cpp filter.cpp series.cpp riccati.cpp
-  machine.cpp)
+add_executable(dkf_bench harness.cpp problem.cpp ours.cpp slicot_peer.cpp filter.cpp descriptor.cpp
+  series.cpp riccati.cpp machine.cpp)
 target_link_libraries(dkf_bench PRIVATE
   dkf::dkf dkf_bench_peers benchmark::benchmark ${DKF_SLICOT_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
 

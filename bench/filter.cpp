@@ -1,13 +1,12 @@
-// The step of the filter: against its peers, and for harder models against its own plain case.
+// The step of the ordinary filter, against its peers.
 #include <cmath>
-#include <string_view>
 
 #include "ours.h"
 
 namespace bench {
 namespace {
 
-constexpr std::array all_sizes{2, 3, 4, 6, 7, 8, 13, 16, 30, 32, 50, 64, 100, 128, 256};
+constexpr std::array all_sizes{2, 4, 6, 8, 16, 32, 64, 128, 256};
 constexpr std::array some_sizes{4, 8, 16, 32, 64, 128};
 
 struct Case {
@@ -34,23 +33,11 @@ struct Case {
 
 Case plain(int n) { return {"step", n, std::max(n / 2, 1)}; }
 
-bool has_kernel(std::string_view name) {
-  for (int32_t i = 0; dkf_kernel(i) != nullptr; ++i) {
-    if (name == dkf_kernel(i)) return true;
-  }
-  return false;
-}
-
 void add_peers() {
   for (const int n : all_sizes) {
     const Case step = plain(n);
     show_time("Step, us", n, step.ours());
     compare("Step: Eigen", n, step.ours(), step.eigen());
-    if (has_kernel("AVX2")) {
-      const auto narrow = [](const Problem& problem) { return std::make_unique<Ours>(problem, "AVX2"); };
-      compare("Step on the AVX2 kernel: the same Eigen", n, step.by("dkf-avx2", narrow, our_filter),
-              step.eigen());
-    }
     compare("Step: SLICOT FB01QD", n, step.ours(), {step.by("slicot", slicot_filter, our_filter)});
   }
   for (const int n : fixed_sizes) {
@@ -62,86 +49,42 @@ void add_peers() {
              plain(n).by("fixed-inverse", as(Variant::inverse), our_filter)});
   }
   for (const int n : some_sizes) {
+    for (const auto& [row, each] : {std::pair{"p = 1: Eigen", Case{"one-sensor", n, 1}},
+                                    {"p = 2n: Eigen", Case{"many-sensors", n, 2 * n}}}) {
+      compare(row, n, each.ours(), each.eigen());
+    }
+  }
+  for (const int n : {6, 15, 30, 128}) {
     for (const auto& [row, each] :
-         {std::pair{"p = 1: Eigen", Case{"one-sensor", n, 1}},
-          {"p = 2n: Eigen", Case{"many-sensors", n, 2 * n}},
-          {"New A and C: Eigen", Case{"new-ac", n, n / 2, Changing::A_and_C}},
+         {std::pair{"New A and C: Eigen", Case{"new-ac", n, n / 2, Changing::A_and_C}},
           {"New A, C, Q and R: Eigen", Case{"new-all", n, n / 2, Changing::everything}}}) {
       compare(row, n, each.ours(), each.eigen());
     }
   }
 }
 
-using Alter = void (*)(const Problem&, Ours&, std::mt19937_64&);
-
-// A model that no peer takes. It must agree with the general path.
-Contender altered(const Case& base, Alter alter) {
-  const auto on = [alter](const char* kernel) {
-    return [alter, kernel](const Problem& problem) {
-      auto ours = std::make_unique<Ours>(problem, kernel);
-      std::mt19937_64 random(7);
-      alter(problem, *ours, random);
-      ours->restart();
-      return ours;
-    };
+void add_real_models() {
+  const auto against_eigen = [](const char* row, const std::string& name, int column, int steps,
+                                const std::function<Problem()>& make) {
+    std::vector<Contender> peers;
+    for (const Variant variant : {Variant::cholesky, Variant::symmetric}) {
+      const auto peer = [variant](const Problem& problem) { return eigen_filter(problem, variant); };
+      peers.push_back(
+          stepping(name + "/eigen-" + std::to_string(peers.size()), column, steps, make, peer, our_filter));
+    }
+    const Contender ours = stepping(name + "/dkf", column, steps, make, our_filter, nullptr);
+    compare(row, column, ours, peers);
+    return ours;
   };
-  return base.by("dkf", on(nullptr), on("general"));
-}
-
-void singular_dynamics(const Problem& problem, Ours& ours, std::mt19937_64& random) {
-  ours.set(DKF_MATRIX_E, problem.n, random_covariance(problem.n, problem.n - problem.p / 2, random));
-}
-
-// Half of the readings give way to as many more equations.
-void tall_dynamics(const Problem& problem, Ours& ours, std::mt19937_64& random) {
-  const int rows = problem.n + problem.p;
-  ours.set(DKF_MATRIX_E, rows, random_matrix(rows, problem.n, 1.0 / std::sqrt(problem.n), random));
-  ours.set(DKF_MATRIX_A, rows, random_matrix(rows, problem.n, 0.5 / std::sqrt(problem.n), random));
-  ours.set(DKF_MATRIX_Q, rows, random_covariance(rows, rows, random));
-}
-
-void singular_process_noise(const Problem& problem, Ours& ours, std::mt19937_64& random) {
-  ours.set(DKF_MATRIX_Q, problem.n, random_covariance(problem.n, problem.n / 2, random));
-}
-
-void exact_sensors(const Problem& problem, Ours& ours, std::mt19937_64& /*random*/) {
-  ours.set(DKF_MATRIX_R, problem.p, Values(problem.at(0).R.size()));
-}
-
-void correlated_noise(const Problem& problem, Ours& ours, std::mt19937_64& random) {
-  ours.set(DKF_MATRIX_S, problem.n, random_matrix(problem.n, problem.p, 0.1 / std::sqrt(problem.n), random));
-}
-
-// It reaches the readings a step late, so the present input is always unknown.
-void unknown_input(const Problem& problem, Ours& ours, std::mt19937_64& random) {
-  ours.set(DKF_MATRIX_G, problem.n, random_matrix(problem.n, 1, 1.0, random));
-}
-
-Contender with_gaps(int n) {
-  const auto make_problem = [n] {
-    Problem problem(n, n / 2, 4 * steps_for(n));
-    std::mt19937_64 random(7);
-    std::bernoulli_distribution missing(0.2);
-    for (double& reading : problem.y) reading = missing(random) ? NAN : reading;
-    return problem;
-  };
-  return stepping("gaps/dkf", n, 4 * steps_for(n), make_problem, our_filter,
-                  [](const Problem& problem) { return std::make_unique<Ours>(problem, "general"); });
-}
-
-void add_hard_models() {
-  for (const int n : some_sizes) {
-    const int p = n / 2;
-    const auto against_plain = [n](const char* row, const Contender& ours) {
-      compare(row, n, ours, {plain(n).ours()});
-    };
-    against_plain("Dense singular E: our step", altered({"singular-e", n, p}, singular_dynamics));
-    against_plain("Dense rectangular E: our step", altered({"tall-e", n, p / 2}, tall_dynamics));
-    against_plain("Singular Q: our step", altered({"singular-q", n, p}, singular_process_noise));
-    against_plain("R = 0: our step", altered({"exact-sensors", n, p}, exact_sensors));
-    against_plain("S: our step", altered({"correlated", n, p}, correlated_noise));
-    against_plain("An unknown input: our step", altered({"unknown-input", n - 1, p}, unknown_input));
-    against_plain("20% of readings missing: our step", with_gaps(n));
+  for (const int n : {13, 53, 169}) {
+    show_time("Level, slope and seasonal, us", n,
+              against_eigen("Level, slope and seasonal: Eigen", "seasonal", n, 16,
+                            [n] { return seasonal_problem(n, 16); }));
+  }
+  for (const int p : {50, 100, 400}) {
+    show_time("So many independent sensors on 10 states, us", p,
+              against_eigen("So many independent sensors on 10 states: Eigen", "sensors", p, 4,
+                            [p] { return sensors_problem(10, p, 4); }));
   }
 }
 
@@ -161,7 +104,7 @@ void add_steady() {
 
 const Suite suite([] {
   add_peers();
-  add_hard_models();
+  add_real_models();
   add_steady();
 });
 

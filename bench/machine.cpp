@@ -27,9 +27,9 @@ Contender on_blas_threads(Contender contender, int threads) {
   return contender;
 }
 
-// With p = n/2 a large step does 3.5 n³ multiplications: n³ for A L, n³ for its sweep, n³/4 for C L and 1.25
-// n³ for that sweep. So a product, with n³, counts as this much of a step.
-constexpr double product_in_steps = 1.0 / 3.5;
+// With p = n/2 a large step does 2.44 n³ multiplications: 0.75 n³ for K L, 1.125 n³ for its square and 0.56
+// n³ for Cholesky's method. So a product, with n³, counts as this much of a step.
+constexpr double product_in_steps = 1.0 / 2.44;
 
 Contender product(int n) {
   const auto prepare = [n]() -> Work {

@@ -6,10 +6,8 @@ Ours::Ours(const Problem& problem, const char* kernel) : problem_(problem) {
   dkf_model* model = nullptr;
   check(dkf_model_create(&model));
   model_.reset(model);
-  set(DKF_MATRIX_A, problem.n, problem.at(0).A);
-  set(DKF_MATRIX_C, problem.p, problem.at(0).C);
-  set(DKF_MATRIX_Q, problem.n, problem.at(0).Q);
-  set(DKF_MATRIX_R, problem.p, problem.at(0).R);
+  set_dynamics(problem.at(0));
+  set_noises(problem.at(0));
   dkf_filter* filter = nullptr;
   check(dkf_filter_create(model, &filter));
   filter_.reset(filter);
@@ -21,6 +19,26 @@ Ours::Ours(const Problem& problem, const char* kernel) : problem_(problem) {
 void Ours::set(int32_t which, int rows, const Values& matrix) {
   check(dkf_model_set(model_.get(), which, DKF_COL_MAJOR, rows, static_cast<int>(matrix.size()) / rows,
                       matrix.data(), 0));
+}
+
+void Ours::set_dynamics(const Matrices& version) {
+  const auto [n, l, p] = std::array{problem_.n, problem_.l, problem_.p};
+  const auto give = [&](int32_t which, int rows, int cols, const Values& matrix) {
+    if (!matrix.empty())
+      check(dkf_model_set(model_.get(), which, DKF_COL_MAJOR, rows, cols, matrix.data(), 0));
+  };
+  give(DKF_MATRIX_A, l, n, version.A);
+  give(DKF_MATRIX_C, p, n, version.C);
+  give(DKF_MATRIX_E, l, n, version.E);
+  give(DKF_MATRIX_G, l, 1, version.G);
+  give(DKF_MATRIX_S, l, p, version.S);
+}
+
+void Ours::set_noises(const Matrices& version) {
+  check(
+      dkf_model_set(model_.get(), DKF_MATRIX_Q, DKF_COL_MAJOR, problem_.l, problem_.l, version.Q.data(), 0));
+  check(
+      dkf_model_set(model_.get(), DKF_MATRIX_R, DKF_COL_MAJOR, problem_.p, problem_.p, version.R.data(), 0));
 }
 
 void Ours::restart() {
@@ -38,17 +56,11 @@ int64_t Ours::count(int32_t which) const {
 }
 
 void Ours::run() {
-  const int n = problem_.n;
   const int p = problem_.p;
   for (int k = 0; k < problem_.steps; ++k) {
     if (problem_.changing != Changing::nothing) {
-      const Matrices& next = problem_.at(k);
-      check(dkf_model_set(model_.get(), DKF_MATRIX_A, DKF_COL_MAJOR, n, n, next.A.data(), 0));
-      check(dkf_model_set(model_.get(), DKF_MATRIX_C, DKF_COL_MAJOR, p, n, next.C.data(), 0));
-      if (problem_.changing == Changing::everything) {
-        check(dkf_model_set(model_.get(), DKF_MATRIX_Q, DKF_COL_MAJOR, n, n, next.Q.data(), 0));
-        check(dkf_model_set(model_.get(), DKF_MATRIX_R, DKF_COL_MAJOR, p, p, next.R.data(), 0));
-      }
+      set_dynamics(problem_.at(k));
+      if (problem_.changing == Changing::everything) set_noises(problem_.at(k));
       check(dkf_filter_set_model(filter(), model_.get()));
     }
     if (const dkf_status status = dkf_filter_step(filter(), p, problem_.readings(k), 0, nullptr);

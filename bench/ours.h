@@ -17,12 +17,16 @@ class Ours : public Runner {
   void set(int32_t which, int rows, const Values& matrix);
   void restart();
   [[nodiscard]] dkf_filter* filter() const { return filter_.get(); }
+  [[nodiscard]] const dkf_model* model() const { return model_.get(); }
   [[nodiscard]] int64_t count(int32_t which) const;
 
   void run() override;
   [[nodiscard]] Values result() const override;
 
  private:
+  void set_dynamics(const Matrices& version);
+  void set_noises(const Matrices& version);
+
   const Problem& problem_;
   std::unique_ptr<dkf_model, void (*)(dkf_model*)> model_{nullptr, dkf_model_destroy};
   std::unique_ptr<dkf_filter, void (*)(dkf_filter*)> filter_{nullptr, dkf_filter_destroy};

@@ -41,12 +41,59 @@ Problem::Problem(int states, int readings, int length, Changing what)
 }
 
 Values Problem::predict(const Values& x) const {
-  const auto size = static_cast<std::size_t>(n);
-  Values result(size);
-  for (std::size_t j = 0; j < size; ++j) {
-    for (std::size_t i = 0; i < size; ++i) result[i] += versions[0].A[i + j * size] * x[j];
+  const auto rows = static_cast<std::size_t>(l);
+  Values result(rows);
+  for (std::size_t j = 0; j < static_cast<std::size_t>(n); ++j) {
+    for (std::size_t i = 0; i < rows; ++i) result[i] += versions[0].A[i + j * rows] * x[j];
   }
   return result;
+}
+
+Problem seasonal_problem(int n, int steps) {
+  Problem problem(n, 1, steps);
+  const auto size = static_cast<std::size_t>(n);
+  Matrices model{Values(size * size), Values(size), Values(size * size), {1.0}};
+  model.A[0] = model.A[size] = model.A[size + 1] = model.C[0] = model.C[2] = 1.0;
+  for (std::size_t j = 2; j < size; ++j) {
+    model.A[2 + j * size] = -1.0;
+    if (j + 1 < size) model.A[j + 1 + j * size] = 1.0;
+  }
+  model.Q[0] = 0.1;
+  model.Q[size + 1] = 0.001;
+  model.Q[2 * size + 2] = 0.05;
+  problem.versions = {model, model};
+  return problem;
+}
+
+Problem sensors_problem(int n, int p, int steps) {
+  Problem problem(n, p, steps);
+  Values& R = problem.versions[0].R;
+  for (std::size_t i = 0; i < R.size(); ++i) R[i] = i % static_cast<std::size_t>(p + 1) == 0 ? R[i] : 0.0;
+  return problem;
+}
+
+Problem descriptor_problem(int n, Descriptor kind) {
+  const bool tall = kind == Descriptor::rectangular;
+  Problem problem(n, tall ? n / 4 : n / 2, steps_for(n), Changing::A_and_C);
+  const int l = problem.l = tall ? n + n / 4 : n;
+  std::mt19937_64 random(7);
+  const Values Q = random_covariance(l, l, random);
+  const double size = 1.0 / std::sqrt(n);
+  for (Matrices& version : problem.versions) {
+    version.E = tall ? random_matrix(l, n, size, random) : random_covariance(n, n - n / 4, random);
+    version.A = random_matrix(l, n, 0.3 * size, random);
+    version.Q = Q;
+    if (kind == Descriptor::with_G) version.G = random_matrix(l, 1, 1.0, random);
+    if (kind == Descriptor::with_S) version.S = random_matrix(l, problem.p, 0.1 * size, random);
+  }
+  return problem;
+}
+
+Problem with_gaps(Problem problem) {
+  std::mt19937_64 random(7);
+  std::bernoulli_distribution missing(0.2);
+  for (double& reading : problem.y) reading = missing(random) ? NAN : reading;
+  return problem;
 }
 
 int steps_for(int n) { return std::clamp(32768 / (n * n), 2, 512) / 2 * 2; }

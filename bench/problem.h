@@ -15,11 +15,12 @@ Values random_matrix(int rows, int cols, double deviation, std::mt19937_64& rand
 // A dense covariance of this rank, well conditioned if that is full.
 Values random_covariance(int n, int rank, std::mt19937_64& random);
 
-// What is new at every step. The two versions of the model then alternate.
+// What is new at every step. The two versions of the model then alternate. E, G and S are new with A.
 enum class Changing { nothing, A_and_C, everything };
 
 struct Matrices {
   Values A, C, Q, R;
+  Values E{}, G{}, S{};  // empty unless the problem has them
 };
 
 // A dense, stable model with E = I, started from x0 = 0 and P0 = I.
@@ -35,11 +36,24 @@ struct Problem {
 
   int n;
   int p;
+  int l = n;  // equations
   int steps;
   Changing changing;
   std::array<Matrices, 2> versions;
   Values y;
 };
+
+// Models as people have them: a level, a slope and seasonal dummies with one reading, and independent
+// sensors.
+Problem seasonal_problem(int n, int steps);
+Problem sensors_problem(int n, int p, int steps);
+
+// With new matrices at every step, and a dense E that is singular or has more rows than columns.
+enum class Descriptor { singular, rectangular, with_G, with_S };
+Problem descriptor_problem(int n, Descriptor kind);
+
+// Makes a fifth of the readings NaN.
+Problem with_gaps(Problem problem);
 
 // Enough steps to hide the cost of a call, and for gaps not to repeat.
 int steps_for(int n);
@@ -68,6 +82,11 @@ std::unique_ptr<Runner> eigen_fixed_filter(const Problem& problem, Variant varia
 std::unique_ptr<Runner> eigen_fixed_gain(const Problem& problem);
 // Filter and Rauch-Tung-Striebel smoother; the result is the mean and the covariance at time 0.
 std::unique_ptr<Runner> eigen_smoother(const Problem& problem);
+// (3.15) and (3.16) of Nikoukhah, Willsky and Levy (1990), by one LU factorization.
+std::unique_ptr<Runner> eigen_descriptor_filter(const Problem& problem);
+// A filter for each series of `length` steps, which leaves out readings that are NaN. The result is every
+// state.
+std::unique_ptr<Runner> eigen_loop(const Problem& problem, int length);
 std::unique_ptr<Runner> slicot_filter(const Problem& problem);
 
 }  // namespace bench

@@ -112,7 +112,41 @@ void add_many_series() {
           {loop("many/loop-steady", true)});
 }
 
+// Each series has gaps of its own, so none can share a covariance.
+class OurBatch : public Ours {
+ public:
+  static constexpr int length = 100;
+
+  explicit OurBatch(const Problem& problem)
+      : Ours(problem),
+        data_(problem),
+        states_(static_cast<std::size_t>(problem.steps) * static_cast<std::size_t>(problem.n)) {}
+
+  void run() override {
+    check(dkf_filter_run_many(filter(), data_.steps / length, length, data_.p, data_.y.data(), 0, nullptr,
+                              data_.n, states_.data(), nullptr));
+  }
+  [[nodiscard]] Values result() const override { return states_; }
+
+ private:
+  const Problem& data_;
+  Values states_;
+};
+
+void add_series_with_gaps() {
+  constexpr int steps = 256 * OurBatch::length;
+  const auto ours = [](const Problem& problem) { return std::make_unique<OurBatch>(problem); };
+  const auto loop = [](const Problem& problem) { return eigen_loop(problem, OurBatch::length); };
+  for (const int n : {4, 8}) {
+    const auto make = [n] { return with_gaps(Problem(n, n / 2, steps)); };
+    compare("256 series with gaps of their own: a loop of Eigen filters", n,
+            stepping("own-gaps/dkf", n, steps, make, ours, nullptr),
+            {stepping("own-gaps/eigen", n, steps, make, loop, ours)});
+  }
+}
+
 const Suite suite([] {
+  add_series_with_gaps();
   add_smoother();
   add_many_series();
 });

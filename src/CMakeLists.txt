@@ -15,8 +15,11 @@ target_sources(dkf_objects PRIVATE
   linalg/workspace.cpp
 
   kernels/blocked.cpp
+  kernels/by_blas.cpp
+  kernels/composed.cpp
   kernels/compensated.cpp
   kernels/kernels.cpp
+  kernels/pattern.cpp
   kernels/plain.cpp
   kernels/simd.cpp
 
@@ -26,7 +29,9 @@ target_sources(dkf_objects PRIVATE
   model/hidden.cpp
   model/invariance.cpp
   model/model.cpp
+  model/noise.cpp
   model/plan.cpp
+  model/quick_plan.cpp
   model/reduction.cpp
   model/resolution.cpp
   model/system.cpp
@@ -34,11 +39,13 @@ target_sources(dkf_objects PRIVATE
 
   filter/batch.cpp
   filter/checkpoint.cpp
+  filter/direct_step.cpp
   filter/drift.cpp
   filter/estimate.cpp
   filter/exact.cpp
   filter/filter.cpp
   filter/gain.cpp
+  filter/gaps.cpp
   filter/general_step.cpp
   filter/hinfinity.cpp
   filter/history.cpp

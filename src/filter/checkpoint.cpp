@@ -74,7 +74,7 @@ class Cursor {
 void store_tail(const Filter& filter, Cursor<double>& out) {
   const Belief& belief = filter.belief();
   const Tail tail = tail_of(filter);
-  out.put({tail_format, filter.sums().inaccurate ? 1.0 : 0.0});
+  out.put({tail_format, (filter.sums().inaccurate ? 1.0 : 0.0) + (belief.graded ? 2.0 : 0.0)});
   for (const Index size : {tail.drift, tail.unknown, tail.weak[0], tail.weak[1]})
     out.put({static_cast<double>(size)});
   out.put({filter.sums().log_likelihood});
@@ -142,7 +142,10 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
   if (size < tail_header) refuse_count(sums.size(), n);
   if (const double format = in.number(); format != tail_format)
     fail(Failure::argument, "sums is of format ", format, ", which this release does not know");
-  progress.sums.inaccurate = in.whole_number(1.0) == 1;
+  const Index flags = in.whole_number(3.0);
+  progress.sums.inaccurate = flags % 2 == 1;
+  progress.belief.graded = flags >= 2;
+  if (progress.inflated) progress.inflated->graded = flags >= 2;
   const auto most = static_cast<double>(size);
   const Tail tail{in.whole_number(3.0),
                   in.whole_number(static_cast<double>(n)),
@@ -160,7 +163,7 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
 
 Index sums_count(const Filter& filter) {
   const Tail tail = tail_of(filter);
-  const bool needed = filter.sums().inaccurate || tail.drift + tail.weak[0] > 0;
+  const bool needed = filter.sums().inaccurate || filter.belief().graded || tail.drift + tail.weak[0] > 0;
   return first_format_count(filter) + (needed ? tail.size(filter.belief().states()) : 0);
 }
 
@@ -203,6 +206,7 @@ void restore_sums(ConstVector sums, Filter& filter) {
   progress.sums.log_likelihood = sums[3];
   progress.belief = filter.with_scratch([&](Workspace& work) { return without_weak(filter.belief(), work); });
   progress.belief.drift.reshape(0, 0);
+  progress.belief.graded = false;
   progress.sums.under_hinfinity = in.whole_number(1.0) == 1;
   const Index r = in.whole_number(static_cast<double>(n));
   const Index h = in.whole_number(static_cast<double>(n));

@@ -11,7 +11,7 @@
 // Format 2 adds a tail, if the filter has any of the following. It starts with
 //
 //   0  2, the format              4  the size of the packed Weak
-//   1  1 after a notice, else 0   5  that of the Weak before the H∞ inflation
+//   1  1 after a notice, +2 graded 5  that of the Weak before the H∞ inflation
 //   2  the columns of the drift   6  the log-likelihood without the weak directions
 //   3  the columns of N
 //

@@ -156,15 +156,6 @@ Exactness judge_exactness(const NoiseSplit& split, const Columns& columns, const
   return {quiet.row_range(0, rank), quiet.row_range(rank, count - rank), known};
 }
 
-double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work) {
-  constexpr Level later = 8192 * octave;  // beyond the range of doubles
-  const Workspace::Frame frame(work);
-  const Tracked combination = copy_of(columns.combination(redundant), work);
-  const Span<Level> order = work.array<Level>(combination.cols());
-  for (Index j = 0; j < order.size(); ++j) order[j] = j * later;
-  return -eliminate(combination, scales_by_columns(combination.value, order, work), work).log_determinant;
-}
-
 void settle_rounding(const ConditionedRows& step, const Columns& columns, const Exactness& exactness,
                      const Equations& equations, const Belief& before, ConstVector spread, const Data& data,
                      Matrix& rounding, Workspace& work) {

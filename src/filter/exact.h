@@ -22,10 +22,6 @@ struct Exactness {
 Exactness judge_exactness(const NoiseSplit& split, const Columns& columns, const Belief& before,
                           ConstVector spread, Workspace& work);
 
-// What the log-likelihood gains when the latest equations are taken as the redundant ones, whichever were
-// pivots.
-double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work);
-
 // The rows of a step, after its innovations have been conditioned on: those first, then the states, then the
 // redundant rows.
 struct ConditionedRows {

@@ -217,10 +217,12 @@ void Filter::full_step(const Data& data, Matrix* response) {
     check_step_fits(stepper_.system().model(), shape(), before.x_count(), before.unknown_inputs);
   }
 
-  const bool watched = allow_steady_ && data.missing == 0 && !inflates() && !steady_.reached();
+  const bool watched = allow_steady_ && data.missing == 0 && !inflates() && !steady_.reached() &&
+                       !stepper_.system().has_many_sensors();
   Extras& extras = extras_;
   extras.wants_link = history_.has_value();
   extras.wants_response = response != nullptr || (watched && steady_.wants_response());
+  extras.wants_every_digit = watched && steady_.watch().closing;
   extras.response = {};
   Outcome& outcome = spare().outcome;
   stepper_.step(before, data, state().model_is_new, outcome, extras, work_);

@@ -40,7 +40,7 @@ Reduction reduce_for(const Problem& problem, const Belief& before, ConstVector s
   for (Index i = 0; i < deviation.size(); ++i) deviation[i] = std::max(deviation[i], row_norm(KL, i));
   const Vector size = work.vector(spread.size());
   for (Index i = 0; i < size.size(); ++i) size[i] = spread[i] > 0.0 ? spread[i] : std::abs(before.mean(i, 0));
-  return reduce(equations, problem.N, deviation, size, !equations.definite, work);
+  return reduce(equations, problem.N, problem.all_hidden, deviation, size, !equations.definite, work);
 }
 
 // The rows of the array: the innovations that are conditioned on, the states, the redundant rows, and for a
@@ -249,18 +249,20 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   substitute(gains, b);
   require_finite(b, "the estimate");
 
-  track_rounding = track_rounding || exactness.informative.rows() + exactness.redundant.rows() > 0 ||
-                   !rows.constraints.pivots.empty();
-  extras.checked = track_rounding;
+  // An equation that is redundant whatever the belief gathers no rounding from it.
+  track_rounding = track_rounding || exactness.informative.rows() > 0 || !rows.constraints.pivots.empty() ||
+                   !is_zero(columns.K(exactness.redundant).value);
+  extras.checked = track_rounding || !is_zero(columns.KY(exactness.redundant).value);
   extras.redundant = columns.KY(exactness.redundant).value;
   outcome.belief.rounding.reshape(0, 0);
   outcome.log_constant = problem.log_constant + reduction.log_jacobian + rows.log_jacobian;
-  if (track_rounding) {
+  if (track_rounding || exactness.redundant.rows() > 0) {
     const Index own = rows.without_link();
     settle_rounding(
         {rows.all.row_range(0, own), gains.row_range(0, own), b.row_range(0, own), rest.row_range(0, own), n},
         columns, exactness, problem.equations, before, spread, data, outcome.belief.rounding, work);
     outcome.log_constant += redundant_log_jacobian(exactness.redundant, columns, work);
+    if (!track_rounding) outcome.belief.rounding.reshape(0, 0);
   }
   for (Index i = 0; i < n; ++i) {
     const MatrixView row = rest.row_range(count + i, 1);

@@ -48,6 +48,14 @@ Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work) {
   return {hidden, echelon.pivots};
 }
 
+// With no prior, a second elimination would only lose digits.
+Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& work) {
+  if (!is_identity(N)) return split_unknown(hidden.constraints(work), N, work);
+  const Indices seen = work.array<Index>(hidden.pivots().size());
+  std::ranges::partial_sort_copy(hidden.pivots(), seen);
+  return {hidden.basis(work), seen};
+}
+
 Split no_split(Index unknown, Workspace& work) { return {tracked(work.identity(unknown), work), {}}; }
 
 bool is_wide(ConstMatrixView L, ConstVector resolution, Workspace& work) {
@@ -81,6 +89,7 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
   opened.N.assign(hidden.value);
   opened.rounding = given.rounding;
   opened.drift = given.drift;
+  opened.graded = given.graded;
   opened.unknown_inputs = given.unknown_inputs;
   opened.triangular = widen || given.triangular;
 

@@ -18,6 +18,8 @@ struct Split {
 
 // Keeps the part of N in the null space of these rows.
 Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work);
+// Keeps the part that is hidden.
+Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& work);
 // Keeps all of it.
 Split no_split(Index unknown, Workspace& work);
 

@@ -9,11 +9,10 @@
 namespace dkf {
 namespace {
 
-bool unchanged(ConstMatrixView P, ConstMatrixView reference, ConstVector deviation) {
+bool unchanged(ConstMatrixView P, ConstMatrixView reference, ConstVector deviation, double limit) {
   for (Index j = 0; j < P.cols(); ++j) {
     for (Index i = j; i < P.rows(); ++i) {
-      if (!(std::abs(P(i, j) - reference(i, j)) <= tolerance::steady * deviation[i] * deviation[j]))
-        return false;
+      if (!(std::abs(P(i, j) - reference(i, j)) <= limit * deviation[i] * deviation[j])) return false;
     }
   }
   return true;
@@ -92,8 +91,10 @@ void Steady::examine(const Belief& before, const Outcome& outcome, const Extras&
   kernels::gram(after.L, P);
   const Vector deviation = work.vector(n);
   for (Index i = 0; i < n; ++i) deviation[i] = std::sqrt(P(i, i));
-  const bool still =
-      stage != Watch::fresh && all_finite(P) && unchanged(P, references_.at(watch_.reference), deviation);
+  const ConstMatrixView reference = references_.at(watch_.reference);
+  watch_.closing = stage != Watch::fresh && all_finite(P) &&
+                   unchanged(P, reference, deviation, tolerance::shrinkage * tolerance::steady);
+  const bool still = watch_.closing && unchanged(P, reference, deviation, tolerance::steady);
   watch_.reference ^= 1U;
   references_.at(watch_.reference).assign(P);
   watch_.stage = Watch::comparing;

@@ -19,6 +19,7 @@ class Steady {
     enum Stage : std::uint8_t { fresh, comparing, confirming, reached };
     Stage stage = fresh;
     std::uint8_t reference = 0;  // which of the two is in use
+    bool closing = false;        // it moves by no more than a step by squares may round it
     Index window = 8;
     Index waited = 0;
   };

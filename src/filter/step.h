@@ -47,7 +47,10 @@ struct Array {
 struct Extras {
   bool wants_link = false;
   bool wants_response = false;
-  bool wants_array = false;  // the stepper sets this one
+  bool wants_every_digit = false;  // a step by squares rounds too much to tell that the covariance is steady
+  // The stepper sets these two.
+  bool wants_array = false;
+  enum class Squares { barred, allowed, failed } squares = Squares::barred;
   Link link{};
   Array array{};
   // The matrix that takes [z; mean; packed data] to [whitened innovation; new z; new mean].

@@ -1,5 +1,6 @@
 #include "filter/stepper.h"
 
+#include "filter/direct_step.h"
 #include "filter/exact.h"
 #include "filter/general_step.h"
 #include "linalg/dense.h"
@@ -46,13 +47,23 @@ inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras
 Stepper::Stepper(const Model& model, const kernels::Set* kernels, Workspace& work)
     : system_(model, work), kernels_(kernels) {}
 
-Stepper::Stepper(const Stepper& other) : system_(other.system_), kernels_(other.kernels_) {}
+Stepper::Stepper(const Stepper& other)
+    : system_(other.system_),
+      kernels_(other.kernels_),
+      plan_(other.plan_),
+      gap_plan_(other.gap_plan_),
+      prediction_(other.prediction_),
+      observation_(other.observation_),
+      changed_since_prediction_(other.changed_since_prediction_),
+      changed_since_observation_(other.changed_since_observation_) {
+  for (Plan* plan : {&plan_, &gap_plan_, &prediction_, &observation_}) plan->bind();
+}
 
 void Stepper::reserve(const Shape& shape, Index states, Workspace& work) {
   if (!reserves_ahead(shape)) return;
   system_.reserve(shape);
-  for (Plan* plan : {&plan_, &prediction_, &observation_}) plan->reserve(shape, states);
-  for (Plan& plan : gap_plans_) plan.reserve(shape, states);
+  for (Plan* plan : {&plan_, &gap_plan_}) plan->reserve(shape, states, states, true);
+  for (Plan* plan : {&prediction_, &observation_}) plan->reserve(shape, states, 0, false);
   reserve(shape, states, predicted_);
   opened_.reserve(states);
   opened_.weak.reserve(states, 3 * states);
@@ -74,8 +85,7 @@ void Stepper::reserve(const Shape& shape, Index states, Outcome& outcome) {
 }
 
 void Stepper::forget_plans(Parts changed, bool resized) noexcept {
-  plan_.made = false;
-  for (Plan& plan : gap_plans_) plan.made = false;
+  plan_.made = gap_plan_.made = false;
   if (resized) prediction_.made = observation_.made = false;
   changed_since_prediction_.add(changed);
   changed_since_observation_.add(changed);
@@ -94,32 +104,32 @@ inline void Stepper::choose_working_model(const Belief& before, Workspace& work)
 void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                    Extras& extras, Workspace& work) {
   choose_working_model(before, work);
-  const bool settled = before.N.cols() == 0 ||
-                       (data.missing == 0 && made_for(plan_, before, extras.wants_link) && plan_.usable);
+  const bool settled = before.N.cols() == 0 || (made_for(plan_, before, extras.wants_link) && plan_.usable);
   if (settled && before.weak.count() == 0 && data.time > 0)
     return plain_step(before, data, model_is_new, false, outcome, extras, work);
   step_with_start(before, data, model_is_new, outcome, extras, work);
 }
 
 // Unknown inputs leave as many directions unknown as each step determines, and the plan takes care of those.
-bool Stepper::would_determine(const Belief& before, const Data& data, bool linked, Workspace& work) {
+bool Stepper::would_determine(const Belief& before, const Data& data, bool linked, bool model_is_new,
+                              Workspace& work) {
   if (before.N.cols() == 0) return false;
   if (knows_nothing(before) || (data.time == 0 && before.N.cols() > before.unknown_inputs)) {
     const Shape& shape = system_.shape();
-    return shape.rows() - data.missing > shape.x_after ||
-           (system_.model().has(Part::E) && !system_.regular(work));
+    return shape.rows() - data.missing > shape.x_after || (!system_.ordinary() && !system_.regular(work));
   }
-  return plan_for(before, data, linked, work).unknown_after < before.N.cols();
+  if (whole_plan(before, linked, model_is_new, work).unknown_after >= before.N.cols()) return false;
+  return data.missing == 0 || gap_plan(before, data.y, linked, work).unknown_after < before.N.cols();
 }
 
 void Stepper::step_with_start(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                               Extras& extras, Workspace& work) {
   Split split{};
   bool undisturbed = false;
-  if (would_determine(before, data, extras.wants_link, work)) {
+  if (would_determine(before, data, extras.wants_link, model_is_new, work)) {
     if (before.states() == system_.shape().after()) {
       const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, data.y, work);
-      split = split_unknown(hidden.constraints(work), before.N, work);
+      split = split_unknown(hidden, before.N, work);
       undisturbed = hidden.complete();
     } else {
       split =
@@ -210,18 +220,25 @@ inline void Stepper::plain_step(const Belief& before, const Data& data, bool mod
                                 Outcome& outcome, Extras& extras, Workspace& work) {
   prepare_plain(before, outcome, extras);
   outcome.belief.unknown_inputs = system_.shape().d_after;
+  // Where squares have failed they are tried again now and then.
+  constexpr Index retry = 16;
+  const bool due = !before.graded || data.time % retry == 0;
+  using enum Extras::Squares;
+  extras.squares = due && !extras.wants_link && !extras.wants_every_digit ? allowed : barred;
   if (kernels_ == nullptr || from_nothing ||
       !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
-    const bool track_rounding = system_.can_be_redundant(work) || !before.rounding.empty();
     const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, from_nothing, work);
-    general_step(problem, before, data, track_rounding && !problem.equations.definite, outcome, extras, work);
+    general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite, outcome,
+                 extras, work);
   }
+  outcome.belief.graded = !due || extras.squares == failed;
   if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
 }
 
 void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
                             Extras& extras, Workspace& work) {
   prepare_plain(before, outcome, extras);
+  outcome.belief.graded = before.graded;
   const Index gained = before.unknown_inputs == 0 ? system_.model()[Part::H].cols() : 0;
   outcome.belief.unknown_inputs = before.unknown_inputs + gained;
   const bool track_rounding = !before.rounding.empty();
@@ -229,46 +246,68 @@ void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_un
       !try_planned_observe(before, data, outcome, extras, work)) {
     general_step(system_.observe_problem(before.unknown_inputs, before.N, data.y, work), before, data,
                  track_rounding, outcome, extras, work);
+    // At time 0 no rounding has gathered, and the sample of it will do until an equation is redundant.
+    if (data.time == 0 && !track_rounding) outcome.belief.rounding.reshape(0, 0);
   }
   if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
 }
 
-inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bool one_off, Outcome& outcome,
-                                      Extras& extras, Workspace& work) {
-  if (system_.can_be_redundant(work)) return false;
-  // At large sizes the elimination of a plan would cost as much as hundreds of steps.
-  const bool unplanned = one_off || before.states() >= blas_order;
-  if (unplanned && !extras.wants_link && before.rounding.empty() &&
-      try_predict_and_observe(before, data, outcome, extras, work))
+inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bool model_is_new,
+                                      Outcome& outcome, Extras& extras, Workspace& work) {
+  if ((model_is_new || system_.has_many_sensors()) &&
+      try_without_reduction(before, data, outcome, extras, work))
     return true;
-  Plan& plan = plan_for(before, data, extras.wants_link, work);
+  Plan& whole = whole_plan(before, extras.wants_link, model_is_new, work);
+  if (data.missing == 0)
+    return whole.usable && try_tuned_step(whole, *kernels_, before, data, outcome, extras, work);
+  const Fit fit = whole.usable ? fit_of(whole, data.y) : Fit::none;
+  if (fit == Fit::skips) return try_tuned_step(whole, *kernels_, before, data, outcome, extras, work);
+  if (fit == Fit::integrates && !extras.wants_array &&
+      try_tuned_step(whole, *kernels_, before, data, outcome, extras, work))
+    return true;
+  Plan& plan = gap_plan(before, data.y, extras.wants_link, work);
   return plan.usable && try_tuned_step(plan, *kernels_, before, data, outcome, extras, work);
 }
 
-inline Plan& Stepper::plan_for(const Belief& before, const Data& data, bool linked, Workspace& work) {
-  return data.missing == 0 && made_for(plan_, before, linked) ? plan_ : find_plan(before, data, linked, work);
+// Weak directions and exact equations are judged by the terms that a quick plan lacks.
+inline Plan& Stepper::whole_plan(const Belief& before, bool linked, bool model_is_new, Workspace& work) {
+  const bool one_off =
+      model_is_new && before.weak.count() == 0 && before.rounding.empty() && system_.definite();
+  if (!made_for(plan_, before, linked) || plan_.one_off != one_off)
+    make_whole_plan(before, linked, one_off, work);
+  return plan_;
 }
 
-Plan& Stepper::find_plan(const Belief& before, const Data& data, bool linked, Workspace& work) {
-  if (!made_for(plan_, before, linked)) {
-    plan_step(system_, before.unknown_inputs, before.N, work.vector(data.y.size()), linked, plan_, work);
-  }
-  if (data.missing == 0 || (plan_.usable && fits_gaps(plan_, data.y))) return plan_;
-  for (Plan& plan : gap_plans_) {
-    if (made_for(plan, before, linked) && drops_exactly_the_missing(plan, data.y)) return plan;
-  }
-  Plan& oldest = gap_plans_.at(next_gap_plan_++ % gap_plans_.size());
-  plan_step(system_, before.unknown_inputs, before.N, data.y, linked, oldest, work);
-  return oldest;
+void Stepper::make_whole_plan(const Belief& before, bool linked, bool one_off, Workspace& work) {
+  const Workspace::Frame frame(work);
+  if (!one_off || !plan_quickly(system_, before.N, linked, plan_, work))
+    plan_step(system_, before.unknown_inputs, before.N, work.vector(system_.shape().readings), linked, plan_,
+              work);
+  plan_.one_off = one_off;
 }
 
-// For E = I and no S, a step is a prediction and then an observe, and neither needs a reduction.
-bool Stepper::try_predict_and_observe(const Belief& before, const Data& data, Outcome& outcome,
-                                      Extras& extras, Workspace& work) {
-  const Model& model = system_.model();
+Plan& Stepper::gap_plan(const Belief& before, ConstVector y, bool linked, Workspace& work) {
+  if (!made_for(gap_plan_, before, linked) || !drops_exactly_the_missing(gap_plan_, y))
+    plan_step(system_, before.unknown_inputs, before.N, y, linked, gap_plan_, work);
+  return gap_plan_;
+}
+
+// For E = I and no S the model's own matrices serve: in one step by squares, or else as a prediction and then
+// an observe.
+bool Stepper::try_without_reduction(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
+                                    Workspace& work) {
   const Shape& shape = system_.shape();
-  if (model.has(Part::E) || model.has(Part::S) || shape.d_after + before.unknown_inputs + before.N.cols() > 0)
+  if (!system_.ordinary() || system_.model().has(Part::S) || extras.wants_link || !before.rounding.empty() ||
+      shape.d_after + before.unknown_inputs + before.N.cols() > 0 ||
+      system_.noise().sensor.rank < shape.readings)
     return false;
+  // Without noise of its own a state may cancel to rounding, but only from a singular L.
+  const bool cannot_cancel = system_.definite() || (data.time > 0 && before.drift.empty());
+  if (extras.squares == Extras::Squares::allowed && !extras.wants_array && !system_.has_many_sensors() &&
+      cannot_cancel && std::min(shape.equations, shape.x_before) > 0) {
+    if (try_direct_step(system_, *kernels_, before, data, outcome, work)) return true;
+    extras.squares = Extras::Squares::failed;
+  }
   plan_prediction(system_, std::exchange(changed_since_prediction_, {}), prediction_, work);
   if (!try_tuned_step(prediction_, *kernels_, before, {{}, data.packed, 0, data.time}, predicted_, no_extras_,
                       work) ||
@@ -290,6 +329,10 @@ bool Stepper::try_predict_and_observe(const Belief& before, const Data& data, Ou
 inline bool Stepper::try_planned_observe(const Belief& before, const Data& data, Outcome& outcome,
                                          Extras& extras, Workspace& work) {
   if (system_.noise().sensor.rank < system_.shape().readings) return false;
+  if (system_.has_many_sensors() && !extras.wants_link && !extras.wants_array && before.drift.empty() &&
+      before.states() == system_.shape().x_after &&
+      try_observe_in_turn(system_, *kernels_, before, data, outcome, work))
+    return true;
   plan_observe(system_, before.states(), std::exchange(changed_since_observation_, {}), observation_, work);
   return try_tuned_step(observation_, *kernels_, before, data, outcome, extras, work);
 }

@@ -4,8 +4,6 @@
 // a filter resumed from a checkpoint rounds as the original does.
 #pragma once
 
-#include <array>
-
 #include "filter/opening.h"
 #include "filter/tuned_step.h"
 #include "filter/weak_step.h"
@@ -16,7 +14,6 @@ class Stepper {
  public:
   // `kernels` is null for the general path alone.
   Stepper(const Model& model, const kernels::Set* kernels, Workspace& work);
-  // Copies no plan; they are made again when needed.
   Stepper(const Stepper& other);
   Stepper& operator=(const Stepper&) = delete;
   ~Stepper() = default;
@@ -45,7 +42,8 @@ class Stepper {
   void forget_plans(Parts changed, bool resized) noexcept;
   [[gnu::noinline]] void step_with_start(const Belief& before, const Data& data, bool model_is_new,
                                          Outcome& outcome, Extras& extras, Workspace& work);
-  bool would_determine(const Belief& before, const Data& data, bool linked, Workspace& work);
+  bool would_determine(const Belief& before, const Data& data, bool linked, bool model_is_new,
+                       Workspace& work);
   Split split_for_observe(const Belief& before, Tracked sensors, Workspace& work);
   // Opens the belief if it must be, calls take(belief), and completes the outcome.
   template <class Take>
@@ -58,20 +56,20 @@ class Stepper {
                   Outcome& outcome, Extras& extras, Workspace& work);
   void plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
                      Extras& extras, Workspace& work);
-  bool try_planned_step(const Belief& before, const Data& data, bool one_off, Outcome& outcome,
+  bool try_planned_step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                         Extras& extras, Workspace& work);
-  bool try_predict_and_observe(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
-                               Workspace& work);
+  bool try_without_reduction(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
+                             Workspace& work);
   bool try_planned_observe(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
                            Workspace& work);
-  Plan& find_plan(const Belief& before, const Data& data, bool linked, Workspace& work);
-  Plan& plan_for(const Belief& before, const Data& data, bool linked, Workspace& work);
+  Plan& whole_plan(const Belief& before, bool linked, bool model_is_new, Workspace& work);
+  [[gnu::noinline]] void make_whole_plan(const Belief& before, bool linked, bool one_off, Workspace& work);
+  Plan& gap_plan(const Belief& before, ConstVector y, bool linked, Workspace& work);
 
   System system_;
   const kernels::Set* kernels_;
-  Plan plan_;                      // with every reading
-  std::array<Plan, 4> gap_plans_;  // for recent gaps that plan_ cannot skip
-  std::size_t next_gap_plan_ = 0;
+  Plan plan_;      // with every reading
+  Plan gap_plan_;  // for the latest gap that plan_ did not fit
   Plan prediction_;
   Plan observation_;
   Parts changed_since_prediction_;

@@ -1,82 +1,106 @@
 #include "filter/tuned_step.h"
 
 #include "filter/drift.h"
+#include "filter/gaps.h"
 #include "linalg/dense.h"
+#include "linalg/householder.h"
 
 namespace dkf {
 namespace {
 
-// A missing reading loses its row. The noise that it shares with later rows becomes one more dense column.
-// Returns how many rows it leaves out.
+// A missing reading loses its row. Returns how many do.
 [[gnu::noinline]] Index leave_out_missing(const Plan& plan, ConstVector y, kernels::Sweep& sweep,
                                           Workspace& work) {
   const Span<bool> skip = work.array<bool>(plan.innovations);
-  const Indices shared = work.array<Index>(plan.innovations);
-  Index count = 0;
   for (Index i = 0; i < y.size(); ++i) {
     const Index row = plan.reading_rows[static_cast<std::size_t>(i)];
-    if (!std::isnan(y[i]) || row < 0) continue;
-    skip[row] = true;
-    if (plan.coupled[static_cast<std::size_t>(row)]) shared[count++] = plan.first() + row;
+    if (std::isnan(y[i]) && row >= 0) skip[row] = true;
   }
-  const MatrixView extra(work.take(plan.height() * count), plan.height(), count, plan.height());
-  for (Index j = 0; j < count; ++j)
-    std::copy_n(plan.T.col(shared[j]).data(), plan.height(), extra.col(j).data());
   sweep.skip = skip.data();
-  sweep.extra = extra;
   return std::count(skip.begin(), skip.end(), true);
 }
 
-// The sweep's guard does not see what cancels in K L or in the mean. A state with no noise of its own may be
-// left with nothing but rounding in either, which a later step would take for information.
-[[gnu::noinline]] bool quiet_rows_hold(const Plan& plan, const kernels::Sweep& sweep,
-                                       const kernels::Mean& mean, double squares, Workspace& work) {
-  const Index n = plan.before;
-  Vector spread;
-  for (const Index row : plan.quiet_rows) {
-    const double variance = sweep.variances[row];
-    if (variance > 0.0 && plan.floor(row, 0) > 0.0 &&
-        variance >= tolerance::cancellation * plan.floor(row, 0))
-      continue;
-    if (spread.empty()) {
-      spread = work.vector(n);
-      add_row_squares(sweep.L, spread);
-    }
+// For reflections, the noise that such a row shares with later ones becomes one more dense column.
+[[gnu::noinline]] void keep_shared_noise(const Plan& plan, kernels::Sweep& sweep, Workspace& work) {
+  const Indices shared = work.array<Index>(plan.innovations);
+  Index count = 0;
+  for (Index k = 0; k < plan.innovations; ++k) {
+    if (sweep.skip[k] && plan.coupled[static_cast<std::size_t>(k)]) shared[count++] = plan.first() + k;
+  }
+  if (count == 0) return;
+  const MatrixView extra(work.take(plan.height() * count), plan.height(), count, plan.height());
+  for (Index j = 0; j < count; ++j)
+    std::copy_n(plan.T.col(shared[j]).data(), plan.height(), extra.col(j).data());
+  sweep.extra = extra;
+}
+
+[[gnu::noinline]] bool checks_hold(const Plan& plan, ConstVector data, Extras& extras, Workspace& work) {
+  extras.checked = true;
+  if (extras.wants_response) {
+    const MatrixView rows = work.matrix(plan.checks.cols(), plan.KY.cols());
+    copy_transposed(plan.checks.view().row_range(0, data.size()), rows.col_range(plan.before, data.size()));
+    extras.redundant = rows;
+  }
+  for (Index k = 0; k < plan.checks.cols(); ++k) {
+    const ConstVector column = plan.checks.col(k);
     double terms = 0.0;
-    for (Index j = 0; j < n; ++j) terms += plan.KY(row, j) * plan.KY(row, j) * spread[j];
-    if (!(terms <= tolerance::shrinkage * tolerance::shrinkage * variance)) return false;
-    if (variance > 0.0 || mean.result[row] == 0.0) continue;
-    // Any innovation may have cancelled, against the others.
-    double size = tolerance::shrinkage * std::sqrt(squares) *
-                  norm(sweep.result.block(row, sweep.first(), 1, sweep.innovations));
-    for (Index j = 0; j < plan.KY.cols(); ++j)
-      size += std::abs(plan.KY(row, j) * (j < n ? mean.x[j] : mean.data[j - n]));
-    if (std::abs(mean.result[row]) < tolerance::zero_mean * size) return false;
+    for (Index j = 0; j < data.size(); ++j) terms += column[data.size() + j] * std::abs(data[j]);
+    const double miss = std::abs(dot(column.part(0, data.size()), data));
+    if (!(miss <= tolerance::contradiction * terms && std::isfinite(terms))) return false;
   }
   return true;
 }
 
-// Returns log det Σ, with as few logarithms as the range allows.
-double log_pivots(const kernels::Sweep& sweep) {
-  double sum = 0.0;
-  double product = 1.0;
-  for (Index k = sweep.first(); k < sweep.first_state(); ++k) {
-    if (sweep.skips(k)) continue;
-    product *= sweep.result(k, k);
-    if (product < 0x1p-500 || product > 0x1p500) sum += std::log(std::exchange(product, 1.0));
+// The sweep's guard does not see what cancels in K L or in the mean. A state with no noise of its own may be
+// left with nothing but rounding in either, which a later step would take for information. That is set to
+// zero. Returns false if a row has lost too many digits, but not all.
+[[gnu::noinline]] bool settle_quiet_rows(const Plan& plan, const kernels::Sweep& sweep,
+                                         const kernels::Mean& mean, double squares, Workspace& work) {
+  const Index n = plan.before;
+  Vector spread;  // of the rows of L, as they are needed
+  for (const Index row : plan.quiet_rows) {
+    double& variance = sweep.variances[row];
+    if (variance > 0.0 && plan.floor(row, 0) > 0.0 &&
+        variance >= tolerance::cancellation * plan.floor(row, 0))
+      continue;
+    if (spread.empty()) fill(as_column(spread = work.vector(n)), -1.0);
+    double terms = 0.0;
+    for (Index j = 0; j < n; ++j) {
+      if (plan.KY(row, j) == 0.0) continue;
+      if (spread[j] < 0.0) spread[j] = row_norm(sweep.L, j);
+      terms += (plan.KY(row, j) * spread[j]) * (plan.KY(row, j) * spread[j]);
+    }
+    if (variance > 0.0 && terms <= tolerance::shrinkage * tolerance::shrinkage * variance) continue;
+    if (!(variance <= tolerance::cancellation * tolerance::cancellation * terms && std::isfinite(terms)))
+      return false;
+    if (std::exchange(variance, 0.0) > 0.0)
+      fill(sweep.result.block(row, sweep.first_state(), 1, sweep.states), 0.0);
+    if (mean.result[row] == 0.0) continue;
+    double size = 0.0;
+    for (Index j = 0; j < plan.KY.cols(); ++j)
+      size += std::abs(plan.KY(row, j) * (j < n ? mean.x[j] : mean.data[j - n]));
+    // Any innovation may have cancelled, against the others.
+    const double doubt = tolerance::shrinkage * std::sqrt(squares) *
+                         norm(sweep.result.block(row, sweep.first(), 1, sweep.innovations));
+    if (std::abs(mean.result[row]) < tolerance::zero_mean * size) {
+      mean.result[row] = 0.0;
+    } else if (std::abs(mean.result[row]) < tolerance::zero_mean * (size + doubt)) {
+      return false;
+    }
   }
-  return product == 1.0 ? sum : sum + std::log(product);
+  return true;
 }
 
 // The sweep's link is in the states and λ together. What λ has beyond the states is noise that nothing sees.
-Link link_of(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean& mean,
-             ConstIndices innovations, Index unknown, Workspace& work) {
+Link link_of(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean& mean, Index unknown,
+             Workspace& work) {
   const Index before = plan.before;
   const Index n = plan.states;
   const ConstMatrixView rows = sweep.result.row_range(sweep.result.rows() - before, before);
   const Vector offset = work.vector(before + unknown);
-  for (Index k = 0; k < innovations.size(); ++k) {
-    for (Index i = 0; i < before; ++i) offset[i] -= rows(i, innovations[k]) * mean.whitened[k];
+  const double* innovation = mean.whitened;
+  for (Index k = sweep.first(); k < sweep.first_state(); ++k) {
+    if (!sweep.skips(k)) add(-*innovation++, rows.col_range(k, 1), as_column(offset.part(0, before)));
   }
   const ConstMatrixView J = rows.col_range(sweep.first_state(), sweep.states);
   const ConstMatrixView U = sweep.U.row_range(sweep.U.rows() - before, before);
@@ -95,115 +119,186 @@ Link link_of(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean&
           plan.latents > 0 ? plan.directions.view() : work.identity(unknown)};
 }
 
-// `rows` are those of the sweep that are not skipped.
-Array array_of(const Plan& plan, const kernels::Sweep& sweep, Indices rows, Index link_rows,
-               Workspace& work) {
-  const Index own = rows.size() - plan.latents;
-  const Index count = own - plan.states;
-  const Index factor_rows = link_rows > 0 ? plan.before : 0;
-  const Tracked KY = tracked_zeros(own + link_rows, plan.KY.cols(), work);
-  const MatrixView gains = work.matrix(KY.rows(), count);
-  const auto gather = [&](ConstMatrixView source, MatrixView target) {
-    copy_rows(source, rows.part(0, own), target.row_range(0, own));
-    if (link_rows > 0)
-      copy_rows(source, rows.part(own, plan.latents), target.row_range(own + factor_rows, plan.latents));
-  };
-  gather(plan.KY, KY.value);
-  for (Index k = 0; k < count; ++k) {
-    const ConstMatrixView column = sweep.result.col_range(rows[k], 1);
-    gather(column, gains.col_range(k, 1));
-    copy(column.row_range(column.rows() - factor_rows, factor_rows), gains.block(own, k, factor_rows, 1));
+// The rows of a finished sweep as an Array has them: the innovations that were not skipped, the states, and
+// for a link ε and λ.
+class Rows {
+ public:
+  Rows(const Plan& plan, const kernels::Sweep& sweep, Index innovations, Index link_rows, Workspace& work)
+      : plan_(plan),
+        kept_(work.array<Index>(innovations)),
+        factor_rows_(link_rows > 0 ? plan.before : 0),
+        gains_(work.matrix(innovations + plan.states + link_rows, innovations)) {
+    for (Index i = sweep.first(), count = 0; i < sweep.first_state(); ++i) {
+      if (!sweep.skips(i)) kept_[count++] = i - sweep.first();
+    }
+    for (Index k = 0; k < innovations; ++k) {
+      const ConstMatrixView column = sweep.result.col_range(sweep.first() + kept_[k], 1);
+      gather(column.row_range(0, sweep.height()), gains_.col_range(k, 1));
+      copy(column.row_range(column.rows() - factor_rows_, factor_rows_),
+           gains_.block(innovations + plan.states, k, factor_rows_, 1));
+    }
   }
-  for (Index& row : rows) row -= plan.first();
-  plan.terms.cols() > 0 ? gather(plan.terms, KY.terms) : copy_abs(KY.value, KY.terms);
-  return {KY, gains};
+
+  [[nodiscard]] ConstMatrixView gains() const { return gains_; }
+  // From a source that ends with the rows of the plan.
+  void gather(ConstMatrixView source, MatrixView target) const {
+    const Index first_state = source.rows() - plan_.states - plan_.latents;
+    const Index own = kept_.size() + plan_.states;
+    copy_rows(source.row_range(first_state - plan_.innovations, plan_.innovations), kept_,
+              target.row_range(0, kept_.size()));
+    copy(source.row_range(first_state, plan_.states), target.row_range(kept_.size(), plan_.states));
+    if (factor_rows_ > 0)
+      copy(source.row_range(first_state + plan_.states, plan_.latents),
+           target.row_range(own + factor_rows_, plan_.latents));
+  }
+
+ private:
+  const Plan& plan_;
+  Indices kept_;
+  Index factor_rows_;
+  MatrixView gains_;
+};
+
+Array array_of(const Plan& plan, const Rows& rows, Workspace& work) {
+  const Tracked KY = tracked_zeros(rows.gains().rows(), plan.KY.cols(), work);
+  rows.gather(plan.KY, KY.value);
+  plan.terms.cols() > 0 ? rows.gather(plan.terms, KY.terms) : copy_abs(KY.value, KY.terms);
+  return {KY, rows.gains()};
 }
 
-[[gnu::noinline]] void fill_extras(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean& mean,
-                                   Index innovations, Index unknown, Extras& extras, Workspace& work) {
-  const Indices rows = work.array<Index>(innovations + sweep.states);
-  for (Index i = sweep.first(), count = 0; i < sweep.height(); ++i) {
-    if (!sweep.skips(i)) rows[count++] = i;
+// How the conditioned rows depend on the missing readings that the plan needs.
+ConstMatrixView effect_of_gaps(const Plan& plan, const Rows& rows, const Data& data, Index count,
+                               Workspace& work) {
+  const MatrixView effect = work.matrix(rows.gains().rows(), count);
+  for (Index i = 0, k = 0; i < data.y.size(); ++i) {
+    if (std::isnan(data.y[i]) && plan.reading_rows[static_cast<std::size_t>(i)] == Plan::needed)
+      rows.gather(plan.KY.view().col_range(plan.before + i, 1), effect.col_range(k++, 1));
   }
-  if (extras.wants_link) extras.link = link_of(plan, sweep, mean, rows.part(0, innovations), unknown, work);
-  if (extras.wants_array)
-    extras.array = array_of(plan, sweep, rows, extras.wants_link ? plan.before + unknown : 0, work);
+  substitute(rows.gains(), effect);
+  return effect;
 }
 
 // Returns whether rounding has grown out of hand.
-[[gnu::noinline]] bool watch_rounding(const Plan& plan, const kernels::Sweep& sweep, const Belief& before,
-                                      Index time, Belief& after, Workspace& work) {
-  const Index first_state = sweep.first_state();
-  const Vector variances(sweep.variances + first_state, plan.states);
-  if (!sweep.identity && dead_pivots(after.L, variances) <= after.N.cols() && !is_drifting(before))
-    return false;
-  const Vector sample = work.vector(sweep.height());
+bool watch_rounding(const Plan& plan, const Rows& rows, const Gaps& gaps, const Belief& before,
+                    Vector variances, Index time, Belief& after, Workspace& work) {
+  const MatrixView sample = work.matrix(rows.gains().rows(), 1);
   if (!before.drift.empty()) {
-    kernels::multiply(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1),
-                      Op::plain, as_column(sample));
-    for (Index k = sweep.first(); k < first_state; ++k) {
-      if (sweep.skips(k)) continue;
-      const double* column = sweep.result.col(k).data();
-      const double share = sample[k] / column[k];
-      for (Index i = k + 1; i < sample.size(); ++i) sample[i] -= share * column[i];
-    }
+    rows.gather(
+        kernels::product(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1), work),
+        sample);
+    substitute(rows.gains(), sample);
+    gaps.follow(sample, work);
   }
   for (double& variance : variances) variance = std::sqrt(variance);
-  return carry_drift(before, sample.part(first_state, plan.states), variances, time, after);
+  return carry_drift(before, sample.col(0).part(rows.gains().cols(), plan.states), variances, time, after);
+}
+
+// A quick plan has rounding where a reading cannot be done without, and that gives some state a huge
+// variance.
+bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
+  const Vector added = work.vector(plan.states);
+  gaps.add_variances(added);
+  return std::ranges::equal(
+      added, plan.floor.col(0).part(plan.first_state(), plan.states), [](double gained, double noise) {
+        return gained <= tolerance::clear_condition * tolerance::clear_condition * noise;
+      });
+}
+
+// All that a plain step of a plain model does without. `lacking` readings are missing and needed.
+[[gnu::noinline]] bool complete(const Plan& plan, const kernels::Mean& mean, const Belief& before,
+                                const Data& data, Index lacking, Outcome& outcome, Extras& extras,
+                                Workspace& work) {
+  const kernels::Sweep& sweep = plan.sweep;
+  Belief& after = outcome.belief;
+  if (!plan.quiet_rows.empty() && !settle_quiet_rows(plan, sweep, mean, outcome.squares, work)) return false;
+  if (extras.wants_link) extras.link = link_of(plan, sweep, mean, before.N.cols(), work);
+  const Vector variances(sweep.variances + sweep.first_state(), plan.states);
+  const auto watches = [&] {
+    if (sweep.identity) return !before.drift.empty();
+    return plan.singular && (is_drifting(before) || dead_pivots(after.L, variances) > after.N.cols());
+  };
+  if (!extras.wants_array && lacking == 0 && !watches()) return true;
+  const Rows rows(plan, sweep, outcome.innovation.rows(),
+                  extras.wants_link ? plan.before + before.N.cols() : 0, work);
+  if (extras.wants_array) extras.array = array_of(plan, rows, work);
+  Gaps gaps;
+  if (lacking > 0) {
+    if (!gaps.integrate_out(effect_of_gaps(plan, rows, data, lacking, work), outcome,
+                            extras.wants_link ? &extras.link : nullptr, work))
+      return false;
+    if (!plan.noise.empty() && !is_beyond_doubt(gaps, plan, work)) return false;
+    if (plan.singular) gaps.add_variances(variances);
+  }
+  if (watches())
+    outcome.inaccurate = watch_rounding(plan, rows, gaps, before, variances, data.time, after, work);
+  return true;
+}
+
+// By the fastest kernel that fits.
+inline double run_kernel(Plan& plan, const kernels::Set& set, const kernels::Mean& mean, Index link,
+                         Index skipped, Extras& extras, Workspace& work) {
+  kernels::Sweep& sweep = plan.sweep;
+  const auto take_link = [&](Index cols) {
+    sweep.U = link > 0 ? MatrixView(work.take(link * cols), link, cols, link) : MatrixView();
+  };
+  if (!plan.pattern.empty() && sweep.triangular && set.sparse_step != nullptr) {
+    take_link(plan.pattern.left_over().size() + skipped);
+    return set.sparse_step(sweep, mean, work);
+  }
+  const kernels::Set& dense = kernels::for_order(plan.before, set);
+  if (extras.squares == Extras::Squares::allowed && !(plan.square.empty() && plan.noise.empty())) {
+    take_link(0);
+    if (const double squares = dense.square_step(sweep, mean, work); std::isfinite(squares)) {
+      if (plan.singular) {
+        const Vector variances(sweep.variances, sweep.height());
+        std::fill(variances.begin(), variances.end(), 0.0);
+        add_row_squares(sweep.result.col_range(sweep.first_state(), sweep.states), variances);
+      }
+      return squares;
+    }
+    extras.squares = Extras::Squares::failed;
+  }
+  if (skipped > 0 && !sweep.identity) keep_shared_noise(plan, sweep, work);
+  take_link(sweep.width());
+  return dense.step(sweep, mean, work);
 }
 
 }  // namespace
 
-bool fits_gaps(const Plan& plan, ConstVector y) {
+Fit fit_of(const Plan& plan, ConstVector y) {
+  Fit fit = Fit::skips;
   for (Index i = 0; i < y.size(); ++i) {
     const Index row = plan.reading_rows[static_cast<std::size_t>(i)];
-    if (row == (std::isnan(y[i]) ? Plan::needed : Plan::dropped)) return false;
+    if (row == (std::isnan(y[i]) ? Plan::checked : Plan::dropped)) return Fit::none;
+    if (row == Plan::needed && std::isnan(y[i])) fit = Fit::integrates;
   }
-  return true;
+  return fit;
 }
 
 bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, const Data& data,
                     Outcome& outcome, Extras& extras, Workspace& work) {
-  Belief& after = outcome.belief;
-  const Index height = plan.height();
-  const Index n = plan.states;
-  const Index top = plan.first_state();
+  if (plan.checks.cols() > 0 && !checks_hold(plan, data.packed, extras, work)) return false;
   const Index link = extras.wants_link ? kernels::padded(plan.before) : 0;
-
-  // The kernels write straight into the new belief, which is a block of their results. All sizes are set
-  // before they run, so that the next step can read them while this one is still under way.
   kernels::Sweep& sweep = plan.sweep;
   sweep.skip = nullptr;
-  sweep.extra = {};
-  sweep.L = before.L;
-  sweep.triangular = before.triangular;
-  sweep.result = after.L.reshape_within(kernels::stride(height + link), height, top, top, n, n)
-                     .row_range(0, height + link);
-  sweep.variances = work.take(height);
-  const Index count =
-      plan.innovations - (data.missing > 0 ? leave_out_missing(plan, data.y, sweep, work) : 0);
-  sweep.U = link > 0 ? MatrixView(work.take(link * sweep.width()), link, sweep.width(), link) : MatrixView();
+  sweep.extra = plan.noise;
+  sweep.variances = work.take(plan.height());
+  Index skipped = 0;
+  Index lacking = 0;
+  if (data.missing > 0) {
+    skipped = leave_out_missing(plan, data.y, sweep, work);
+    lacking = data.missing - skipped - std::ranges::count(plan.reading_rows, Plan::dropped);
+    if (sweep.identity) keep_shared_noise(plan, sweep, work);
+  }
   sweep.partial = sweep.identity && link == 0 && sweep.extra.cols() == 0;
-  const kernels::Mean mean{before.mean.col(0),
-                           {data.packed.data(), data.packed.size()},
-                           after.mean.reshape_within(height, 1, top, 0, n, 1).data(),
-                           outcome.innovation.reshape(count, 1).data()};
-  after.triangular = !sweep.partial;
-  after.N.reshape(n, before.N.cols());
-  if (before.N.cols() > 0) copy(before.N, after.N);
-  after.rounding.reshape(0, 0);
-  after.drift.reshape(0, 0);
-  outcome.path = Path::tuned;
-
-  outcome.squares = kernels::for_order(plan.before, set).step(sweep, mean, work);
+  const kernels::Mean mean =
+      aim_at(outcome, before, data, plan.states, link, plan.innovations - skipped, sweep);
+  outcome.squares = run_kernel(plan, set, mean, link, skipped, extras, work);
   if (!std::isfinite(outcome.squares)) return false;
-  if (!plan.quiet_rows.empty() && !quiet_rows_hold(plan, sweep, mean, outcome.squares, work)) return false;
   outcome.log_constant = plan.log_constant - log_pivots(sweep);
-  if (extras.wants_link || extras.wants_array)
-    fill_extras(plan, sweep, mean, count, before.N.cols(), extras, work);
-  if (plan.singular || (sweep.identity && !before.drift.empty()))
-    outcome.inaccurate = watch_rounding(plan, sweep, before, data.time, after, work);
-  return true;
+  const bool plain =
+      lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.drift.empty();
+  return plain || complete(plan, mean, before, data, lacking, outcome, extras, work);
 }
 
 }  // namespace dkf

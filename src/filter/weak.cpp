@@ -26,16 +26,25 @@ Index WeakPart::eliminate(Tracked entries, ConstMatrixView data, ConstIndices pi
   for (Index k = 0; k < pivots.size(); ++k) {
     const Tracked column = copy_of(X_.col_range(pivots[k], 1), work);
     add_product(-1.0, column, by_rows.row_range(k, 1), X_);
+    for (Index j = 0; j < sample_.cols(); ++j) {
+      if (j == pivots[k] || entries.value(j, k) == 0.0) continue;
+      add(-entries.value(j, k), sample_.col_range(pivots[k], 1), sample_.col_range(j, 1));
+      for (Index i = 0; i < states_; ++i) {
+        const double own = column.value(i, 0) * entries.terms(j, k);
+        if (std::abs(own) > std::abs(sample_(i, j))) sample_(i, j) = own;
+      }
+    }
     for (Index j = 0; j < data_.cols(); ++j) add(-data(j, k), column.value, data_.col_range(j, 1));
   }
   return information_.substitute(entries, data, pivots, left, work);
 }
 
+// The row has inherited the rounding of W, and folding it corrects W by that, as a reading corrects a mean.
+// So its terms must not return to those of W, where they would compound from step to step.
 void WeakPart::fold(Index position) {
   information_.move_to_front(position);
   const ConstIndices order = information_.order();
   const ConstVector row = information_.T().col(0);
-  const ConstVector row_terms = information_.terms().col(0);
   const ConstVector z = information_.Z().col(0);
   const MatrixView share = shares_.col_range(folded_++, 1);
   const double* own_terms = X_.terms.col(order[0]).data();
@@ -43,10 +52,12 @@ void WeakPart::fold(Index position) {
   for (Index j = 1; j < order.size(); ++j) {
     if (row[j] == 0.0) continue;
     add(-row[j], share, X_.value.col_range(order[j], 1));
+    if (!sample_.empty())
+      add(-row[j] / row[0], sample_.col_range(order[0], 1), sample_.col_range(order[j], 1));
     const double ratio = std::abs(row[j]) / row[0];
     double* __restrict terms = X_.terms.col(order[j]).data();
     for (Index i = 0; i < share.rows(); ++i)
-      terms[i] = std::max(terms[i], std::max(own_terms[i] * ratio, std::abs(share(i, 0)) * row_terms[j]));
+      terms[i] = std::max(terms[i], std::max(own_terms[i] * ratio, std::abs(share(i, 0) * row[j])));
   }
   for (Index j = 0; j < z.size(); ++j) {
     if (z[j] != 0.0) add(-z[j], share, data_.col_range(j, 1));

@@ -35,6 +35,11 @@ class WeakPart {
   [[nodiscard]] Information& information() { return information_; }
   [[nodiscard]] const Information& information() const { return information_; }
 
+  // Has a sample of the rounding in the states follow each change of variables. Unlike their terms it keeps
+  // its signs, without which it would grow anew in every step of a filter whose transition is far from
+  // normal.
+  void carry_along(MatrixView sample) { sample_ = sample; }
+
   // The arguments are those of Information::substitute().
   Index eliminate(Tracked entries, ConstMatrixView data, ConstIndices pivots, MatrixView left,
                   Workspace& work);
@@ -73,6 +78,7 @@ class WeakPart {
   Index origins_;
   Tracked X_;  // the rows of the states, of the origin, and of the latent variables
   MatrixView data_;
+  MatrixView sample_;
   Information information_;
   MatrixView shares_;
   Index folded_ = 0;

@@ -38,8 +38,8 @@ class Tidying {
     if (!context_.advances && !crowded) return false;
     if (same_size()) watch_growth();
     const bool runaway = fold_runaway();
-    // While the rank still rises, the terms of T judge it better than those of a folded W.
-    if (runaway || crowded || !news_.progress || !has_free())
+    // While the rank may still rise, the terms of T judge it better than those of a folded W.
+    if (runaway || crowded || weak.stalled > after_.states() || !has_free())
       fold_small(news_.history && !runaway ? deviation_ : scale_);
     const bool wild = has_free() && free_ones_are_wild();
     const bool due = !same_size() || (weak.stalled > 1 && (weak.stalled & (weak.stalled - 1)) == 0);

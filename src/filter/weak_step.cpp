@@ -16,19 +16,60 @@ struct Dependence {
   MatrixView error;  // a sample of its rounding
 };
 
-// The terms of the conditioned rows: their own, and those of each innovation that they take a share of.
-MatrixView conditioned_terms(const Array& array, ConstMatrixView conditioned, Workspace& work) {
+// A matrix that will multiply several others, by its entries if few of them are other than zero.
+class Multiplier {
+ public:
+  Multiplier(ConstMatrixView A, Workspace& work) : A_(A) {
+    constexpr Index sparse = 12;  // a dense product is this much faster for each entry
+    const Index most = A.rows() * A.cols() / sparse;
+    const Span<Entry> entries(static_cast<Entry*>(static_cast<void*>(work.take(2 * most))), most);
+    Index count = 0;
+    for (Index k = 0; k < A.cols(); ++k) {
+      for (Index i = 0; i < A.rows(); ++i) {
+        if (A(i, k) == 0.0) continue;
+        if (count == most) return;
+        entries[count++] = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(k), A(i, k)};
+      }
+    }
+    entries_ = entries.part(0, count);
+  }
+
+  // C = A B, for a C that is zero.
+  void times(ConstMatrixView B, MatrixView C) const {
+    if (entries_.empty()) return kernels::multiply(A_, B, Op::plain, C);
+    for (Index j = 0; j < B.cols(); ++j) {
+      for (const Entry& entry : entries_) C(entry.row, j) += entry.value * B(entry.col, j);
+    }
+  }
+
+ private:
+  struct Entry {
+    std::int32_t row;
+    std::int32_t col;
+    double value;
+  };
+  ConstMatrixView A_;
+  Span<Entry> entries_;
+};
+
+// The terms of the conditioned rows times W: their own, and those of each innovation that they take a share
+// of.
+MatrixView conditioned_terms(const Array& array, ConstMatrixView W, Workspace& work) {
   const Index count = array.gains.cols();
-  const Index rows = conditioned.rows();
-  const MatrixView own = work.copy_of(array.KY.terms.block(0, 0, rows, conditioned.cols()));
-  const MatrixView shares = work.abs_of(array.gains.row_range(0, rows));
-  const MatrixView whitened = work.abs_of(conditioned.row_range(0, count));
+  const ConstMatrixView K_terms = array.KY.terms.col_range(0, W.rows());
+  const MatrixView own = work.matrix(K_terms.rows(), W.cols());
+  const Workspace::Frame frame(work);
+  const ConstMatrixView sizes = work.abs_of(W);
+  Multiplier(K_terms, work).times(sizes, own);
+  const MatrixView shares = work.abs_of(array.gains);
+  const MatrixView whitened = work.copy_of(array.KY.value.block(0, 0, count, W.rows()));
+  substitute(array.gains.row_range(0, count), whitened);
   for (Index k = 0; k < count; ++k) {
-    for (Index j = 0; j < own.cols(); ++j)
-      whitened(k, j) = std::max(whitened(k, j), own(k, j) / shares(k, k));
+    for (Index j = 0; j < W.rows(); ++j)
+      whitened(k, j) = std::max(std::abs(whitened(k, j)), K_terms(k, j) / shares(k, k));
     shares(k, k) = 0.0;
   }
-  add(1.0, kernels::product(shares, whitened, work), own);
+  add(1.0, kernels::product(shares, kernels::product(whitened, sizes, work), work), own);
   for (Index j = 0; j < own.cols(); ++j) {
     for (Index k = 0; k < count; ++k) own(k, j) /= array.gains(k, k);
   }
@@ -41,12 +82,12 @@ Dependence dependence_on(const Weak& weak, const Array& array, Index time, Works
   const Index rows = array.KY.rows();
   const Dependence result{work.matrix(rows, weak.count()), work.matrix(rows, weak.count())};
   const Workspace::Frame frame(work);
-  const MatrixView conditioned = work.copy_of(array.KY.value.col_range(0, weak.W.rows()));
-  substitute(array.gains, conditioned);
-  kernels::multiply(conditioned, weak.W, Op::plain, result.value);
-  kernels::multiply(conditioned, weak.error, Op::plain, result.error);
-  const ConstMatrixView terms =
-      kernels::product(conditioned_terms(array, conditioned, work), work.abs_of(weak.W), work);
+  const Multiplier K(array.KY.value.col_range(0, weak.W.rows()), work);
+  K.times(weak.W, result.value);
+  K.times(weak.error, result.error);
+  substitute(array.gains, result.value);
+  substitute(array.gains, result.error);
+  const ConstMatrixView terms = conditioned_terms(array, weak.W, work);
   for (Index j = 0; j < terms.cols(); ++j) {
     for (Index i = 0; i < rows; ++i) {
       if (std::abs(result.error(i, j)) < terms(i, j))
@@ -131,6 +172,7 @@ class WeakStep {
     const Tracked states = part_.states();
     copy(dependence_.value.row_range(count_, n_), states.value);
     copy_abs(dependence_.error.row_range(count_, n_), states.terms);
+    part_.carry_along(dependence_.error.row_range(count_, n_));
     // A state with no noise in it may be known exactly, and rounding must not make it uncertain.
     const ConstVector deviation = work_.row_norms_of(after.L);
     for (Index i = 0; i < n_; ++i) {
@@ -194,10 +236,11 @@ class WeakStep {
            weak.origin.block(0, j, weak.origin.rows(), 1));
       copy(growth.col_range(variable, 1), weak.growth.block(0, j, 2, 1));
       for (Index i = 0; i < n_; ++i) {
-        const double terms = part_.states().terms(i, variable);
-        const double sample = dependence_.error(count_ + i, variable);
-        weak.error(i, j) =
-            terms == std::abs(sample) ? sample : terms * sample_rounding(i, variable, data_.time);
+        const double sample =
+            part_.states().terms(i, variable) == 0.0 ? 0.0 : dependence_.error(count_ + i, variable);
+        weak.error(i, j) = std::abs(sample) >= std::abs(weak.W(i, j))
+                               ? sample
+                               : weak.W(i, j) * sample_rounding(i, variable, data_.time);
       }
     }
     weak.rows.reshape(d + 1, r);

@@ -5,8 +5,13 @@
 namespace dkf::kernels {
 
 void reset_padded(Matrix& matrix, Index height, Index cols) {
-  matrix.reset(stride(height), std::max(cols, Index{1}));  // the kernels offset its address, so it needs one
-  matrix.crop(0, 0, height, cols);
+  reshape_padded(matrix, height, cols);
+  fill(MatrixView(matrix.view().data(), stride(height), cols, stride(height)), 0.0);
+}
+
+void reshape_padded(Matrix& matrix, Index height, Index cols) {
+  // The kernels offset its address, so it needs one.
+  matrix.reshape_within(stride(height), std::max(cols, Index{1}), 0, 0, height, cols);
 }
 
 MatrixView padded_matrix(Index height, Index cols, Workspace& work) {

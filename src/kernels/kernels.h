@@ -10,6 +10,7 @@
 #include <limits>
 
 #include "linalg/blas.h"
+#include "linalg/tolerances.h"
 
 namespace dkf::kernels {
 
@@ -23,7 +24,11 @@ inline Index stride(Index height) { return height > 4 * lanes ? height | lanes :
 
 // Makes `matrix` padded, and zero, with this height.
 void reset_padded(Matrix& matrix, Index height, Index cols);
+// The same, with its entries undefined.
+void reshape_padded(Matrix& matrix, Index height, Index cols);
 MatrixView padded_matrix(Index height, Index cols, Workspace& work);
+
+class Pattern;
 
 // One orthogonal transformation from the right, which conditions on the innovations and compresses the
 // factor:
@@ -35,8 +40,10 @@ MatrixView padded_matrix(Index height, Index cols, Workspace& work);
 // T is lower triangular. It is padded on the top and the left, as is `result`, so row k has its pivot in
 // column k. The link rows, if wanted, follow, padded on their own.
 struct Sweep {
-  ConstMatrixView T;  // empty for zero
-  ConstMatrixView K;  // a column for each row of L, and then those that only the mean uses
+  ConstMatrixView T;                 // empty for zero
+  ConstMatrixView square;            // T T' in the lower triangle, for a step by squares; empty for zero
+  const Pattern* pattern = nullptr;  // for a sparse step
+  ConstMatrixView K;                 // a column for each row of L, and then those that only the mean uses
   ConstMatrixView L;
   ConstMatrixView extra;
   Index innovations = 0;
@@ -71,6 +78,28 @@ struct Sweep {
 inline constexpr double least_variance = 0x1p-400;
 inline constexpr double greatest_variance = 0x1p400;
 
+// Cholesky's method loses the digits by which a variance shrinks, where reflections lose only those of its
+// root.
+inline bool keeps_digits(double variance, double pivot) {
+  return pivot >= least_variance && variance <= greatest_variance && variance <= tolerance::shrinkage * pivot;
+}
+
+// The same for the innovations of a sweep, beside the terms that went into each.
+inline bool keeps_digits_of(const double* terms, const Sweep& task) {
+  for (Index k = task.first(); k < task.first_state(); ++k, ++terms) {
+    if (!task.skips(k) && !keeps_digits(*terms, task.result(k, k) * task.result(k, k))) return false;
+  }
+  return true;
+}
+
+// The matrices of a step with E = I and no S. Q and R are padded, and only their lower triangles count.
+struct Direct {
+  ConstMatrixView A;
+  ConstMatrixView C;
+  ConstMatrixView Q;
+  ConstMatrixView R;
+};
+
 // The rows that a product with the mean takes in one pass over the columns, on the widest vectors.
 inline constexpr Index mean_tile = 6 * lanes;
 
@@ -90,6 +119,8 @@ struct Set {
 
   // C = A op(B), for any matrices that do not overlap C.
   void (*multiply)(ConstMatrixView A, ConstMatrixView B, Op op_b, MatrixView C);
+  // C = A L, for a padded A and C and a lower triangular L.
+  void (*multiply_by_lower)(ConstMatrixView A, ConstMatrixView L, MatrixView C);
 
   // Returns false if the guard finds that a row left the range, or lost digits for want of pivoting:
   //
@@ -103,6 +134,24 @@ struct Set {
 
   // The mean alone, by a padded matrix that includes the substitution. The innovations start at row `first`.
   double (*respond)(const ConstMatrixView& response, Index first, Index innovations, const Mean& mean);
+
+  // The result of a sweep without its link is also the Cholesky factor of T T' + D D', with D = [K L, extra].
+  // That takes fewer operations and waits less. These give no `variances`, and every pivot must pass
+  // keeps_digits().
+  //
+  // G = D D' in the lower triangle, for padded matrices.
+  void (*square)(ConstMatrixView D, MatrixView G);
+  // Factors the lower triangle of task.result in place.
+  bool (*factor)(const Sweep& task, Workspace& work);
+  // As `step`. A skipped innovation needs no `extra`.
+  double (*square_step)(const Sweep& task, const Mean& mean, Workspace& work);
+  // The same with K = [-C A; A], which is not formed: task.K gives only the height. On entry mean.result
+  // holds [y - D u; B u].
+  double (*direct_step)(const Sweep& task, const Direct& model, const Mean& mean, Workspace& work);
+
+  // As `step`, along task.pattern, for a triangular L. It needs no `extra`, and U a column for each that the
+  // pattern leaves over and each skipped innovation. Null in a set that has only the dense step.
+  double (*sparse_step)(const Sweep& task, const Mean& mean, Workspace& work);
 };
 
 extern const Set plain;

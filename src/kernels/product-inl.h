@@ -91,6 +91,11 @@ static void multiply(ConstMatrixView A, ConstMatrixView B, Op op_b, MatrixView C
   product(p, 1, C.cols());
 }
 
+static void multiply_by_lower(ConstMatrixView A, ConstMatrixView L, MatrixView C) {
+  product({A.data(), A.ld(), L.data(), 1, L.ld(), A.cols(), true, C.data(), N, C.ld()}, C.rows() / N,
+          C.cols());
+}
+
 // Adds A x to `vectors` sums, each split in two to halve the chain of dependent operations.
 template <Index vectors>
 HWY_INLINE void accumulate(const double* a, Index ld, ConstVector x, Vec (&even)[vectors],

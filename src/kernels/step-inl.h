@@ -167,13 +167,12 @@ HWY_NOINLINE double small_step(const Sweep& task, const Mean& mean) {
   return passed ? unless_failed(probe, hn::GetLane(array.squares)) : failed;
 }
 
-HWY_NOINLINE static double large_step(const Sweep& task, const Mean& mean, Workspace& work) {
+// Substitutes by [Σ; X] in mean.result.
+HWY_INLINE double condition_mean(const Sweep& task, const Mean& mean) {
   const Index top = whole_vectors(task.first());
   const Index height = task.height();
   double* b = mean.result;
   Vec probe = hn::Zero(tag);
-  store_mean_product(task.K, mean, top, probe);
-  if (!sweep(task, work)) return failed;
   double squares = 0.0;
   double* whitened = mean.whitened;
   for (Index row = task.first(); row < task.first_state(); ++row) {
@@ -189,6 +188,12 @@ HWY_NOINLINE static double large_step(const Sweep& task, const Mean& mean, Works
   }
   for (Index i = top; i < height; i += N) probe = hn::MulAdd(hn::Load(tag, b + i), hn::Zero(tag), probe);
   return unless_failed(probe, squares);
+}
+
+HWY_NOINLINE static double large_step(const Sweep& task, const Mean& mean, Workspace& work) {
+  Vec probe = hn::Zero(tag);
+  store_mean_product(task.K, mean, whole_vectors(task.first()), probe);
+  return sweep(task, work) ? condition_mean(task, mean) : failed;
 }
 
 template <Index vectors>

@@ -11,6 +11,8 @@ extern "C" {
 void dgemm_(const char* transa, const char* transb, const Int* m, const Int* n, const Int* k,
             const double* alpha, const double* a, const Int* lda, const double* b, const Int* ldb,
             const double* beta, double* c, const Int* ldc, Length, Length);
+void dsyrk_(const char* uplo, const char* trans, const Int* n, const Int* k, const double* alpha,
+            const double* a, const Int* lda, const double* beta, double* c, const Int* ldc, Length, Length);
 void dtrmm_(const char* side, const char* uplo, const char* transa, const char* diag, const Int* m,
             const Int* n, const double* alpha, const double* a, const Int* lda, double* b, const Int* ldb,
             Length, Length, Length, Length);
@@ -54,6 +56,16 @@ void multiply(double alpha, ConstMatrixView A, Op op_a, ConstMatrixView B, Op op
   const Int ldc = leading(C);
   dgemm_(op_a == Op::plain ? "N" : "T", op_b == Op::plain ? "N" : "T", &m, &n, &k, &alpha, A.data(), &lda,
          B.data(), &ldb, &beta, C.data(), &ldc, 1, 1);
+}
+
+void add_square(ConstMatrixView D, MatrixView G) {
+  if (D.empty()) return;
+  const Int n = narrow(D.rows());
+  const Int k = narrow(D.cols());
+  const Int ldd = leading(D);
+  const Int ldg = leading(G);
+  const double one = 1.0;
+  dsyrk_("L", "N", &n, &k, &one, D.data(), &ldd, &one, G.data(), &ldg, 1, 1);
 }
 
 void multiply_by_lower(ConstMatrixView L, MatrixView B) { from_the_right(dtrmm_, "L", L, B); }

@@ -17,6 +17,9 @@ namespace blas {
 void multiply(double alpha, ConstMatrixView A, Op op_a, ConstMatrixView B, Op op_b, double beta,
               MatrixView C);
 
+// G += D D' in the lower triangle, by dsyrk.
+void add_square(ConstMatrixView D, MatrixView G);
+
 // B = B L for a lower triangular L, by dtrmm.
 void multiply_by_lower(ConstMatrixView L, MatrixView B);
 

@@ -83,6 +83,21 @@ bool is_lower_triangular(ConstMatrixView a) {
   return true;
 }
 
+bool is_diagonal(ConstMatrixView a) {
+  if (a.rows() != a.cols()) return false;
+  for (Index j = 0; j < a.cols(); ++j) {
+    if (!is_zero(a.block(j + 1, j, a.rows() - j - 1, 1))) return false;
+  }
+  return is_lower_triangular(a);
+}
+
+bool is_identity(ConstMatrixView a) {
+  for (Index i = 0; i < std::min(a.rows(), a.cols()); ++i) {
+    if (a(i, i) != 1.0) return false;
+  }
+  return is_diagonal(a);
+}
+
 void add_row_squares(ConstMatrixView source, Vector sums) {
   for (Index j = 0; j < source.cols(); ++j) {
     for (Index i = 0; i < source.rows(); ++i) sums[i] += source(i, j) * source(i, j);

@@ -78,6 +78,9 @@ void swap_cols(MatrixView target, Index j, Index k);
 
 bool is_zero(ConstMatrixView a);
 bool is_lower_triangular(ConstMatrixView a);
+// These two are false unless it is square.
+bool is_diagonal(ConstMatrixView a);
+bool is_identity(ConstMatrixView a);
 
 // Adds the sum of squares of each row.
 void add_row_squares(ConstMatrixView source, Vector sums);
@@ -88,6 +91,24 @@ inline double length_of(double a, double b) {
   const double square = a * a + b * b;
   return square > 0x1p-900 && square < 0x1p1000 ? std::sqrt(square) : std::hypot(a, b);
 }
+// The logarithm of a product of positive numbers, with as few logarithms as the range allows.
+class LogProduct {
+ public:
+  void times(double factor) {
+    const double next = product_ * factor;
+    if (next < 0x1p-500 || next > 0x1p500) {
+      sum_ += std::log(std::exchange(product_, factor));
+    } else {
+      product_ = next;
+    }
+  }
+  [[nodiscard]] double log() const { return product_ == 1.0 ? sum_ : sum_ + std::log(product_); }
+
+ private:
+  double sum_ = 0.0;
+  double product_ = 1.0;
+};
+
 double max_abs(ConstMatrixView a);
 // The Frobenius norm, free of overflow and underflow in the squares.
 double norm(ConstMatrixView a);

@@ -48,6 +48,21 @@ double dot(Index count, const double* x, const double* y) {
   return sum;
 }
 
+void widen_range(Index count, const double* x, double& least, double& largest) {
+  const Full d;
+  auto low = hn::Set(d, least);
+  auto high = hn::Set(d, largest);
+  const auto include = [&](hn::Vec<Full> entries) HWY_ATTR {
+    low = hn::Min(low, hn::IfThenElse(hn::Eq(entries, hn::Zero(d)), hn::Set(d, HUGE_VAL), hn::Abs(entries)));
+    high = hn::Max(high, hn::Abs(entries));
+  };
+  Index i = 0;
+  for (; i + N <= count; i += N) include(hn::LoadU(d, x + i));
+  for (; i < count; ++i) include(hn::Set(d, x[i]));
+  least = hn::GetLane(hn::MinOfLanes(d, low));
+  largest = hn::GetLane(hn::MaxOfLanes(d, high));
+}
+
 void rotate(Index count, double c, double s, double* x, double* y) {
   cover(count, [=](auto d, auto, Index i) HWY_ATTR {
     const auto first = hn::LoadU(d, x + i);
@@ -200,7 +215,7 @@ void two_largest(const ConstMatrixView& W, double* first, double* second) {
   });
 }
 
-constexpr Loops all{add, dot, rotate, subtract, add_product, best_key, reflect, two_largest};
+constexpr Loops all{add, dot, widen_range, rotate, subtract, add_product, best_key, reflect, two_largest};
 
 }  // namespace dkf::vector_loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -23,6 +23,8 @@ struct Loops {
   // y += a x
   void (*add)(Index count, double a, const double* x, double* y);
   double (*dot)(Index count, const double* x, const double* y);
+  // Widens the range to hold the size of every entry but zero.
+  void (*widen_range)(Index count, const double* x, double& least, double& largest);
   // (x, y) becomes (c x + s y, c y - s x).
   void (*rotate)(Index count, double c, double s, double* x, double* y);
 

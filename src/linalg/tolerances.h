@@ -58,6 +58,13 @@ inline constexpr double zero_mean = 0x1p-48;
 // which keeps its error below `cancellation`.
 inline constexpr double shrinkage = 0x1p11;
 
+// Where noise leaves L singular, a pivot of it has nothing to be accurate beside but the resolution of its
+// state. It counts as this multiple of that, so its error stays below 2⁻³⁶ of what any reading can tell.
+inline constexpr double unresolved = 0x1p5;
+
+// A reduction whose condition number is below this, in the best units, needs no tracking to tell its rank.
+inline constexpr double clear_condition = 0x1p20;
+
 // The covariance is steady when it moves by less than this, scaled to a unit diagonal, over a time in which
 // the filter forgets most of its past. The recursion's own rounding moves it almost as far.
 inline constexpr double steady = 0x1p-47;

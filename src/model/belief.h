@@ -51,7 +51,8 @@ struct Belief {
   Index unknown_inputs = 0;  // the last entries of the state, which are d
   bool triangular = false;   // whether L is lower triangular
   Weak weak{};
-  Matrix drift{};  // n x 3 while L is singular, and empty otherwise: see filter/drift.h
+  Matrix drift{};       // n x 3 while L is singular, and empty otherwise: see filter/drift.h
+  bool graded = false;  // whether the last step by squares failed its guard
 
   [[nodiscard]] bool undetermined() const { return N.cols() > 0 || weak.has_free(); }
   [[nodiscard]] Index states() const { return mean.rows(); }

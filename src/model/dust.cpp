@@ -1,6 +1,6 @@
 #include "model/dust.h"
 
-#include "linalg/tolerances.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -17,6 +17,19 @@ struct Entries {
   [[nodiscard]] Index twin(Index j) const { return square() ? (j + after) % sizes.cols() : j; }
   [[nodiscard]] double solid(Index i, Index j) const { return tiny(i, j) ? 0.0 : sizes(i, j); }
 };
+
+// Whether any entry is of rounding size beside the largest of all.
+bool spans_rounding(const Model& model) {
+  using enum Part;
+  double least = HUGE_VAL;
+  double largest = model.has(E) ? 0.0 : 1.0;
+  for (const Part part : {E, A, C, G, H}) {
+    for_each_column(model[part], model[part], [&](const double* column, const double* /*same*/, Index rows) {
+      loops().widen_range(rows, column, least, largest);
+    });
+  }
+  return least < tolerance::dust * largest;
+}
 
 bool mark_tiny(const Entries& entries, Workspace& work) {
   const ConstMatrixView sizes = entries.sizes;
@@ -106,6 +119,7 @@ bool sift(const Entries& entries, const NoiseUnits& units, MatrixView sizes) {
 }  // namespace
 
 bool remove_dust(const Model& model, Model& clean, Workspace& work) {
+  if (!spans_rounding(model)) return false;
   const Workspace::Frame frame(work);
   const Shape shape = model.shape();
   const Index rows = shape.rows();

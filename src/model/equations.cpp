@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "linalg/covariance.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -29,47 +28,7 @@ Equations with_readings(const Model& model, Index rows_above, Index before, Inde
   return result;
 }
 
-void factor_into(std::string_view name, ConstMatrixView covariance, Factor& factor, Workspace& work) {
-  factor.matrix.reshape(covariance.rows(), covariance.rows());
-  factor.rank = factor_covariance(name, covariance, factor.matrix, work);
-}
-
 }  // namespace
-
-void Noise::factor_process(const Model& model, Workspace& work) {
-  factor_into("Q", model[Part::Q], process, work);
-}
-
-void Noise::factor_sensor(const Model& model, Workspace& work) {
-  factor_into("R", model[Part::R], sensor, work);
-}
-
-void Noise::factor_joint(const Model& model, Workspace& work) {
-  if (!model.has(Part::S)) {
-    joint.matrix.reshape(0, 0);
-    joint.rank = 0;
-    return;
-  }
-  const Workspace::Frame frame(work);
-  const ConstMatrixView S = model[Part::S];
-  const Index l = S.rows();
-  const Index p = S.cols();
-  const MatrixView covariance = work.matrix(l + p, l + p);
-  place(model[Part::Q], covariance, 0, 0);
-  place(model[Part::R], covariance, l, l);
-  place(S, covariance, 0, l);
-  copy_transposed(S, covariance.block(l, 0, p, l));
-  factor_into("[Q S; S' R]", covariance, joint, work);
-  scale(-1.0, joint.matrix.view().row_range(l, p));
-}
-
-Noise factor_noise(const Model& model, Workspace& work) {
-  Noise noise;
-  noise.factor_process(model, work);
-  noise.factor_sensor(model, work);
-  noise.factor_joint(model, work);
-  return noise;
-}
 
 Equations step_equations(const Model& model, const Noise& noise, Index d_present, Workspace& work) {
   const Shape shape = model.shape();

@@ -8,31 +8,9 @@
 // Here x includes the unknown inputs. A missing reading drops its row.
 #pragma once
 
-#include "linalg/workspace.h"
-#include "model/model.h"
+#include "model/noise.h"
 
 namespace dkf {
-
-// A factor of a covariance: square, with zero columns beyond its rank.
-struct Factor {
-  Matrix matrix;
-  Index rank = 0;
-
-  [[nodiscard]] ConstMatrixView columns() const { return matrix.view().col_range(0, rank); }
-};
-
-// The checked factors of a model's noise.
-struct Noise {
-  Factor process;  // of Q
-  Factor sensor;   // of R
-  Factor joint;    // Γ if S is set, and empty otherwise
-
-  // Each refuses a matrix that is not a covariance.
-  void factor_process(const Model& model, Workspace& work);
-  void factor_sensor(const Model& model, Workspace& work);
-  void factor_joint(const Model& model, Workspace& work);
-};
-Noise factor_noise(const Model& model, Workspace& work);
 
 // Views into a workspace. The rows of the readings come last.
 struct Equations {

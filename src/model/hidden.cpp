@@ -148,6 +148,12 @@ void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
   pivots_.assign(echelon.pivots.begin(), echelon.pivots.end());
 }
 
+Tracked HiddenSubspace::basis(Workspace& work) const {
+  const Indices own = work.array<Index>(pivots().size());
+  std::ranges::copy(pivots_, own.begin());
+  return null_space(constraints(work), {own.size(), own, {}}, constraints_.cols(), work);
+}
+
 HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const {
   const Workspace::Frame frame(work);
   const Tracked seen = product(constraints(work), tracked(N, work, tolerance::inherited_error), work);

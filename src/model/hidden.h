@@ -29,6 +29,10 @@ class HiddenSubspace {
   // Rows whose null space is V.
   Tracked constraints(Workspace& work) const { return {work.copy_of(constraints_), work.copy_of(terms_)}; }
 
+  // Their pivots, and a basis of V that has the identity in the other rows.
+  [[nodiscard]] ConstIndices pivots() const { return pivots_; }
+  Tracked basis(Workspace& work) const;
+
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
 

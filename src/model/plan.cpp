@@ -6,43 +6,34 @@
 namespace dkf {
 namespace {
 
-void lay_out(Index innovations, Index states, Index latents, Index before, const Shape& shape, Plan& plan) {
-  const Index height = kernels::padded(innovations + states + latents);
-  plan.latents = latents;
-  plan.terms.reshape(0, 0);
-  plan.singular = false;
-  plan.innovations = innovations;
-  plan.states = states;
-  plan.before = before;
-  plan.log_constant = 0.0;
-  kernels::reset_padded(plan.KY, height, before + shape.readings + shape.inputs);
-  kernels::reset_padded(plan.T, height, height);
-  plan.floor.reset(height, 1);
-  fill(plan.floor.block(height - latents, 0, latents, 1), kernels::greatest_variance);
-  plan.sweep = {};
-  plan.sweep.T = plan.T;
-  plan.sweep.K = plan.KY;
-  plan.sweep.innovations = innovations;
-  plan.sweep.states = states + latents;
-  plan.sweep.floor = plan.floor.view().data();
-  plan.reading_rows.assign(static_cast<std::size_t>(shape.readings), Plan::dropped);
-  plan.coupled.assign(static_cast<std::size_t>(innovations), false);
-  plan.quiet_rows.clear();
-  plan.quiet_rows.reserve(static_cast<std::size_t>(states));
-}
-
-// Stores a lower triangular factor with the same product as `Gamma` in the block of T at the first row.
-void set_noise(ConstMatrixView Gamma, Plan& plan, Workspace& work) {
+// Stores a lower triangular factor with the same product as `Gamma` in the block of T at the first row, and
+// for a `whole` step that product too.
+void set_noise(ConstMatrixView Gamma, bool whole, Plan& plan, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index rows = Gamma.rows();
   const Index first = plan.first();
   const MatrixView T = plan.T.block(first, first, rows, rows);
+  const kernels::Set& set = kernels::for_order(rows, kernels::best());
+  if (whole) {
+    const MatrixView padded = kernels::padded_matrix(plan.height(), Gamma.cols(), work);
+    copy(Gamma, padded.row_range(first, rows));
+    kernels::reset_padded(plan.square, plan.height(), plan.height());
+    set.square(padded, plan.square);
+  }
+  const auto factor_by_squares = [&] {
+    kernels::Sweep task = plan.sweep;
+    task.result = plan.T;
+    copy(plan.square, plan.T);
+    if (set.factor(task, work)) return true;
+    fill(plan.T, 0.0);
+    return false;
+  };
   if (Gamma.cols() == rows && is_lower_triangular(Gamma)) {
     copy(Gamma, T);
     for (Index k = 0; k < rows; ++k) {
       if (T(k, k) < 0.0) scale(-1.0, T.col_range(k, 1));
     }
-  } else {
+  } else if (!(whole && Gamma.cols() >= rows && factor_by_squares())) {
     const MatrixView wide = work.matrix(rows, std::max(rows, Gamma.cols()));
     copy(Gamma, wide.col_range(0, Gamma.cols()));
     triangularize(wide, rows, work);
@@ -70,7 +61,7 @@ void set_floor(bool spread, Plan& plan, Workspace& work) {
   add_row_squares(plan.T.block(first_state, first_state, n, n), own);
   plan.quiet_rows.clear();
   plan.singular = dead_pivots(plan.T.block(first_state, first_state, n, n), own) > plan.N.cols();
-  for (Index i = 0; i < n; ++i) {
+  for (Index i = 0; i < n && plan.singular; ++i) {
     if (own[i] > 0.0) continue;
     Index mixed = 0;
     for (Index j = 0; j < plan.KY.cols(); ++j) mixed += plan.KY(first_state + i, j) != 0.0 ? 1 : 0;
@@ -91,18 +82,8 @@ void set_floor(bool spread, Plan& plan, Workspace& work) {
   }
 }
 
-// The kernels cannot tell a zero from a deviation whose square underflows. It makes no difference if no noise
-// is that small, and no entry of K large enough to bring it back into their range.
-bool underflow_is_harmless(const Plan& plan) {
-  const double least = std::sqrt(kernels::least_variance);
-  for (Index i = plan.first(); i < plan.height(); ++i) {
-    if (const double noise = row_norm(plan.T, i); noise > 0.0 && noise < least) return false;
-  }
-  return max_abs(plan.KY.view().col_range(0, plan.before)) * least <= 1.0;
-}
-
-// A reading that is a pivot cannot go missing without a new plan, so readings count as less precise than they
-// are: by as much as leaves the shrinkage of a row within bounds.
+// A reading that is a pivot costs more when it is missing, and spoils the zeros of a sparse A. So readings
+// count as less precise than they are: by as much as leaves the shrinkage of a row within bounds.
 ConstVector handicapped_deviations(const Equations& equations, Workspace& work) {
   const Vector deviation = noise_deviations(equations, work);
   for (double& reading : deviation.part(equations.rows() - equations.readings, equations.readings)) {
@@ -122,6 +103,22 @@ void set_reading_rows(const Equations& equations, ConstVector y, ConstIndices or
   }
 }
 
+// Keeps the redundant rows that hold any data.
+void set_checks(Tracked Y, Plan& plan) {
+  const Index size = Y.cols();
+  const MatrixView checks = plan.checks.reshape(2 * size, Y.rows());
+  Index count = 0;
+  for (Index i = 0; i < Y.rows(); ++i) {
+    if (is_zero(Y.value.row_range(i, 1))) continue;
+    copy_transposed(Y.value.row_range(i, 1), checks.block(0, count, size, 1));
+    copy_transposed(Y.terms.row_range(i, 1), checks.block(size, count++, size, 1));
+  }
+  plan.checks.crop(0, 0, 2 * size, count);
+  for (std::size_t j = 0; j < plan.reading_rows.size(); ++j) {
+    if (!is_zero(Y.value.col_range(static_cast<Index>(j), 1))) plan.reading_rows[j] = Plan::checked;
+  }
+}
+
 // The reduction's basis is one in its pivot rows, so those rows of N are the plan's basis in that one.
 void set_directions(const Reduction& reduction, Plan& plan, Workspace& work) {
   const Index h = plan.N.cols();
@@ -135,19 +132,73 @@ void set_directions(const Reduction& reduction, Plan& plan, Workspace& work) {
 
 }  // namespace
 
-void Plan::reserve(const Shape& shape, Index most_before) {
+Padded& Padded::operator=(const Padded& other) {
+  if (this == &other) return *this;
+  kernels::reshape_padded(*this, other.rows(), other.cols());
+  copy(other, *this);
+  return *this;
+}
+
+// A row for each equation, one more for each unknown direction that is lost, and those of a link.
+void Plan::reserve(const Shape& shape, Index most_before, Index unknown, bool reduced) {
   const Index most_height =
-      kernels::padded(std::max(shape.rows(), most_before + shape.readings) + shape.after() + most_before);
-  made = false;  // its matrices may move
-  N.reserve(most_before * most_before);
-  KY.reserve(kernels::stride(most_height) * (most_before + shape.readings + shape.inputs + 1));
+      kernels::padded(std::max(shape.rows(), most_before + shape.readings) + 2 * unknown);
+  const Index data = shape.readings + shape.inputs;
+  N.reserve(most_before * unknown);
+  KY.reserve(kernels::stride(most_height) * (most_before + data + 1));
   T.reserve(kernels::stride(most_height) * most_height);
-  directions.reserve(2 * most_before * most_before);
-  terms.reserve(most_height * (most_before + shape.readings + shape.inputs));
   floor.reserve(most_height);
   reading_rows.reserve(static_cast<std::size_t>(shape.readings));
   coupled.reserve(static_cast<std::size_t>(most_height));
   quiet_rows.reserve(static_cast<std::size_t>(most_height));
+  if (!reduced) return bind();
+  for (Padded* each : {&square, &noise}) each->reserve(kernels::stride(most_height) * most_height);
+  directions.reserve(2 * unknown * unknown);
+  terms.reserve(most_height * (most_before + data));
+  checks.reserve(2 * data * shape.rows());
+  pattern.reserve(most_height);
+  bind();
+}
+
+void Plan::lay_out(Index innovation_rows, Index state_rows, Index latent_rows, Index states_before,
+                   const Shape& shape) {
+  const Index rows = kernels::padded(innovation_rows + state_rows + latent_rows);
+  innovations = innovation_rows;
+  states = state_rows;
+  latents = latent_rows;
+  before = states_before;
+  singular = false;
+  log_constant = 0.0;
+  kernels::reset_padded(KY, rows, before + shape.readings + shape.inputs);
+  kernels::reset_padded(T, rows, rows);
+  for (Matrix* none : std::initializer_list<Matrix*>{&terms, &square, &noise, &checks}) none->reshape(0, 0);
+  floor.reset(rows, 1);
+  fill(floor.block(rows - latents, 0, latents, 1), kernels::greatest_variance);
+  pattern.clear();
+  sweep = {};
+  sweep.innovations = innovations;
+  sweep.states = states + latents;
+  bind();
+  reading_rows.assign(static_cast<std::size_t>(shape.readings), dropped);
+  coupled.assign(static_cast<std::size_t>(innovations), false);
+  quiet_rows.clear();
+  quiet_rows.reserve(static_cast<std::size_t>(states));
+}
+
+void Plan::bind() {
+  sweep.T = T;
+  sweep.square = square;
+  sweep.pattern = &pattern;
+  sweep.K = KY;
+  sweep.floor = floor.view().data();
+}
+
+bool Plan::underflow_is_harmless() const {
+  const double least = std::sqrt(kernels::least_variance);
+  for (Index i = first(); i < height(); ++i) {
+    if (const double size = row_norm(noise.empty() ? T : noise, i); size > 0.0 && size < least) return false;
+  }
+  return max_abs(KY.view().col_range(0, before)) * least <= 1.0;
 }
 
 void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y, bool linked, Plan& plan,
@@ -155,36 +206,64 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   const Workspace::Frame frame(work);
   plan.made = false;
   const Problem problem = system.step_problem(d_present, N, y, false, work);
+  // With E = I each equation holds a state of its own, so only the readings can lack noise.
+  const bool noisy = problem.equations.definite || (system.ordinary() && !system.model().has(Part::S) &&
+                                                    system.noise().sensor.rank == system.shape().readings);
   const Reduction reduction =
-      reduce(problem.equations, problem.N, handicapped_deviations(problem.equations, work),
-             work.vector(N.rows()), false, work);
-  const Index count = reduction.innovations.rows();
+      reduce(problem.equations, problem.N, problem.all_hidden,
+             handicapped_deviations(problem.equations, work), work.vector(N.rows()), !noisy, work);
+  const Columns& columns = reduction.columns;
+  const NoiseSplit split =
+      noisy
+          ? NoiseSplit{work.sequence(reduction.innovations.rows()), reduction.innovations.row_range(0, 0), {}}
+          : split_by_noise(reduction, work);
+  const Index count = split.noisy.size();
   const Index n = reduction.states;
-  lay_out(count, n, linked ? N.cols() : 0, N.rows(), system.shape(), plan);
+  plan.lay_out(count, n, linked ? N.cols() : 0, N.rows(), system.shape());
   plan.linked = linked;
   plan.unknown_after = reduction.N().cols();
   plan.N.assign(N);
 
   // The innovations go in the order of their equations.
-  const Indices origins = reduction.innovation_origin;
-  const Indices order = work.sequence(count);
-  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return origins[a] < origins[b]; });
-  std::sort(origins.begin(), origins.end());
+  const Indices order = split.noisy;
+  const Indices origins = work.array<Index>(count);
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) {
+    return reduction.innovation_origin[a] < reduction.innovation_origin[b];
+  });
+  for (Index k = 0; k < count; ++k) origins[k] = reduction.innovation_origin[order[k]];
   set_reading_rows(problem.equations, y, origins, plan);
 
-  plan.usable = (N.cols() == 0 || N.rows() == n) && reduction.N().cols() == N.cols() &&
-                (N.cols() == 0 || same_span(reduction.unknown, N, work));
+  plan.usable = is_zero(columns.K(split.quiet).value) && (N.cols() == 0 || N.rows() == n) &&
+                reduction.N().cols() == N.cols() && (N.cols() == 0 || same_span(reduction.unknown, N, work));
   if (plan.usable) {
-    const Tracked rows = tracked_zeros(count + n + plan.latents, reduction.columns.total(), work);
-    copy_rows(reduction.innovations, order, rows.row_range(0, count));
-    copy(reduction.solved.row_range(0, n + plan.latents), rows.row_range(count, n + plan.latents));
-    copy(reduction.columns.KY(rows).value, plan.KY.view().row_range(plan.first(), rows.rows()));
-    plan.terms.assign(reduction.columns.KY(rows).terms);
+    const Index rows = count + n + plan.latents;
+    const auto gather = [&](ConstMatrixView innovations, ConstMatrixView solved, MatrixView target) {
+      copy_rows(innovations, order, target.row_range(0, count));
+      copy(solved.row_range(0, rows - count), target.row_range(count, rows - count));
+      return target;
+    };
+    gather(columns.KY(reduction.innovations).value, columns.KY(reduction.solved).value,
+           plan.KY.view().row_range(plan.first(), rows));
+    gather(columns.KY(reduction.innovations).terms, columns.KY(reduction.solved).terms,
+           plan.terms.reshape(rows, plan.KY.cols()));
     if (linked) set_directions(reduction, plan, work);
-    set_noise(reduction.columns.Gamma(rows).value, plan, work);
+    set_noise(gather(columns.Gamma(reduction.innovations).value, columns.Gamma(reduction.solved).value,
+                     work.matrix(rows, columns.noises)),
+              true, plan, work);
     set_floor(true, plan, work);
-    plan.sweep.may_vanish = underflow_is_harmless(plan);
+    // Nor need a pivot be more accurate than any reading can tell.
+    const ConstVector resolution = plan.singular ? system.resolution(work) : ConstVector();
+    for (Index i = 0; i < std::min(n, resolution.size()); ++i) {
+      double& floor = plan.floor(plan.first_state() + i, 0);
+      const double unseen = tolerance::unresolved * resolution[i];
+      floor = std::max(floor, std::min(unseen * unseen, kernels::greatest_variance));
+    }
+    set_checks(columns.KY(split.quiet).col_range(columns.states, columns.data), plan);
+    plan.pattern.find(plan.KY.view().col_range(0, plan.before), plan.T, plan.first(), work);
+    plan.sweep.may_vanish = plan.underflow_is_harmless();
     plan.log_constant = problem.log_constant + reduction.log_jacobian;
+    if (split.quiet.rows() > 0) plan.log_constant += redundant_log_jacobian(split.quiet, columns, work);
+    plan.bind();
   }
   plan.made = true;
 }
@@ -195,15 +274,15 @@ void plan_prediction(const System& system, Parts changed, Plan& plan, Workspace&
   const Model& model = system.working_model();
   const Index n = shape.equations;
   const bool anew = !std::exchange(plan.made, false);
-  if (anew) lay_out(0, n, 0, shape.x_before, shape, plan);
+  if (anew) plan.lay_out(0, n, 0, shape.x_before, shape);
   const MatrixView KY = plan.KY.view().row_range(plan.first(), n);
   if (anew || changed.any_of(A)) copy(model[A], KY.col_range(0, shape.x_before));
   if (model.has(B) && (anew || changed.any_of(B)))
     copy(model[B], KY.col_range(shape.x_before + shape.readings, shape.inputs));
-  if (anew || changed.any_of(Q)) set_noise(system.noise().process.matrix, plan, work);
+  if (anew || changed.any_of(Q)) set_noise(system.noise().process.matrix, false, plan, work);
   const bool singular = system.noise().process.rank < n;
   if (anew || changed.any_of(Q) || (singular && changed.any_of(A))) set_floor(singular, plan, work);
-  if (anew || changed.any()) plan.sweep.may_vanish = singular && underflow_is_harmless(plan);
+  if (anew || changed.any()) plan.sweep.may_vanish = singular && plan.underflow_is_harmless();
   plan.made = plan.usable = true;
 }
 
@@ -213,7 +292,7 @@ void plan_observe(const System& system, Index states, Parts changed, Plan& plan,
   const Index p = shape.readings;
   const bool anew = !std::exchange(plan.made, false) || plan.states != states;
   if (anew) {
-    lay_out(p, states, 0, states, shape, plan);
+    plan.lay_out(p, states, 0, states, shape);
     plan.sweep.identity = true;
     set_identity(plan.KY.block(plan.first(), states, p, p));
     set_identity(plan.KY.block(plan.first() + p, 0, states, states));
@@ -224,12 +303,12 @@ void plan_observe(const System& system, Index states, Parts changed, Plan& plan,
     const ConstMatrixView source = system.working_model()[part];
     copy_negated(source, plan.KY.block(plan.first(), column, p, source.cols()));
   }
-  if (anew || changed.any_of(R)) set_noise(system.noise().sensor.matrix, plan, work);
-  if ((anew || changed.any_of(Q)) && !system.model().has(E) && shape.equations == states) {
+  if (anew || changed.any_of(R)) set_noise(system.noise().sensor.matrix, false, plan, work);
+  if ((anew || changed.any_of(Q)) && system.ordinary() && shape.equations == states) {
     for (Index i = 0; i < states; ++i) plan.floor(plan.first() + p + i, 0) = system.model()[Q](i, i);
   }
-  const bool definite = !system.model().has(E) && system.noise().process.rank == states;
-  if (anew || changed.any()) plan.sweep.may_vanish = !definite && underflow_is_harmless(plan);
+  const bool definite = system.ordinary() && system.noise().process.rank == states;
+  if (anew || changed.any()) plan.sweep.may_vanish = !definite && plan.underflow_is_harmless();
   plan.made = plan.usable = true;
 }
 

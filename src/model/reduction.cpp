@@ -6,6 +6,10 @@
 namespace dkf {
 namespace {
 
+// A hidden direction has been through a staircase, which leaves it fewer digits than its terms say. It has
+// vanished in a step if it cancels this far.
+constexpr double vanished = 0x1p-32;
+
 // An entry of a Cholesky factor carries the rounding of its row's whole variance, divided by its column's
 // pivot.
 void track_singular_factor(ConstMatrixView Gamma, Tracked target, Workspace& work) {
@@ -80,16 +84,17 @@ double log_volume_change(const Reduction& reduction, ConstMatrixView N, Workspac
 
 }  // namespace
 
-Reduction reduce(const Equations& equations, Tracked N, ConstVector deviation, ConstVector spread,
-                 bool with_combinations, Workspace& work) {
+Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector deviation,
+                 ConstVector spread, bool with_combinations, Workspace& work) {
   Reduction result;
   result.columns = {equations.Gamma.cols(), equations.K.cols(), equations.Y.cols(),
                     with_combinations ? equations.rows() : 0};
   result.states = equations.F.cols();
   const Index unknowns = result.states + N.cols();
   const Tracked all = augment(equations, N, result.columns, work);
+  const Index sought = hidden ? result.states : unknowns;
   const Echelon echelon =
-      eliminate(all, pivot_scales(equations, all.value.col_range(0, unknowns), deviation, work), work);
+      eliminate(all, pivot_scales(equations, all.value.col_range(0, sought), deviation, work), work);
 
   const Tracked right = all.col_range(unknowns, result.columns.total());
   result.solved = tracked_zeros(unknowns, right.cols(), work);
@@ -100,11 +105,21 @@ Reduction reduce(const Equations& equations, Tracked N, ConstVector deviation, C
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
 
   const Tracked free = null_space(all, echelon, unknowns, work);
-  result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work);
+  result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
+                          hidden ? vanished : 0.0);
   remove_along(result.unknown, result.solved, work);
   result.log_jacobian =
       log_volume_change(result, N.value, work) - echelon.log_determinant - result.unknown.log_determinant;
   return result;
+}
+
+double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work) {
+  constexpr Level later = 8192 * octave;  // beyond the range of doubles
+  const Workspace::Frame frame(work);
+  const Tracked combination = copy_of(columns.combination(redundant), work);
+  const Span<Level> order = work.array<Level>(combination.cols());
+  for (Index j = 0; j < order.size(); ++j) order[j] = j * later;
+  return -eliminate(combination, scales_by_columns(combination.value, order, work), work).log_determinant;
 }
 
 NoiseSplit split_by_noise(const Reduction& reduction, Workspace& work) {

@@ -56,9 +56,10 @@ struct Reduction {
 };
 
 // `deviation` is the standard deviation of each row of the right side, or a stand-in for it, and `spread`
-// that of each entry of ξ.
-Reduction reduce(const Equations& equations, Tracked N, ConstVector deviation, ConstVector spread,
-                 bool with_combinations, Workspace& work);
+// that of each entry of ξ. If N is known to be `hidden` from the step, none of δ is sought: its rounding
+// could pass for a pivot.
+Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector deviation,
+                 ConstVector spread, bool with_combinations, Workspace& work);
 
 // The innovations recombined so that as many as possible receive no new noise. Only those can be redundant.
 struct NoiseSplit {
@@ -67,5 +68,9 @@ struct NoiseSplit {
   Tracked states;  // the state rows, less all the noise that the innovations reveal
 };
 NoiseSplit split_by_noise(const Reduction& reduction, Workspace& work);
+
+// What the log-likelihood gains when the latest equations are taken as the redundant ones, whichever were
+// pivots.
+double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work);
 
 }  // namespace dkf

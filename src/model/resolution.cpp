@@ -2,6 +2,23 @@
 
 namespace dkf {
 
+namespace {
+
+// The least noise that an exact reading gets from the equation of one of its states.
+double noise_through_states(const Equations& equations, Index reading, ConstVector noise) {
+  double least = 0.0;
+  for (Index j = 0; j < equations.F.cols(); ++j) {
+    if (equations.F(reading, j) == 0.0) continue;
+    for (Index i = 0; i < equations.rows() - equations.readings; ++i) {
+      if (equations.F(i, j) != 0.0)
+        least = finer(least, noise[i] * std::abs(equations.F(reading, j) / equations.F(i, j)));
+    }
+  }
+  return least;
+}
+
+}  // namespace
+
 // A breadth-first search, which visits each row once.
 void find_resolution(const Equations& equations, Vector resolution, Workspace& work) {
   const Workspace::Frame frame(work);
@@ -32,7 +49,10 @@ void find_resolution(const Equations& equations, Vector resolution, Workspace& w
     }
   };
   std::fill(resolution.begin(), resolution.end(), 0.0);
-  for (Index i = rows - equations.readings; i < rows; ++i) enqueue(i);
+  for (Index i = rows - equations.readings; i < rows; ++i) {
+    if (size[i] == 0.0) size[i] = noise_through_states(equations, i, size);
+    enqueue(i);
+  }
   for (Index next = 0, seed = 0; next < end || seed < rows;) {
     if (next < end) {
       visit(queue[next++]);

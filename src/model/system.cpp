@@ -36,6 +36,9 @@ System::Change System::prepare(const Model& model, Workspace& work) {
     const Shape shape = model.shape();
     model_.reserve_for(model);
     if (reserves_ahead(shape)) clean_.reserve_for(model);
+    if (model.has(S)) {
+      for (Noise* noise : {&noise_, &next_noise_}) noise->joint.reserve(shape.rows());
+    }
     reserve(shape);
   }
   if (change.parts.any_of(Q)) next_noise_.factor_process(model, work);
@@ -53,7 +56,11 @@ void System::replace(const Model& model, Change change) noexcept {
   if (change.parts.any_of(Q, R, S)) std::swap(noise_.joint, next_noise_.joint);
   if (change.resized) shape_ = model.shape();
   snapshot_.reset();
-  can_be_redundant_.reset();
+  if (change.parts.any_of(E)) ordinary_ = !model_.has(E) || is_identity(model_[E]);
+  if (change.resized || change.parts.any_of(R)) {
+    many_sensors_ = shape_.readings > 2 * shape_.after() + 16 && !model_.has(H) && noise_.sensor.triangular &&
+                    is_diagonal(model_[R]);
+  }
   resolution_.reshape(0, 0);
   // Which entries are dust depends on the noise too.
   const bool had_dust = std::exchange(has_dust_, std::nullopt).value_or(true);
@@ -68,12 +75,12 @@ void System::replace(const Model& model, Change change) noexcept {
 void System::reserve(const Shape& shape) {
   if (!reserves_ahead(shape)) return;
   for (Noise* noise : {&noise_, &next_noise_}) {
-    noise->process.matrix.reserve(shape.equations * shape.equations);
-    noise->sensor.matrix.reserve(shape.readings * shape.readings);
-    noise->joint.matrix.reserve(shape.rows() * shape.rows());
+    noise->process.reserve(shape.equations);
+    noise->sensor.reserve(shape.readings);
   }
   for (HiddenSubspace* subspace : {&own_span_, &hidden_, &hidden_in_gap_}) subspace->reserve(shape.after());
   resolution_.reserve(shape.after());
+  if (model_.has(Part::S)) next_noise_.joint.reserve(shape.rows());
   clean_.reserve_for(model_);
   gap_.reserve(static_cast<std::size_t>(shape.readings));
 }
@@ -81,19 +88,6 @@ void System::reserve(const Shape& shape) {
 const std::shared_ptr<const Model>& System::snapshot() {
   if (!snapshot_) snapshot_ = std::make_shared<const Model>(model_);
   return snapshot_;
-}
-
-bool System::has_quiet_combination(Workspace& work) const {
-  const bool noisy_sensors = !model_.has(Part::S) && noise_.sensor.rank == shape_.readings;
-  if (noisy_sensors && (!model_.has(Part::E) || noise_.process.rank == shape_.equations)) {
-    return false;
-  }
-  const Workspace::Frame frame(work);
-  const Equations equations = step_equations(shape_.d_before, work);
-  const Reduction reduction =
-      reduce(equations, tracked_zeros(shape_.before(), 0, work), noise_deviations(equations, work),
-             work.vector(shape_.before()), false, work);
-  return !equations.definite && split_by_noise(reduction, work).quiet.rows() > 0;
 }
 
 ConstVector System::resolution(Workspace& work) {
@@ -114,13 +108,17 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
   if (N.cols() > 0 && is_invariant(all, N, tolerance::inherited_error, work)) {
     own_span_.assign_span(N, work);
     problem.hidden[1] = &own_span_;
+    problem.all_hidden = true;
   } else {
     if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
       if (problem.equations.rows() < all.rows()) problem.hidden[0] = &hidden(d_present, y, work);
       problem.hidden[1] = &hidden(d_present, {}, work);
     }
-    const Tracked part = problem.hold_hidden(problem.N, work);
+    const auto [in_gap, always] = problem.hidden;
+    problem.all_hidden = in_gap != nullptr && in_gap->hold(problem.N, work).cols() == N.cols();
+    const Tracked part = always != nullptr ? always->hold(problem.N, work) : problem.N.col_range(0, 0);
     if (!from_nothing) excluded = part;
+    problem.all_hidden = problem.all_hidden || part.cols() == N.cols();
   }
   problem.log_constant = log_constant(excluded, work);
   return problem;
@@ -158,7 +156,7 @@ const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& 
 }
 
 std::optional<double> System::log_det_E(Workspace& work) {
-  if (!model_.has(Part::E)) return 0.0;
+  if (ordinary_) return 0.0;
   if (shape_.x_after != shape_.equations) return std::nullopt;
   if (!log_det_E_) {
     const Workspace::Frame frame(work);
@@ -176,7 +174,7 @@ bool System::regular(Workspace& work) {
 Tracked System::transition_of(Tracked X, Workspace& work) const {
   const Index n = shape_.equations;
   const Tracked image = product(tracked(working_model()[Part::A], work), X, work);
-  if (!model_.has(Part::E)) return image;
+  if (ordinary_) return image;
   const Workspace::Frame frame(work);
   const Tracked stack = tracked_zeros(n, n + X.cols(), work);
   track(working_model()[Part::E], stack.col_range(0, n));

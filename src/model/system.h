@@ -26,6 +26,7 @@ struct Problem {
   double log_constant = 0.0;  // what the log-likelihood gains besides the reduction's Jacobian
   // The subspaces hidden from the readings that are present, and from all of them; null if not needed.
   std::array<const HiddenSubspace*, 2> hidden{};
+  bool all_hidden = false;  // whether N lies in one of them
 
   // Holds directions in those subspaces, and returns the part that even a full set of readings never
   // determines.
@@ -56,16 +57,20 @@ class System {
   // A copy that outlives later changes.
   const std::shared_ptr<const Model>& snapshot();
 
-  // Whether some combination of the equations of a step receives no new noise, and so may be redundant.
-  bool can_be_redundant(Workspace& work) {
-    if (!can_be_redundant_) can_be_redundant_ = has_quiet_combination(work);
-    return *can_be_redundant_;
+  // Whether E is the identity, set or not.
+  [[nodiscard]] bool ordinary() const { return ordinary_; }
+  // Whether every combination of the equations of a step receives noise.
+  [[nodiscard]] bool definite() const {
+    return (model_.has(Part::S) ? noise_.joint.rank : noise_.process.rank + noise_.sensor.rank) ==
+           shape_.rows();
   }
+  // Whether the sensors are independent, and so many that it pays to take them a few at a time.
+  [[nodiscard]] bool has_many_sensors() const { return many_sensors_; }
 
   // Chooses the working model for what follows, and returns whether it is another than before. Dust is left
   // out wherever it could decide a rank: while the belief is `undetermined`, and with an E or exact readings.
   bool choose_working_model(bool undetermined, Workspace& work) {
-    const bool matters = undetermined || model_.has(Part::E) || noise_.sensor.rank < shape_.readings;
+    const bool matters = undetermined || !ordinary_ || noise_.sensor.rank < shape_.readings;
     if (matters && !has_dust_) has_dust_ = remove_dust(model_, clean_, work);
     const bool cleans = matters && *has_dust_;
     return std::exchange(cleans_, cleans) != cleans;
@@ -85,6 +90,7 @@ class System {
   // The subspace hidden from the readings that are not NaN in y, or from all if y is empty. The state has
   // the same size before and after a step.
   const HiddenSubspace& hidden(Index d_present, ConstVector y, Workspace& work);
+  std::optional<double> log_det_E(Workspace& work);  // nothing unless E is invertible
   // Whether E is invertible and there are no unknown inputs, so that the likelihood is a density of y.
   bool regular(Workspace& work);
   // E⁻¹ A X, for a regular system.
@@ -95,8 +101,6 @@ class System {
   Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const;
 
  private:
-  bool has_quiet_combination(Workspace& work) const;
-  std::optional<double> log_det_E(Workspace& work);  // nothing unless E is invertible
   double log_constant(Tracked excluded, Workspace& work);
 
   Model model_;
@@ -104,7 +108,8 @@ class System {
   Noise noise_;
   Noise next_noise_;
   std::shared_ptr<const Model> snapshot_;
-  std::optional<bool> can_be_redundant_;
+  bool ordinary_ = true;
+  bool many_sensors_ = false;
   Model clean_;  // without its dust
   std::optional<bool> has_dust_;
   bool cleans_ = false;

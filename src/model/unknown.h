@@ -23,7 +23,8 @@ struct Basis {
 // Reveals the rank of the leading rows of `directions`, as many as `spread` has; the others are carried
 // along. spread[i] is the size of the quantities in row i that are later taken modulo the directions. Pivots
 // are entries that are large beside it, so that remove_along() does not inflate them.
-Basis reveal(Tracked directions, ConstVector spread, Workspace& work);
+// `least` is that of PivotScales.
+Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least = 0.0);
 
 // Subtracts from each column of X the combination of the basis that makes its pivot rows zero.
 void remove_along(const Basis& basis, Tracked X, Workspace& work);
