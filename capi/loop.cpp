@@ -54,3 +54,7 @@ dkf_status dkf_filter_shift(dkf_filter* filter, int64_t n, const double* dx) {
     target.shift(finite_vector_arg("dx", n, dx));
   });
 }
+
+dkf_status dkf_filter_reserve(dkf_filter* filter) {
+  return guarded([&] { core(filter).reserve_all(); });
+}

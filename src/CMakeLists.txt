@@ -27,7 +27,7 @@ target_sources(dkf_objects PRIVATE
   model/dust.cpp
   model/equations.cpp
   model/hidden.cpp
-  model/invariance.cpp
+  model/hidden_fit.cpp
   model/model.cpp
   model/noise.cpp
   model/plan.cpp
@@ -53,7 +53,9 @@ target_sources(dkf_objects PRIVATE
   filter/least_gamma.cpp
   filter/minimax.cpp
   filter/opening.cpp
+  filter/own_gaps.cpp
   filter/prediction.cpp
+  filter/room.cpp
   filter/series.cpp
   filter/steady.cpp
   filter/stepper.cpp

@@ -55,7 +55,8 @@ module dkf
   use dkf_headers_module, only: dkf_gradient, DKF_GRADIENT_NOISES, DKF_GRADIENT_DYNAMICS, DKF_GRADIENT_STEPS
   use dkf_gradient_module, only: dkf_filter_gradient, dkf_gradient_destroy, dkf_gradient_counts, &
       dkf_gradient_size, dkf_gradient_get, dkf_gradient_prior, dkf_gradient_series_size, dkf_gradient_series
-  use dkf_loop_module, only: dkf_filter_predict, dkf_filter_undo, dkf_filter_gain, dkf_filter_shift
+  use dkf_loop_module, only: dkf_filter_predict, dkf_filter_undo, dkf_filter_gain, dkf_filter_shift, &
+      dkf_filter_reserve
   use dkf_headers_module, only: dkf_model, DKF_MATRIX_A, DKF_MATRIX_B, DKF_MATRIX_C, DKF_MATRIX_D, &
       DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_UNSET
   use dkf_model_module, only: dkf_model_create, dkf_model_clone, dkf_model_set, dkf_model_size, &

@@ -661,6 +661,12 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_filter_reserve(filter) bind(c, name='dkf_filter_reserve') result(returned)
+      import
+      type(c_ptr), value :: filter
+      integer(c_int32_t) :: returned
+    end function
+
     function c_model_create(model) bind(c, name='dkf_model_create') result(returned)
       import
       type(c_ptr), intent(out) :: model

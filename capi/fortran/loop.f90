@@ -69,4 +69,9 @@ contains
     status = c_filter_shift(filter%ptr, length(dx), dx)
   end function
 
+  integer function dkf_filter_reserve(filter) result(status)
+    type(dkf_filter), intent(inout) :: filter
+    status = c_filter_reserve(filter%ptr)
+  end function
+
 end module

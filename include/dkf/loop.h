@@ -1,5 +1,6 @@
-/* What a real-time loop needs besides its steps: predicted readings, undo, the gain, and a shift of the mean.
- * They serve every model that the filter takes, and allocate nothing unless their comment says so.
+/* What a real-time loop needs besides its steps: predicted readings, undo, the gain, a shift of the mean,
+ * and memory ahead. They serve every model that the filter takes, and allocate nothing unless their comment
+ * says so.
  *
  * Threads: functions that take a `const` filter may share it; the others need it to themselves. */
 #ifndef DKF_LOOP_H
@@ -38,6 +39,13 @@ dkf_status dkf_filter_gain(const dkf_filter *filter, int32_t layout, int64_t n, 
  * shifted state. A history records the shift, which allocates: the smoother reports the state of each time
  * with all the shifts of that time added. Statuses: DKF_ERR_OVERFLOW. */
 dkf_status dkf_filter_shift(dkf_filter *filter, int64_t n, const double *dx);
+
+/* Sets memory aside for every path that a step can take, now and for later models and clones. Up to about 50
+ * states a filter does that unasked. A larger one holds only what the tuned path needs, and so may allocate
+ * while some direction has no prior or a wide one, and when it first takes the general path. This reserves
+ * some 5 kB for each square of a state, most of which is never touched. From 512 states on it does nothing,
+ * since BLAS allocates anyway. */
+dkf_status dkf_filter_reserve(dkf_filter *filter);
 
 #ifdef __cplusplus
 }

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "filter/estimate.h"
-#include "filter/series.h"
+#include "filter/own_gaps.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -49,22 +49,8 @@ class Runner {
 
   [[nodiscard]] Notices notices() const { return notices_; }
 
-  void run_alone(Index s) {
-    const Index first = s * batch_.steps;
-    const MatrixView states =
-        batch_.states.cols() > 0 ? batch_.states.col_range(first, batch_.steps) : MatrixView();
-    filter_.resume(start_);
-    try {
-      notices_ |= run(filter_, batch_.y.col_range(first, batch_.steps),
-                      batch_.u.col_range(first, batch_.steps), {states, {}, {}});
-    } catch (const Error& error) {
-      fail(error.kind(), "series ", s + 1, ", ", error.what());
-    }
-    if (!batch_.log_likelihoods.empty()) batch_.log_likelihoods[s] = log_likelihood(filter_).value;
-  }
-
   // Takes the gaps of the first series for those of all, and returns the series that are still to do: a step
-  // is not linear in its data, they have gaps of their own, or something is wrong, which run_alone() will
+  // is not linear in its data, they have gaps of their own, or something is wrong, which run_apart() will
   // name.
   Group run_together(const Group& group) {
     const Index count = std::ssize(group);
@@ -233,10 +219,13 @@ Notices run_many(const Filter& filter, const Batch& batch) {
   std::iota(left.begin(), left.end(), Index{0});
   // A search for gaps is one more pass through memory, and the NaN of a gap shows in the result anyway.
   if (batch.series > 0 && all_finite(batch.y.col_range(0, batch.steps))) left = runner.run_together(left);
-  for (const Group& group : group_by_gaps(batch, left)) {
-    for (const Index series : runner.run_together(group)) runner.run_alone(series);
-  }
-  return runner.notices();
+  Group apart;
+  for (const Group& group : group_by_gaps(batch, left))
+    std::ranges::copy(runner.run_together(group), std::back_inserter(apart));
+  std::ranges::sort(apart);
+  Notices notices = runner.notices();
+  if (!apart.empty()) notices |= run_apart(filter, batch, apart);
+  return notices;
 }
 
 }  // namespace dkf

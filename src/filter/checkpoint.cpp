@@ -1,6 +1,7 @@
 #include "filter/checkpoint.h"
 
 #include "filter/estimate.h"
+#include "filter/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -96,8 +97,7 @@ void store_tail(const Filter& filter, Cursor<double>& out) {
 // Users may change a belief before they restore its sums. A new mean moves the weak belief with it, and a new
 // factor takes its place. Printing an array is no change.
 void restore_weak(const Tail& tail, double log_likelihood, Cursor<const double>& in, Progress& progress) {
-  constexpr double printed = 0x1p-20;
-  const auto differ = [](double a, double b) { return std::abs(a - b) > printed * std::abs(b); };
+  const auto differ = [](double a, double b) { return std::abs(a - b) > tolerance::printed * std::abs(b); };
   const Belief given = progress.inflated ? *progress.inflated : progress.belief;
   const Index n = given.states();
   const ConstMatrixView mean = in.take(n, 1);

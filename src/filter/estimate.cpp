@@ -52,6 +52,12 @@ MatrixView unknown_basis(const Resolved& belief, Workspace& work) {
 
 Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   const Belief& belief = filter.belief();
+  if (belief.weak.count() > 0 && !belief.weak.has_free() &&
+      out.variances.cols() + out.covariance.cols() == 0) {
+    return filter.with_scratch([&](Workspace& work) {
+      return store_resolved({resolved_mean(belief, work), {}, belief.N}, out, work);
+    });
+  }
   if (belief.N.cols() + belief.weak.count() > 0) {
     return with_resolved(filter, [&](const Resolved& resolved, Workspace& work) {
       return store_resolved(resolved, out, work);

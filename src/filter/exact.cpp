@@ -1,5 +1,6 @@
 #include "filter/exact.h"
 
+#include "filter/thresholds.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
@@ -77,11 +78,8 @@ MatrixView gathered_rounding(const ConditionedRows& step, const Columns& columns
     Z(i, inherited + i) = std::max(terms[i], redundant ? tolerance::least_terms : 0.0);
   }
   substitute(step.gains, Z);
-  // Correcting a mean, or taking it for zero, errs in that entry alone, and so outside the directions of Z.
-  // This share of its rounding covers that, and takes 10⁸ steps to double it.
-  constexpr double own_share = 4.0 * tolerance::zero_mean / tolerance::contradiction;
   for (Index i = step.gains.cols(); i < rows; ++i)
-    Z(i, inherited + i) = std::max(Z(i, inherited + i), own_share * row_norm(Z, i));
+    Z(i, inherited + i) = std::max(Z(i, inherited + i), tolerance::own_rounding * row_norm(Z, i));
   return Z;
 }
 

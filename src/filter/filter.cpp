@@ -35,6 +35,7 @@ Filter::Filter(const Filter& other, bool with_history, const std::scoped_lock<st
     : stepper_(other.stepper_),
       steady_(other.steady_),
       allow_steady_(other.allow_steady_),
+      reserves_all_(other.reserves_all_),
       history_(with_history ? other.history_ : std::nullopt),
       signal_(other.signal_) {
   reserve(model(), other.belief().states());
@@ -47,25 +48,35 @@ Filter::Filter(const Filter& other, bool with_history, const std::scoped_lock<st
 }
 
 void Filter::reserve(const Model& model, Index states) {
-  const Shape shape = model.shape();
   displaced_.reserve_for(model);
-  if (!reserves_ahead(shape)) return;
-  states = std::max({states, shape.before(), shape.after()});
-  stepper_.reserve(shape, states, work_);
-  steady_.reserve(shape, states);
-  saved_.steady.reserve(shape, states);
-  for (Matrix* each : {&gaps_, &saved_.gaps}) each->reserve(shape.readings);
-  for (State& each : states_) Stepper::reserve(shape, states, each.outcome);
-  if (signal_) reserve_inflations(states);
-  Stepper::reserve(shape, states, trial_outcome_);
+  const Room room(model.shape(), states, reserves_all_);
+  if (!reserves_ahead(room.shape)) return;
+  stepper_.reserve(room, work_);
+  steady_.reserve(room.shape, room.states);
+  saved_.steady.reserve(room.shape, room.states);
+  for (Matrix* each : {&gaps_, &saved_.gaps}) each->reserve(room.shape.readings);
+  for (State& each : states_) room.reserve(each.outcome);
+  if (signal_) reserve_inflations(room);
+  room.reserve(trial_outcome_);
+  room.reserve(trial_belief_);
   // With S a prediction may take the readings for further states.
-  if (model.has(Part::S)) trial_outcome_.belief.reserve(states + shape.readings);
-  trial_belief_.reserve(states);
+  if (model.has(Part::S))
+    Room(room.shape, room.states + room.shape.readings, room.all).reserve(trial_outcome_.belief);
 }
 
-void Filter::reserve_inflations(Index states) {
-  if (!reserves_ahead(shape())) return;
-  for (State& each : states_) each.inflation.reserve(std::max({states, shape().before(), shape().after()}));
+void Filter::reserve_inflations(const Room& room) {
+  if (!reserves_ahead(room.shape)) return;
+  for (State& each : states_) room.reserve(each.inflation);
+}
+
+void Filter::reserve_all() {
+  const bool before = std::exchange(reserves_all_, true);
+  try {
+    reserve(model(), belief().states());
+  } catch (...) {
+    reserves_all_ = before;
+    throw;
+  }
 }
 
 void Filter::reset(ConstVector x0, ConstMatrixView P0) { reset(prior(x0, P0, shape().d_before, work_)); }
@@ -143,7 +154,7 @@ void Filter::keep_history(Index lag) {
 
 void Filter::set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W) {
   spare_signal_.set(gamma, Lz, W, work_);
-  reserve_inflations(belief().states());
+  reserve_inflations({shape(), belief().states(), reserves_all_});
   if (signal_) {
     std::swap(*signal_, spare_signal_);
   } else {

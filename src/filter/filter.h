@@ -60,6 +60,7 @@ class Filter {
 
   void set_model(const Model& model);
   void allow_steady(bool allow);
+  void reserve_all();                             // see Room
   void set_kernels(const kernels::Set* kernels);  // null for the general path alone
   void keep_history(Index lag);                   // 0 for none
   void set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W);
@@ -184,7 +185,7 @@ class Filter {
   void rotate() { spare_ = std::exchange(previous_, std::exchange(present_, spare_)); }
 
   void reserve(const Model& model, Index states);
-  void reserve_inflations(Index states);
+  void reserve_inflations(const Room& room);
   void forget_steady();
   void keep_displaced(Parts changed) noexcept;
   Data pack(const Shape& shape, ConstVector y, ConstVector u, bool inputs_optional);
@@ -208,6 +209,7 @@ class Filter {
   Extras extras_;           // of the step in hand; a member, to spare each step its clearing
   Steady steady_;
   bool allow_steady_ = true;
+  bool reserves_all_ = false;
   std::optional<History> history_;
   std::optional<Signal> signal_;
   Signal spare_signal_;

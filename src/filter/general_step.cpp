@@ -2,6 +2,7 @@
 
 #include "filter/drift.h"
 #include "filter/exact.h"
+#include "filter/thresholds.h"
 #include "filter/weak.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
@@ -15,13 +16,14 @@ namespace {
 // would otherwise linger for ever in the subnormals, and keep the filter off the tuned path.
 bool has_faded(double deviation, Index state, const Equations& equations) {
   constexpr double least_deviation = 0x1p-511;
-  constexpr double unnoticed = 0x1p-100;
   if (deviation == 0.0 || deviation >= least_deviation) return false;
   for (Index i = 0; i < equations.rows(); ++i) {
     const double noise = row_norm(equations.Gamma, i);
     const double weight = std::abs(equations.F(i, state)) +
                           (state < equations.K.cols() ? std::abs(equations.K(i, state)) : 0.0);
-    if (weight * deviation > (noise > 0.0 ? unnoticed * noise : least_deviation / unnoticed)) return false;
+    if (weight * deviation >
+        (noise > 0.0 ? tolerance::unnoticed * noise : least_deviation / tolerance::unnoticed))
+      return false;
   }
   return true;
 }

@@ -1,5 +1,6 @@
 #include "filter/information.h"
 
+#include "filter/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"
 
@@ -176,10 +177,7 @@ void Information::drop_free(Index variable) {
   order_ = order_.part(1, variables() - 1);
 }
 
-// Behind a weak pivot the rounding is large, but it lies along a direction that is itself hardly known. In
-// full it would flush entries that count, so the terms are held to a multiple of each entry.
 Tracked Information::free_coupling(Workspace& work) const {
-  constexpr double most_doubt = 0x1p12;
   const Index free = variables() - rank_;
   const Tracked result =
       copy_of({rows_.block(rank_, 0, free, rank_), terms_.block(rank_, 0, free, rank_)}, work);
@@ -192,7 +190,7 @@ Tracked Information::free_coupling(Workspace& work) const {
     for (Index f = 0; f < free; ++f) {
       own.value(f, 0) /= rows_(i, i);
       own.terms(f, 0) = std::clamp(own.terms(f, 0) / rows_(i, i), std::abs(own.value(f, 0)),
-                                   most_doubt * std::abs(own.value(f, 0)));
+                                   tolerance::weak_doubt * std::abs(own.value(f, 0)));
     }
   }
   return transpose_of(result, work);

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "filter/thresholds.h"
 #include "linalg/error.h"
 
 namespace dkf {
@@ -56,7 +57,6 @@ class Horizon {
 // A lower level inflates every covariance more, so the levels that pass form an interval, and bisection finds
 // its end. What the Kalman filter's own covariances need is a lower bound.
 double least_gamma(const Filter& filter, Index steps, bool observe_first) {
-  constexpr double accuracy = 0x1p-32;  // relative; each bit costs a run through the horizon
   const Signal& signal = filter.signal();
   Horizon horizon(filter, steps, observe_first);
   Workspace work;
@@ -64,13 +64,13 @@ double least_gamma(const Filter& filter, Index steps, bool observe_first) {
   horizon.run(std::numeric_limits<double>::infinity(),
               [&](const Filter& kalman) { low = std::max(low, signal.least_gamma(kalman.belief(), work)); });
   if (low == 0.0) return 0.0;
-  if (!std::isnormal(accuracy * low))
+  if (!std::isnormal(tolerance::gamma_accuracy * low))
     fail(Failure::overflow, "the least gamma, about ", rounded(low),
          ", is too small to be found in doubles; scale L up");
   double high = 2.0 * low;
   while (std::isfinite(high) && !horizon.passes(high)) low = std::exchange(high, 2.0 * high);
   if (!std::isfinite(high)) fail(Failure::overflow, "the least gamma is beyond the range of a double");
-  while (high - low > accuracy * high) {
+  while (high - low > tolerance::gamma_accuracy * high) {
     const double middle = low + 0.5 * (high - low);
     (horizon.passes(middle) ? high : low) = middle;
   }

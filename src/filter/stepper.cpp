@@ -59,29 +59,17 @@ Stepper::Stepper(const Stepper& other)
   for (Plan* plan : {&plan_, &gap_plan_, &prediction_, &observation_}) plan->bind();
 }
 
-void Stepper::reserve(const Shape& shape, Index states, Workspace& work) {
-  if (!reserves_ahead(shape)) return;
+void Stepper::reserve(const Room& room, Workspace& work) {
+  const Shape& shape = room.shape;
   system_.reserve(shape);
-  for (Plan* plan : {&plan_, &gap_plan_}) plan->reserve(shape, states, states, true);
-  for (Plan* plan : {&prediction_, &observation_}) plan->reserve(shape, states, 0, false);
-  reserve(shape, states, predicted_);
-  opened_.reserve(states);
-  opened_.weak.reserve(states, 3 * states);
-  // The general path holds some twenty arrays of at most `rows` by `cols`, half of them tracked. Untouched
-  // pages cost nothing, and tests/capi counts allocations to hold this bound.
-  const Index rows = std::max(shape.equations, states) + shape.readings + kernels::lanes;
-  const Index cols = 2 * rows + 2 * states + shape.readings + shape.inputs;
-  work.reserve(24 * (rows + states) * cols);
-}
-
-void Stepper::reserve(const Shape& shape, Index states, Outcome& outcome) {
-  if (!reserves_ahead(shape)) return;
-  const Index height = kernels::padded(std::max(shape.equations, states) + shape.readings + 2 * states);
-  Belief& belief = outcome.belief;
-  belief.mean.reserve(height);
-  belief.L.reserve(kernels::stride(height) * height);
-  belief.reserve(states);
-  outcome.innovation.reserve(height);
+  for (Plan* plan : {&plan_, &gap_plan_})
+    plan->reserve(shape, room.states, room.all ? room.states : shape.d_after, true);
+  for (Plan* plan : {&prediction_, &observation_}) plan->reserve(shape, room.states, 0, false);
+  room.reserve(predicted_);
+  work.reserve(room.scratch);
+  if (!room.all) return;
+  opened_.reserve(room.states);
+  opened_.weak.reserve(room.states, 3 * room.states);
 }
 
 void Stepper::forget_plans(Parts changed, bool resized) noexcept {
@@ -276,6 +264,11 @@ inline Plan& Stepper::whole_plan(const Belief& before, bool linked, bool model_i
   if (!made_for(plan_, before, linked) || plan_.one_off != one_off)
     make_whole_plan(before, linked, one_off, work);
   return plan_;
+}
+
+const Plan& Stepper::plan_for(const Belief& before, Workspace& work) {
+  choose_working_model(before, work);
+  return whole_plan(before, false, false, work);
 }
 
 void Stepper::make_whole_plan(const Belief& before, bool linked, bool one_off, Workspace& work) {

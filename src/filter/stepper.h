@@ -5,6 +5,7 @@
 #pragma once
 
 #include "filter/opening.h"
+#include "filter/room.h"
 #include "filter/tuned_step.h"
 #include "filter/weak_step.h"
 
@@ -23,9 +24,7 @@ class Stepper {
   [[nodiscard]] const kernels::Set* kernels() const { return kernels_; }
   void set_kernels(const kernels::Set* kernels) { kernels_ = kernels; }
 
-  // Sets memory aside for all steps of a model of this shape, from a state with at most `states` entries.
-  void reserve(const Shape& shape, Index states, Workspace& work);
-  static void reserve(const Shape& shape, Index states, Outcome& outcome);
+  void reserve(const Room& room, Workspace& work);
 
   // The second half of System::prepare().
   void replace_model(const Model& model, System::Change change) noexcept;
@@ -36,6 +35,9 @@ class Stepper {
   // `dynamics` takes the filter's steps. It is this stepper, unless that has only sensors.
   void observe(const Belief& before, const Data& data, Stepper& dynamics, Outcome& outcome, Extras& extras,
                Workspace& work);
+
+  // The plan of a step from this belief with every reading and no link.
+  const Plan& plan_for(const Belief& before, Workspace& work);
 
  private:
   void choose_working_model(const Belief& before, Workspace& work);

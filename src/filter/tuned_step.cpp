@@ -121,9 +121,10 @@ Link link_of(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean&
 
 // The rows of a finished sweep as an Array has them: the innovations that were not skipped, the states, and
 // for a link ε and λ.
-class Rows {
+class SweptRows {
  public:
-  Rows(const Plan& plan, const kernels::Sweep& sweep, Index innovations, Index link_rows, Workspace& work)
+  SweptRows(const Plan& plan, const kernels::Sweep& sweep, Index innovations, Index link_rows,
+            Workspace& work)
       : plan_(plan),
         kept_(work.array<Index>(innovations)),
         factor_rows_(link_rows > 0 ? plan.before : 0),
@@ -159,7 +160,7 @@ class Rows {
   MatrixView gains_;
 };
 
-Array array_of(const Plan& plan, const Rows& rows, Workspace& work) {
+Array array_of(const Plan& plan, const SweptRows& rows, Workspace& work) {
   const Tracked KY = tracked_zeros(rows.gains().rows(), plan.KY.cols(), work);
   rows.gather(plan.KY, KY.value);
   plan.terms.cols() > 0 ? rows.gather(plan.terms, KY.terms) : copy_abs(KY.value, KY.terms);
@@ -167,7 +168,7 @@ Array array_of(const Plan& plan, const Rows& rows, Workspace& work) {
 }
 
 // How the conditioned rows depend on the missing readings that the plan needs.
-ConstMatrixView effect_of_gaps(const Plan& plan, const Rows& rows, const Data& data, Index count,
+ConstMatrixView effect_of_gaps(const Plan& plan, const SweptRows& rows, const Data& data, Index count,
                                Workspace& work) {
   const MatrixView effect = work.matrix(rows.gains().rows(), count);
   for (Index i = 0, k = 0; i < data.y.size(); ++i) {
@@ -179,7 +180,7 @@ ConstMatrixView effect_of_gaps(const Plan& plan, const Rows& rows, const Data& d
 }
 
 // Returns whether rounding has grown out of hand.
-bool watch_rounding(const Plan& plan, const Rows& rows, const Gaps& gaps, const Belief& before,
+bool watch_rounding(const Plan& plan, const SweptRows& rows, const Gaps& gaps, const Belief& before,
                     Vector variances, Index time, Belief& after, Workspace& work) {
   const MatrixView sample = work.matrix(rows.gains().rows(), 1);
   if (!before.drift.empty()) {
@@ -218,8 +219,8 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
     return plan.singular && (is_drifting(before) || dead_pivots(after.L, variances) > after.N.cols());
   };
   if (!extras.wants_array && lacking == 0 && !watches()) return true;
-  const Rows rows(plan, sweep, outcome.innovation.rows(),
-                  extras.wants_link ? plan.before + before.N.cols() : 0, work);
+  const SweptRows rows(plan, sweep, outcome.innovation.rows(),
+                       extras.wants_link ? plan.before + before.N.cols() : 0, work);
   if (extras.wants_array) extras.array = array_of(plan, rows, work);
   Gaps gaps;
   if (lacking > 0) {

@@ -5,6 +5,15 @@
 #include "linalg/householder.h"
 
 namespace dkf {
+namespace {
+
+void require_in_range(ConstMatrixView estimate) {
+  if (all_finite(estimate)) return;
+  fail(Failure::overflow,
+       "the estimate is beyond the range of a double: a direction is hardly determined yet");
+}
+
+}  // namespace
 
 WeakPart::WeakPart(const Weak& weak, Index states, Index latents, Index data, Workspace& work)
     : states_(states),
@@ -116,6 +125,20 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
   return result;
 }
 
+ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
+  const Weak& weak = belief.weak;
+  const Index d = weak.count();
+  const Vector delta = work.vector(d);
+  const MatrixView mean = work.copy_of(belief.mean);
+  for (Index i = d - 1; i >= 0; --i) {
+    const ConstVector row = weak.rows.col(i);
+    delta[i] = -(row[d] + dot(row.part(i + 1, d - i - 1), delta.part(i + 1, d - i - 1))) / row[i];
+    add(delta[i], weak.W.view().col_range(i, 1), mean);
+  }
+  require_in_range(mean);
+  return mean;
+}
+
 Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
   const Weak& weak = belief.weak;
   WeakPart part(weak, belief.states(), wanted == Resolving::variables ? weak.count() : 0, 1, work);
@@ -135,10 +158,9 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     return {{}, {}, {}, log_jacobian, doubtful};
   }
   while (part.information().rank() > 0) part.fold(0);
-  if (!all_finite(part.state_data()) || !all_finite(part.folded().states))
-    fail(Failure::overflow,
-         "the estimate is beyond the range of a double: a direction is hardly determined yet");
-  return {part.state_data(),
+  require_in_range(part.state_data());
+  require_in_range(part.folded().states);
+  return {weak.has_free() ? part.state_data() : resolved_mean(belief, work),
           work.beside(belief.L, part.folded().states),
           work.beside(belief.N, part.released().states),
           part.log_jacobian(),

@@ -119,6 +119,9 @@ inline Resolved resolve(const Belief& belief, Workspace& work, Resolving wanted 
                                  : Resolved{belief.mean, belief.L, belief.N};
 }
 
+// The estimate alone, in O(n d), of a belief whose weak variables are none of them free.
+ConstMatrixView resolved_mean(const Belief& belief, Workspace& work);
+
 // These two are less accurate, since a weak direction swamps the others in its rows.
 ConstMatrixView square_factor(const Resolved& belief, Workspace& work);
 Belief without_weak(const Belief& belief, Workspace& work);

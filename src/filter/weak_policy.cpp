@@ -1,7 +1,8 @@
 #include "filter/weak_policy.h"
 
+#include "filter/thresholds.h"
 #include "linalg/dense.h"
-#include "model/invariance.h"
+#include "model/hidden_fit.h"
 #include "model/resolution.h"
 
 namespace dkf {
@@ -76,13 +77,14 @@ class Tidying {
   // The watch on a column starts again whenever its information has gained on it, as it does on any
   // polynomial.
   void watch_growth() {
-    constexpr double gain = 1.25;
     for (Index j = 0; j < information_.variables(); ++j) {
       const Vector watch = growth(j);
       const double was = size_of(before_.weak.W.col(information_.order()[j]), scale_, 0.0);
       watch[0] *= was > 0.0 ? size_of(column(j), scale_, 0.0) / was : 0.0;
       const double weight = information_.weight(j);
-      if (std::isfinite(watch[0]) && watch[0] >= 1.0 && weight <= gain * watch[0] * watch[1]) continue;
+      if (std::isfinite(watch[0]) && watch[0] >= 1.0 &&
+          weight <= tolerance::information_gain * watch[0] * watch[1])
+        continue;
       watch[0] = 1.0;
       watch[1] = weight;
     }

@@ -11,7 +11,7 @@ namespace dkf {
 namespace {
 
 // How the rows of the array, once conditioned, depend on δ.
-struct Dependence {
+struct WeakEffect {
   MatrixView value;
   MatrixView error;  // a sample of its rounding
 };
@@ -78,9 +78,9 @@ MatrixView conditioned_terms(const Array& array, ConstMatrixView W, Workspace& w
 
 // Each entry of the sample is the larger of what it inherits and what this step adds, so the two can't
 // cancel.
-Dependence dependence_on(const Weak& weak, const Array& array, Index time, Workspace& work) {
+WeakEffect dependence_on(const Weak& weak, const Array& array, Index time, Workspace& work) {
   const Index rows = array.KY.rows();
-  const Dependence result{work.matrix(rows, weak.count()), work.matrix(rows, weak.count())};
+  const WeakEffect result{work.matrix(rows, weak.count()), work.matrix(rows, weak.count())};
   const Workspace::Frame frame(work);
   const Multiplier K(array.KY.value.col_range(0, weak.W.rows()), work);
   K.times(weak.W, result.value);
@@ -335,7 +335,7 @@ class WeakStep {
   LatentRows latents_;
   Index first_given_;
   Index columns_;
-  Dependence dependence_;
+  WeakEffect dependence_;
   WeakPart part_;
   MatrixView innovations_;  // a column for each that is left over
   Index kept_ = 0;

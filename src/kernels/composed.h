@@ -134,7 +134,8 @@ struct Composed {
   static constexpr Set named(const char* name) {
     return {name,   0,           Operations::multiply, Operations::multiply_by_lower,
             sweep,  step,        respond_plainly,      square,
-            factor, square_step, direct_step,          nullptr};
+            factor, square_step, direct_step,          nullptr,
+            nullptr};
   }
 };
 

@@ -29,6 +29,8 @@ void reshape_padded(Matrix& matrix, Index height, Index cols);
 MatrixView padded_matrix(Index height, Index cols, Workspace& work);
 
 class Pattern;
+struct Abreast;
+struct Lane;
 
 // One orthogonal transformation from the right, which conditions on the innovations and compresses the
 // factor:
@@ -152,6 +154,9 @@ struct Set {
   // As `step`, along task.pattern, for a triangular L. It needs no `extra`, and U a column for each that the
   // pattern leaves over and each skipped innovation. Null in a set that has only the dense step.
   double (*sparse_step)(const Sweep& task, const Mean& mean, Workspace& work);
+
+  // `square_step` for each step of each series. Null in a set without vectors.
+  void (*abreast)(const Abreast& task, Span<Lane> series, Workspace& work);
 };
 
 extern const Set plain;

@@ -9,12 +9,13 @@
 #define HWY_TARGET_INCLUDE "kernels/simd.cpp"
 #include <hwy/foreach_target.h>  // must come before highway.h
 
+#include "kernels/abreast-inl.h"
 #include "kernels/sparse-inl.h"
 
 namespace dkf::kernels::HWY_NAMESPACE {
 constexpr Set named(const char* name) {
-  return {name,    N,      multiply, multiply_by_lower, sweep,       step,
-          respond, square, factor,   square_step,       direct_step, sparse_step};
+  return {name,   N,      multiply,    multiply_by_lower, sweep,       step,   respond,
+          square, factor, square_step, direct_step,       sparse_step, abreast};
 }
 }  // namespace dkf::kernels::HWY_NAMESPACE
 

@@ -99,7 +99,7 @@ HWY_INLINE void add_square(const double* start, Index start_col, Operand D, Inde
 
 // The elimination of a panel: column c less the columns k < c times multiplier[c][k], and then times
 // scale[c].
-struct Multipliers {
+struct PanelFactors {
   double multiplier[panel][panel];
   double scale[panel];
 };
@@ -107,7 +107,7 @@ struct Multipliers {
 // From the block on the diagonal, and its `diagonal` before any elimination. Bit k of `dead` leaves pivot k
 // out, and that of `may_vanish` lets its row be zero.
 HWY_INLINE bool find_multipliers(const double* block, Index ld, const double (&diagonal)[panel],
-                                 unsigned dead, unsigned may_vanish, Multipliers& found) {
+                                 unsigned dead, unsigned may_vanish, PanelFactors& found) {
   double a[panel][panel];
   DKF_UNROLL for (Index k = 0; k < panel; ++k) {
     DKF_UNROLL for (Index i = k; i < panel; ++i) a[i][k] = block[i + k * ld];
@@ -132,7 +132,7 @@ HWY_INLINE bool find_multipliers(const double* block, Index ld, const double (&d
 }
 
 template <Index vectors>
-HWY_INLINE void eliminate(const Multipliers& found, Tile<vectors>& tile) {
+HWY_INLINE void eliminate(const PanelFactors& found, Tile<vectors>& tile) {
   DKF_UNROLL for (Index k = 0; k < panel; ++k) {
     DKF_UNROLL for (Index v = 0; v < vectors; ++v) {
       DKF_UNROLL for (Index c = k + 1; c < panel; ++c) tile.sum[c][v] =
@@ -165,7 +165,7 @@ HWY_INLINE bool factor_square(const Sweep& task, Index top, Index size) {
     head.template add<true>({earlier + own, N, ld}, earlier + j, ld, beside, done);
     alignas(Buffer::alignment) double block[panel * granule];
     head.store(block, granule);
-    Multipliers found;
+    PanelFactors found;
     if (!find_multipliers(block + j - own, granule, diagonal, dead,
                           task.may_vanish ? ~below(first_state - j) : 0U, found))
       return false;

@@ -72,7 +72,8 @@ void correlate_above_floor(std::string_view name, ConstMatrixView P, Vector unit
   }
 }
 
-// One step of Cholesky's method on the lower triangle.
+// One step of Cholesky's method on the lower triangle. A filter factors its noises while it runs, where
+// LAPACK would take a lock, and the kernels' method is for padded matrices and gives up on a small pivot.
 void eliminate_column(MatrixView A, Index k) {
   const Index n = A.rows();
   const double pivot = std::sqrt(A(k, k));

@@ -1,6 +1,6 @@
-// The tolerances behind the filter's verdicts on ranks, covariances, contradictions and accuracy, which the
-// solvers share. Each solver keeps those of its own in its folder's thresholds.h. A constant that only steers
-// one routine (a choice of pivots, a count of iterations, a guard of the range) stands beside it.
+// The tolerances behind the verdicts on ranks, covariances, contradictions and accuracy that several folders
+// share. Each folder keeps those of its own in its thresholds.h. A constant that only steers one routine (a
+// choice of pivots, a count of iterations, a guard of the range) stands beside it.
 //
 // They are relative and independent of units, but for `least_terms` and `flaw_of_largest`.
 #pragma once

@@ -3,6 +3,16 @@
 // Beside each entry stands the size of the largest term that went into it. An entry that is tiny beside that
 // is rounding, and becomes exactly zero. The test does not change when a row or a column is scaled, so the
 // rank decisions that rest on it are independent of units.
+//
+// A computed sum c = Σ a b errs by a few roundings of its largest term, and inherits the errors of its
+// factors. If a is good to some roundings of terms(a), and likewise b, then to first order a b errs by so
+// many of |a| terms(b) + terms(a) |b|. So
+//
+//   terms(c) = max over the sum of max(|a| terms(b), terms(a) |b|),
+//
+// which starts from terms = |value| for data. A sum in place of the maximum would be a true bound, but that
+// doubles with each pivot, and soon calls every entry zero. The maximum errs low by at most the number of
+// terms, for which tolerance::cancellation leaves room.
 #pragma once
 
 #include <bit>

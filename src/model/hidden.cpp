@@ -1,7 +1,8 @@
 #include "model/hidden.h"
 
 #include "linalg/dense.h"
-#include "model/invariance.h"
+#include "model/hidden_fit.h"
+#include "model/thresholds.h"
 #include "model/unknown.h"
 
 namespace dkf {
@@ -102,15 +103,15 @@ void HiddenSubspace::reserve(Index states) {
   pivots_.reserve(static_cast<std::size_t>(states));
 }
 
-// A pivot that has lost many digits may be rounding that the rounds before have magnified. So the staircase
-// first does without such pivots, and its subspace stands if Newton's method can make it fit the model.
+// The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
+// fit the model.
 void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
   const Recurrence recurrence = recurrence_of(equations, sizes, work);
   complete_ = true;
-  for (const double least : {0x1p-16, 0x1p-20, 0x1p-24, 0x1p-28, 0x1p-32, 0.0}) {
+  for (const double least : tolerance::staircase_pivots) {
     const Workspace::Frame attempt(work);
     const Stairs stairs = climb(recurrence, sizes, least, work);
     if (stairs.constraints.rows() == sizes.size()) return assign_null_space(stairs.constraints, {}, work);

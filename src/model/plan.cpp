@@ -2,6 +2,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/householder.h"
+#include "model/thresholds.h"
 
 namespace dkf {
 namespace {
@@ -82,12 +83,11 @@ void set_floor(bool spread, Plan& plan, Workspace& work) {
   }
 }
 
-// A reading that is a pivot costs more when it is missing, and spoils the zeros of a sparse A. So readings
-// count as less precise than they are: by as much as leaves the shrinkage of a row within bounds.
+// A reading that is a pivot costs more when it is missing, and spoils the zeros of a sparse A.
 ConstVector handicapped_deviations(const Equations& equations, Workspace& work) {
   const Vector deviation = noise_deviations(equations, work);
   for (double& reading : deviation.part(equations.rows() - equations.readings, equations.readings)) {
-    reading *= tolerance::shrinkage / 8.0;
+    reading *= tolerance::reading_handicap;
   }
   return deviation;
 }

@@ -2,13 +2,10 @@
 
 #include "linalg/dense.h"
 #include "model/hidden.h"
+#include "model/thresholds.h"
 
 namespace dkf {
 namespace {
-
-// A hidden direction has been through a staircase, which leaves it fewer digits than its terms say. It has
-// vanished in a step if it cancels this far.
-constexpr double vanished = 0x1p-32;
 
 // An entry of a Cholesky factor carries the rounding of its row's whole variance, divided by its column's
 // pivot.
@@ -106,7 +103,7 @@ Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector
 
   const Tracked free = null_space(all, echelon, unknowns, work);
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
-                          hidden ? vanished : 0.0);
+                          hidden ? tolerance::vanished : 0.0);
   remove_along(result.unknown, result.solved, work);
   result.log_jacobian =
       log_volume_change(result, N.value, work) - echelon.log_determinant - result.unknown.log_determinant;

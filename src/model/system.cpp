@@ -1,7 +1,7 @@
 #include "model/system.h"
 
 #include "linalg/dense.h"
-#include "model/invariance.h"
+#include "model/hidden_fit.h"
 #include "model/resolution.h"
 
 namespace dkf {

@@ -13,8 +13,7 @@
 
 namespace dkf {
 
-// Whether memory for every path is set aside ahead, so that no step allocates. At larger sizes BLAS allocates
-// anyway, and the general path's memory is too much to hold unused.
+// Whether memory is set aside ahead, so that no step allocates. At larger sizes BLAS allocates anyway.
 inline bool reserves_ahead(const Shape& shape) {
   return std::max(shape.before(), shape.after()) < blas_order && shape.rows() < 3 * blas_order;
 }

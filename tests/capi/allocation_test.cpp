@@ -55,8 +55,9 @@ TEST(Allocation, EachMayFailWithoutALeakOrAChange) {
 
 // The allocations of steps, observes, undos, shifts, queries and changes of model, once the filter has taken
 // one step.
-std::int64_t allocations_while_running(const Problem& problem) {
+std::int64_t allocations_while_running(const Problem& problem, bool reserve = false) {
   Filter filter(problem);
+  if (reserve) check(dkf_filter_reserve(filter));
   std::vector<Model> models(problem.systems.begin(), problem.systems.end());
   Mat out = Mat::zeros(400, 400);
   double* const a = out.data();
@@ -91,7 +92,7 @@ std::int64_t allocations_while_running(const Problem& problem) {
 
 TEST(Allocation, ARunningFilterMakesNone) {
   Random random(70);
-  for (const int size : {1, 4, 17, 36, 100}) {
+  for (const int size : {1, 4, 17, 36, 60, 100}) {
     const int sensors = size / 2 + 1;
     Problem problem = series_problem(ordinary_system(size, sensors, 2, random), {},
                                      readings(300, sensors, random), random.normal(300, 2));
@@ -100,6 +101,8 @@ TEST(Allocation, ARunningFilterMakesNone) {
       problem.actions[k] = {k % 7 == 0 ? Action::observe : Action::step, k / 3 % 2,
                             row(readings(1, sensors, random, 0.3), 0), column({1, 2})};
     }
+    EXPECT_EQ(allocations_while_running(problem, size > 50), 0) << size;
+    problem.prior = Prior{Mat::zeros(size, 1), Mat::identity(size)};
     EXPECT_EQ(allocations_while_running(problem), 0) << size;
   }
 }

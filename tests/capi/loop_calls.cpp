@@ -21,6 +21,7 @@ std::vector<Call> loop_calls() {
       READS(dkf_filter_gain, filter(a, w.filter), a.layout(), a.size("K", n), a.size("K", p), a.out("K"),
             a.ld("K", p)),
       CHANGES(dkf_filter_shift, filter(a, w.filter), a.size("dx", n), a.in("dx", inputs().x)),
+      CHANGES(dkf_filter_reserve, filter(a, w.filter)),
       READS(dkf_varying_create, a.created("varying", dkf_varying_destroy)),
       CHANGES(dkf_varying_set, a.handle<dkf_varying>("varying", w.varying), a.constant("which", DKF_MATRIX_B),
               a.layout(), a.count("steps|B", 2), a.size("B", n, may_differ), a.size("B", m, may_differ),

@@ -100,6 +100,40 @@ TEST(Series, ManyWithSharedAndSeparateGaps) {
   }
 }
 
+// Enough of them to fill the vectors and leave some over. A chain of integrators has noise in one state only.
+TEST(Series, ManyWithGapsOfTheirOwnOnEveryKernel) {
+  Random random(7);
+  const System chain{{'A', {{1, 0.1, 0.005}, {0, 1, 0.1}, {0, 0, 1}}},
+                     {'B', random.normal(3, 2)},
+                     {'Q', diagonal({0, 0, 1})},
+                     {'C', {{1, 0, 0}, {0, 0, 1}}},
+                     {'R', diagonal({0.1, 2})}};
+  System algebraic = ordinary_system(4, 2, 2, random);
+  algebraic['E'] = diagonal({1, 2, 1, 0});
+  for (const System& system : {ordinary_system(1, 2, 2, random), ordinary_system(4, 2, 2, random),
+                               ordinary_system(13, 2, 2, random), chain, algebraic}) {
+    const int n = system.at('A').cols();
+    for (const double variance : {0.0, 1.0, 1e12, -1.0}) {
+      const Filter filter(system, variance < 0.0 ? std::optional<Prior>()
+                                                 : Prior{random.normal(n, 1), Mat::identity(n) * variance});
+      for (int kernel = 0; dkf_kernel(kernel) != nullptr; ++kernel) {
+        SCOPED_TRACE(testing::Message() << n << " states, prior " << variance << ", " << dkf_kernel(kernel));
+        check(dkf_filter_set_kernel(filter, dkf_kernel(kernel)));
+        expect_many_like_one(filter, 21, readings(21 * 40, 2, random, 0.1), random.normal(21 * 40, 2), 1e-9);
+      }
+    }
+  }
+}
+
+TEST(Series, ManyWithGapsOfTheirOwnNameABadReading) {
+  Random random(8);
+  const Filter filter(ordinary_system(3, 2, 0, random), Prior{Mat::zeros(3, 1), Mat::identity(3)});
+  Mat y = readings(9 * 20, 2, random, 0.2);
+  y(6 * 20 + 19, 1) = HUGE_VAL;
+  EXPECT_TRUE(refused(dkf_filter_run_many(filter, 9, 20, 2, y.data(), 0, nullptr, 3, nullptr, nullptr),
+                      DKF_ERR_NOT_FINITE, "series 7, step 20"));
+}
+
 TEST(Series, ManyFindTheGapsThatTheFirstLacks) {
   Random random(6);
   const Filter filter(ordinary_system(4, 2, 1, random));

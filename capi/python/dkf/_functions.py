@@ -115,6 +115,7 @@ filter_predict = Function("dkf_filter_predict", filter=FILTER, steps=INT64, m=IN
 filter_undo = Function("dkf_filter_undo", filter=FILTER)
 filter_gain = Function("dkf_filter_gain", filter=FILTER, layout=INT32, n=INT64, p=INT64, K=DOUBLES, ld=INT64)
 filter_shift = Function("dkf_filter_shift", filter=FILTER, n=INT64, dx=DOUBLES)
+filter_reserve = Function("dkf_filter_reserve", filter=FILTER)
 
 # model.h
 model_create = Function("dkf_model_create", model=MODEL.out)

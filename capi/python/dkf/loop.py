@@ -55,3 +55,7 @@ class LoopMethods(FilterCounts):
         """Adds dx to the mean. `smooth` reports the state of each time with that time's shifts added."""
         change = vector("dx", dx)
         c.filter_shift(self, change.size, change)
+
+    def reserve(self) -> None:
+        """Sets memory aside for every path, so that a large filter never allocates in a step."""
+        c.filter_reserve(self)

@@ -1,7 +1,8 @@
-#include "model/invariance.h"
+#include "model/hidden_fit.h"
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
+#include "model/thresholds.h"
 
 namespace dkf {
 namespace {
@@ -11,8 +12,6 @@ namespace {
 constexpr Index most_directions = 8;
 constexpr Index most_entries = 256;
 constexpr int most_steps = 4;
-// Terms that count as this much of their size leave a tolerance of 32 roundings: all that a step can reach.
-constexpr double converged = 0x1p-7;
 
 // Solves by the pivot rows of an eliminated [A B], with zero for the unknowns that are free.
 MatrixView solution_of(Tracked eliminated, const Echelon& echelon, Index unknowns, Workspace& work) {
@@ -105,7 +104,7 @@ bool make_invariant(const Equations& equations, Tracked constraints, const Echel
     const Workspace::Frame frame(work);
     const Subspace space{equations, null_space(constraints, echelon, n, work).value,
                          free_columns(echelon, n, work), sizes, least};
-    const Transition transition = transition_of(space, step < steps ? converged : 1.0, work);
+    const Transition transition = transition_of(space, step < steps ? tolerance::fitted : 1.0, work);
     if (transition.fits || step == steps) return transition.fits;
     const ConstMatrixView change = newton_step(space, transition.M, work);
     for (Index f = 0; f < h; ++f) {

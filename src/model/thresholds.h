@@ -1,0 +1,26 @@
+// The thresholds that only the reductions and plans use. Those that they share are in linalg/tolerances.h.
+#pragma once
+
+#include <array>
+
+#include "linalg/tolerances.h"
+
+namespace dkf::tolerance {
+
+// A pivot of the staircase that has lost many digits may be rounding that the rounds before have magnified.
+// So it tries in turn to do without those that are this small beside their terms.
+inline constexpr std::array staircase_pivots{0x1p-16, 0x1p-20, 0x1p-24, 0x1p-28, 0x1p-32, 0.0};
+
+// A hidden direction has been through a staircase, which leaves it fewer digits than its terms say. It has
+// vanished in a step if it cancels this far.
+inline constexpr double vanished = 0x1p-32;
+
+// Terms that count as this much of their size leave a tolerance of 32 roundings: all that Newton's method can
+// reach on a hidden subspace.
+inline constexpr double fitted = 0x1p-7;
+
+// A plan counts a reading as this much less precise than it is, so as not to pivot on it. That leaves the
+// shrinkage of a row within bounds.
+inline constexpr double reading_handicap = shrinkage / 8.0;
+
+}  // namespace dkf::tolerance
