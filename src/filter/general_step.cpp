@@ -39,7 +39,8 @@ Reduction reduce_for(const Problem& problem, const Belief& before, ConstVector s
   kernels::multiply(equations.K, before.L, Op::plain, KL);
   require_finite(KL, "the predicted covariance");
   const Vector deviation = noise_deviations(equations, work);
-  for (Index i = 0; i < deviation.size(); ++i) deviation[i] = std::max(deviation[i], row_norm(KL, i));
+  const ConstVector inherited = work.row_norms_of(KL);
+  for (Index i = 0; i < deviation.size(); ++i) deviation[i] = std::max(deviation[i], inherited[i]);
   const Vector size = work.vector(spread.size());
   for (Index i = 0; i < size.size(); ++i) size[i] = spread[i] > 0.0 ? spread[i] : std::abs(before.mean(i, 0));
   return reduce(equations, problem.N, problem.all_hidden, deviation, size, !equations.definite, work);
@@ -266,10 +267,10 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
     outcome.log_constant += redundant_log_jacobian(exactness.redundant, columns, work);
     if (!track_rounding) outcome.belief.rounding.reshape(0, 0);
   }
+  const ConstVector deviation = work.row_norms_of(rest.row_range(count, n));
   for (Index i = 0; i < n; ++i) {
-    const MatrixView row = rest.row_range(count + i, 1);
-    if ((!exactness.known.empty() && exactness.known[i]) || has_faded(norm(row), i, problem.equations))
-      fill(row, 0.0);
+    if ((!exactness.known.empty() && exactness.known[i]) || has_faded(deviation[i], i, problem.equations))
+      fill(rest.row_range(count + i, 1), 0.0);
   }
   compress(rest.row_range(count, W.rows() - count), n, work);
   store(reduction, gains, b, rest.block(count, 0, n, n), outcome);

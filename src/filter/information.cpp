@@ -5,16 +5,6 @@
 #include "linalg/loops.h"
 
 namespace dkf {
-namespace {
-
-// The roundings of different rows are independent, so they add as squares. A maximum would shrink with every
-// rotation, and a sum would grow.
-double in_quadrature(double a, double b) {
-  const double root = std::sqrt(a * a + b * b);
-  return std::max(std::min(root, a + b), std::max(a, b));  // holds if a square leaves the range
-}
-
-}  // namespace
 
 Information::Information(Index variables, Index data, ConstMatrixView rows, ConstMatrixView terms,
                          Workspace& work)
@@ -40,13 +30,7 @@ void Information::rotate(Index into, Index from, Index position, Index start) {
   loops().rotate(rows_.rows() - start, c, s, kept + start, other + start);
   other[position] = 0.0;
   if (rank_ == variables()) return;  // nothing is left to decide
-  double* __restrict kept_terms = terms_.col(into).data();
-  double* __restrict other_terms = terms_.col(from).data();
-  for (Index j = 0; j < variables(); ++j) {
-    const double sum = in_quadrature(std::abs(c) * kept_terms[j], std::abs(s) * other_terms[j]);
-    other_terms[j] = in_quadrature(std::abs(c) * other_terms[j], std::abs(s) * kept_terms[j]);
-    kept_terms[j] = sum;
-  }
+  loops().rotate_terms(variables(), c, s, terms_.col(into).data(), terms_.col(from).data());
 }
 
 void Information::swap_positions(Index a, Index b) {

@@ -9,13 +9,27 @@
 namespace dkf {
 namespace {
 
-bool unchanged(ConstMatrixView P, ConstMatrixView reference, ConstVector deviation, double limit) {
-  for (Index j = 0; j < P.cols(); ++j) {
-    for (Index i = j; i < P.rows(); ++i) {
-      if (!(std::abs(P(i, j) - reference(i, j)) <= limit * deviation[i] * deviation[j])) return false;
+constexpr double near_steady = tolerance::shrinkage * tolerance::steady;
+
+// The largest change from one covariance to another, given their factors, on a unit diagonal. It is infinite
+// if the deviations alone show that it is far from steady, which spares a sparse model the O(n³).
+double change_of(ConstMatrixView L, ConstMatrixView reference, ConstVector deviation, Workspace& work) {
+  const Index n = L.rows();
+  const auto near = [](double now, double then) { return std::abs(now - then) <= near_steady * now; };
+  if (!std::ranges::equal(deviation, work.row_norms_of(reference), near)) return HUGE_VAL;
+  const MatrixView P = work.matrix(n, n);
+  const MatrixView before = work.matrix(n, n);
+  kernels::gram(L, P);
+  kernels::gram(reference, before);
+  if (!all_finite(P) || !all_finite(before)) return HUGE_VAL;
+  double largest = 0.0;
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = j; i < n; ++i) {
+      const double change = std::abs(P(i, j) - before(i, j));
+      if (change > 0.0) largest = std::max(largest, change / deviation[i] / deviation[j]);
     }
   }
-  return true;
+  return largest;
 }
 
 // `exponent` is a power of two.
@@ -87,18 +101,15 @@ void Steady::examine(const Belief& before, const Outcome& outcome, const Extras&
   watch_.waited = 0;
   if (before.weak.count() + after.weak.count() > 0 || before.states() != n || !identical(before.N, after.N))
     return;
-  const MatrixView P = work.matrix(n, n);
-  kernels::gram(after.L, P);
-  const Vector deviation = work.vector(n);
-  for (Index i = 0; i < n; ++i) deviation[i] = std::sqrt(P(i, i));
-  const ConstMatrixView reference = references_.at(watch_.reference);
-  watch_.closing = stage != Watch::fresh && all_finite(P) &&
-                   unchanged(P, reference, deviation, tolerance::shrinkage * tolerance::steady);
-  const bool still = watch_.closing && unchanged(P, reference, deviation, tolerance::steady);
+  const ConstVector deviation = work.row_norms_of(after.L);
+  const double moved = stage == Watch::fresh
+                           ? HUGE_VAL
+                           : change_of(after.L, references_.at(watch_.reference), deviation, work);
+  watch_.closing = moved <= near_steady;
   watch_.reference ^= 1U;
-  references_.at(watch_.reference).assign(P);
+  references_.at(watch_.reference).assign(after.L);
   watch_.stage = Watch::comparing;
-  if (!still) return;
+  if (moved > tolerance::steady) return;
 
   // One more step, which yields the response, and shows that the covariance is not merely periodic.
   if (stage == Watch::comparing) {

@@ -60,7 +60,7 @@ class Steady {
   void examine(const Belief& before, const Outcome& outcome, const Extras& extras, Workspace& work);
 
   Watch watch_;
-  std::array<Matrix, 2> references_;  // the covariance at the start of the window, and of the one before
+  std::array<Matrix, 2> references_;  // L at the start of the window, and of the one before
   Matrix response_;                   // padded to height_, and cut into tiles of rows that stand side by side
   std::shared_ptr<const Record> stretch_;
   Index height_ = 0;

@@ -245,6 +245,8 @@ inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bo
   if ((model_is_new || system_.has_many_sensors()) &&
       try_without_reduction(before, data, outcome, extras, work))
     return true;
+  // The first step from no prior mostly changes the unknown directions, and its plan would be of no use.
+  if (data.time == 0 && before.N.cols() > before.unknown_inputs) return false;
   Plan& whole = whole_plan(before, extras.wants_link, model_is_new, work);
   if (data.missing == 0)
     return whole.usable && try_tuned_step(whole, *kernels_, before, data, outcome, extras, work);

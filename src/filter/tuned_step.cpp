@@ -57,17 +57,16 @@ namespace {
 [[gnu::noinline]] bool settle_quiet_rows(const Plan& plan, const kernels::Sweep& sweep,
                                          const kernels::Mean& mean, double squares, Workspace& work) {
   const Index n = plan.before;
-  Vector spread;  // of the rows of L, as they are needed
+  Vector spread;  // of the rows of L
   for (const Index row : plan.quiet_rows) {
     double& variance = sweep.variances[row];
     if (variance > 0.0 && plan.floor(row, 0) > 0.0 &&
         variance >= tolerance::cancellation * plan.floor(row, 0))
       continue;
-    if (spread.empty()) fill(as_column(spread = work.vector(n)), -1.0);
+    if (spread.empty()) spread = work.row_norms_of(sweep.L);
     double terms = 0.0;
     for (Index j = 0; j < n; ++j) {
       if (plan.KY(row, j) == 0.0) continue;
-      if (spread[j] < 0.0) spread[j] = row_norm(sweep.L, j);
       terms += (plan.KY(row, j) * spread[j]) * (plan.KY(row, j) * spread[j]);
     }
     if (variance > 0.0 && terms <= tolerance::shrinkage * tolerance::shrinkage * variance) continue;
@@ -179,19 +178,27 @@ ConstMatrixView effect_of_gaps(const Plan& plan, const SweptRows& rows, const Da
   return effect;
 }
 
-// Returns whether rounding has grown out of hand.
-bool watch_rounding(const Plan& plan, const SweptRows& rows, const Gaps& gaps, const Belief& before,
+// Returns whether rounding has grown out of hand. `rows` is null if the sweep has them as they are needed.
+bool watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& gaps, const Belief& before,
                     Vector variances, Index time, Belief& after, Workspace& work) {
-  const MatrixView sample = work.matrix(rows.gains().rows(), 1);
+  const Index count = plan.innovations + plan.states;
+  const ConstMatrixView gains =
+      rows != nullptr ? rows->gains()
+                      : plan.sweep.result.block(plan.first(), plan.first(), count, plan.innovations);
+  MatrixView sample = work.matrix(gains.rows(), 1);
   if (!before.drift.empty()) {
-    rows.gather(
-        kernels::product(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1), work),
-        sample);
-    substitute(rows.gains(), sample);
+    const MatrixView padded =
+        kernels::product(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1), work);
+    if (rows != nullptr) {
+      rows->gather(padded, sample);
+    } else {
+      sample = padded.row_range(plan.first(), count);
+    }
+    substitute(gains, sample);
     gaps.follow(sample, work);
   }
   for (double& variance : variances) variance = std::sqrt(variance);
-  return carry_drift(before, sample.col(0).part(rows.gains().cols(), plan.states), variances, time, after);
+  return carry_drift(before, sample.col(0).part(gains.cols(), plan.states), variances, time, after);
 }
 
 // A quick plan has rounding where a reading cannot be done without, and that gives some state a huge
@@ -219,6 +226,10 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
     return plan.singular && (is_drifting(before) || dead_pivots(after.L, variances) > after.N.cols());
   };
   if (!extras.wants_array && lacking == 0 && !watches()) return true;
+  if (!extras.wants_array && data.missing == 0) {
+    outcome.inaccurate = watch_rounding(plan, nullptr, {}, before, variances, data.time, after, work);
+    return true;
+  }
   const SweptRows rows(plan, sweep, outcome.innovation.rows(),
                        extras.wants_link ? plan.before + before.N.cols() : 0, work);
   if (extras.wants_array) extras.array = array_of(plan, rows, work);
@@ -231,7 +242,7 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
     if (plan.singular) gaps.add_variances(variances);
   }
   if (watches())
-    outcome.inaccurate = watch_rounding(plan, rows, gaps, before, variances, data.time, after, work);
+    outcome.inaccurate = watch_rounding(plan, &rows, gaps, before, variances, data.time, after, work);
   return true;
 }
 

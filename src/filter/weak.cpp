@@ -3,6 +3,7 @@
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -63,10 +64,9 @@ void WeakPart::fold(Index position) {
     add(-row[j], share, X_.value.col_range(order[j], 1));
     if (!sample_.empty())
       add(-row[j] / row[0], sample_.col_range(order[0], 1), sample_.col_range(order[j], 1));
-    const double ratio = std::abs(row[j]) / row[0];
-    double* __restrict terms = X_.terms.col(order[j]).data();
-    for (Index i = 0; i < share.rows(); ++i)
-      terms[i] = std::max(terms[i], std::max(own_terms[i] * ratio, std::abs(share(i, 0) * row[j])));
+    double* terms = X_.terms.col(order[j]).data();
+    loops().raise(share.rows(), row[j] / row[0], own_terms, terms);
+    loops().raise(share.rows(), row[j], share.data(), terms);
   }
   for (Index j = 0; j < z.size(); ++j) {
     if (z[j] != 0.0) add(-z[j], share, data_.col_range(j, 1));

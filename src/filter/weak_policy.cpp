@@ -2,19 +2,23 @@
 
 #include "filter/thresholds.h"
 #include "linalg/dense.h"
+#include "linalg/loops.h"
 #include "model/hidden_fit.h"
 #include "model/resolution.h"
 
 namespace dkf {
 namespace {
 
-// The largest entry over its row's scale. An entry in a row with no scale counts as `unscaled`.
-double size_of(ConstVector column, ConstVector scale, double unscaled) {
-  double size = 0.0;
-  for (Index i = 0; i < column.size(); ++i) {
-    if (column[i] != 0.0) size = std::max(size, scale[i] > 0.0 ? std::abs(column[i]) / scale[i] : unscaled);
-  }
-  return size;
+// What size_of() weighs each row by: one over its scale, or `unscaled` if it has none.
+ConstVector weights_of(ConstVector scale, double unscaled, Workspace& work) {
+  const Vector weights = work.vector(scale.size());
+  for (Index i = 0; i < scale.size(); ++i)
+    weights[i] = scale[i] > 0.0 ? 1.0 / std::max(scale[i], std::numeric_limits<double>::min()) : unscaled;
+  return weights;
+}
+
+double size_of(ConstVector column, ConstVector weights) {
+  return loops().largest(column.size(), column.data(), weights.data());
 }
 
 class Tidying {
@@ -72,6 +76,7 @@ class Tidying {
       weak.resolution(i, 0) = finer(context_.resolution[i], same_size() ? old.resolution(i, 0) : 0.0);
       scale_[i] = std::max(deviation_[i], weak.resolution(i, 0));
     }
+    weights_ = weights_of(scale_, 0.0, work_);
   }
 
   // The watch on a column starts again whenever its information has gained on it, as it does on any
@@ -79,8 +84,8 @@ class Tidying {
   void watch_growth() {
     for (Index j = 0; j < information_.variables(); ++j) {
       const Vector watch = growth(j);
-      const double was = size_of(before_.weak.W.col(information_.order()[j]), scale_, 0.0);
-      watch[0] *= was > 0.0 ? size_of(column(j), scale_, 0.0) / was : 0.0;
+      const double was = size_of(before_.weak.W.col(information_.order()[j]), weights_);
+      watch[0] *= was > 0.0 ? size_of(column(j), weights_) / was : 0.0;
       const double weight = information_.weight(j);
       if (std::isfinite(watch[0]) && watch[0] >= 1.0 &&
           weight <= tolerance::information_gain * watch[0] * watch[1])
@@ -98,7 +103,7 @@ class Tidying {
     for (Index j = 0; j < information_.rank(); ++j) {
       const double weight = information_.weight(j);
       if (growth(j)[0] < grown || 2.0 * weight < grown * growth(j)[1]) continue;
-      const double share = size_of(column(j), scale_, 0.0) / weight;
+      const double share = size_of(column(j), weights_) / weight;
       if (best < 0 || share < least) std::tie(best, least) = std::pair(j, share);
     }
     return best;
@@ -113,8 +118,9 @@ class Tidying {
   }
 
   void fold_small(ConstVector scale) {
+    const ConstVector weights = weights_of(scale, HUGE_VAL, work_);
     for (Index j = 0; j < information_.rank();) {
-      if (size_of(column(j), scale, HUGE_VAL) <= tolerance::weak_share * information_.weight(j)) {
+      if (size_of(column(j), weights) <= tolerance::weak_share * information_.weight(j)) {
         part_.fold(j);
       } else {
         ++j;
@@ -160,6 +166,7 @@ class Tidying {
   Workspace& work_;
   ConstVector deviation_;
   Vector scale_;  // the larger of the deviation and the resolution
+  ConstVector weights_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -23,13 +24,14 @@ class Multiplier {
     constexpr Index sparse = 12;  // a dense product is this much faster for each entry
     const Index most = A.rows() * A.cols() / sparse;
     const Span<Entry> entries(static_cast<Entry*>(static_cast<void*>(work.take(2 * most))), most);
+    const Workspace::Frame frame(work);
+    const Indices rows = work.array<Index>(A.rows());
     Index count = 0;
     for (Index k = 0; k < A.cols(); ++k) {
-      for (Index i = 0; i < A.rows(); ++i) {
-        if (A(i, k) == 0.0) continue;
-        if (count == most) return;
+      const Index found = loops().nonzeros(A.rows(), A.col(k).data(), rows.data());
+      if (count + found > most) return;
+      for (const Index i : rows.part(0, found))
         entries[count++] = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(k), A(i, k)};
-      }
     }
     entries_ = entries.part(0, count);
   }
@@ -37,9 +39,10 @@ class Multiplier {
   // C = A B, for a C that is zero.
   void times(ConstMatrixView B, MatrixView C) const {
     if (entries_.empty()) return kernels::multiply(A_, B, Op::plain, C);
-    for (Index j = 0; j < B.cols(); ++j) {
-      for (const Entry& entry : entries_) C(entry.row, j) += entry.value * B(entry.col, j);
-    }
+    constexpr Index some = 4;
+    Index j = 0;
+    for (; j + some <= B.cols(); j += some) times<some>(B.col_range(j, some), C.col_range(j, some));
+    for (; j < B.cols(); ++j) times<1>(B.col_range(j, 1), C.col_range(j, 1));
   }
 
  private:
@@ -48,6 +51,14 @@ class Multiplier {
     std::int32_t col;
     double value;
   };
+
+  template <Index cols>
+  void times(ConstMatrixView B, MatrixView C) const {
+    for (const Entry entry : entries_) {
+      for (Index j = 0; j < cols; ++j) C(entry.row, j) += entry.value * B(entry.col, j);
+    }
+  }
+
   ConstMatrixView A_;
   Span<Entry> entries_;
 };
@@ -175,8 +186,9 @@ class WeakStep {
     part_.carry_along(dependence_.error.row_range(count_, n_));
     // A state with no noise in it may be known exactly, and rounding must not make it uncertain.
     const ConstVector deviation = work_.row_norms_of(after.L);
-    for (Index i = 0; i < n_; ++i) {
-      if (deviation[i] == 0.0) flush(states.row_range(i, 1));
+    for (Index i = 0, end = 0; i < n_; i = end + 1) {
+      for (end = i; end < n_ && deviation[end] == 0.0;) ++end;
+      if (end > i) flush(states.row_range(i, end - i));
     }
     copy(after.mean, part_.state_data().col_range(0, 1));
     if (extras_.wants_response) copy(extras_.response.row_range(count_, n_), given(part_.state_data()));

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "kernels/kernels.h"
 #include "linalg/dense.h"
 
 namespace dkf::kernels {
@@ -51,7 +52,7 @@ class Bits {
 
 void Pattern::reserve(Index height) {
   entries_.reserve(static_cast<std::size_t>(most_entries(height)));
-  starts_.reserve(static_cast<std::size_t>(height + height / group + 3));
+  starts_.reserve(static_cast<std::size_t>(height + 2 * (height / group) + 3));
 }
 
 void Pattern::find(ConstMatrixView K, ConstMatrixView T, Index first, Workspace& work) {
@@ -93,6 +94,15 @@ bool Pattern::find_lists(ConstMatrixView K, ConstMatrixView T, Index first, Work
       list[size++] = j;
       budget -= product_cost(real(j + 1));
     }
+    if (!close_list()) return false;
+  }
+  for (Index i = 0; i < height; i += lanes) {
+    const ConstMatrixView block = K.row_range(i, lanes);
+    Index j = 0;
+    while (j < n && block(0, j) == 0.0) ++j;
+    if (j + lanes <= n && is_diagonal(block.col_range(j, lanes)) && is_zero(block.col_range(0, j)) &&
+        is_zero(block.col_range(j + lanes, n - j - lanes)))
+      list[size++] = j;
     if (!close_list()) return false;
   }
   for (Index j = n - 1; j >= 0; --j) {

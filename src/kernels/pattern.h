@@ -16,7 +16,7 @@ namespace dkf::kernels {
 class Pattern {
  public:
   using List = Span<const std::int32_t>;
-  static constexpr Index group = 4;  // rows
+  static constexpr Index group = 4;  // rows: half a block
 
   void reserve(Index height);
   void clear() { starts_.clear(); }
@@ -29,8 +29,10 @@ class Pattern {
   [[nodiscard]] List noises() const { return list(0); }
   // The columns in which these rows of K are not zero, the last first.
   [[nodiscard]] List columns_of_group(Index index) const { return list(1 + index); }
+  // If the `lanes` rows of this block of K have one entry each, along a diagonal: the column of the first.
+  [[nodiscard]] List diagonal_of_block(Index index) const { return list(1 + groups_ + index); }
   // The last column of a chain is used up by its pivot.
-  [[nodiscard]] List chain_of_row(Index row) const { return list(1 + groups_ + row); }
+  [[nodiscard]] List chain_of_row(Index row) const { return list(1 + groups_ + groups_ / 2 + row); }
   [[nodiscard]] List left_over() const { return list(std::ssize(starts_) - 2); }
 
  private:

@@ -21,29 +21,69 @@
 HWY_BEFORE_NAMESPACE();
 namespace dkf::kernels::HWY_NAMESPACE {
 
-// So many columns of K L from the column j on, and their squares by rows.
+// W = K L, and the squares of its rows. L is lower triangular, with `cols` columns.
+struct SparseProduct {
+  const double* L;
+  Index l_col;
+  Index cols;
+  double* W;
+  Index ld;
+  double* squares;
+};
+
+// For the rows from i on, as many as fit a vector and a group, and the columns from j on.
 template <Index cols>
-HWY_INLINE void sparse_product(const Sweep& task, Index top, Index j, double* W, Index ld, double* squares) {
-  constexpr Index lanes_used = std::min(N, Pattern::group);
-  const hn::CappedTag<double, lanes_used> d;
-  const Index l_col = task.L.ld();
+HWY_INLINE void product_of_group(const Sweep& task, SparseProduct p, Index i, Index j) {
+  const hn::CappedTag<double, std::min(N, Pattern::group)> d;
+  const Pattern::List columns = task.pattern->columns_of_group(i / Pattern::group);
+  const double* K = task.K.data() + i;
   const Index k_col = task.K.ld();
-  const double* L = task.L.data() + j * l_col;
-  for (Index i = top; i < task.height(); i += lanes_used) {
+  auto total = hn::Load(d, p.squares + i);
+  for (; j + cols <= p.cols; j += cols) {
+    const double* L = p.L + j * p.l_col;
     hn::Vec<decltype(d)> sum[cols];
     DKF_UNROLL for (Index c = 0; c < cols; ++c) sum[c] = hn::Zero(d);
-    for (const Index k : task.pattern->columns_of_group(i / Pattern::group)) {
+    for (const Index k : columns) {
       if (k < j) break;
-      const auto left = hn::Load(d, task.K.data() + i + k * k_col);
+      const auto left = hn::Load(d, K + k * k_col);
       DKF_UNROLL for (Index c = 0; c < cols; ++c) sum[c] =
-          hn::MulAdd(left, hn::Set(d, L[k + c * l_col]), sum[c]);
+          hn::MulAdd(left, hn::Set(d, L[k + c * p.l_col]), sum[c]);
     }
-    auto total = hn::Load(d, squares + i);
+    auto own = hn::Zero(d);
     DKF_UNROLL for (Index c = 0; c < cols; ++c) {
-      hn::Store(sum[c], d, W + i + (j + c) * ld);
-      total = hn::MulAdd(sum[c], sum[c], total);
+      hn::Store(sum[c], d, p.W + i + (j + c) * p.ld);
+      own = hn::MulAdd(sum[c], sum[c], own);
     }
-    hn::Store(total, d, squares + i);
+    total = hn::Add(total, own);
+  }
+  hn::Store(total, d, p.squares + i);
+  if constexpr (cols > 1) product_of_group<cols / 2>(task, p, i, j);
+}
+
+// For a vector of rows from i on, which take those of L from k on.
+HWY_INLINE void product_of_diagonal(const Sweep& task, SparseProduct p, Index i, Index k) {
+  Vec entries = hn::Zero(tag);
+  DKF_UNROLL for (Index r = 0; r < N; ++r) entries = hn::Add(entries, hn::Load(tag, &task.K(i, k + r)));
+  Vec sum = hn::Zero(tag);
+  Vec other = hn::Zero(tag);
+  Index j = 0;
+  for (; j < std::min(k + N, p.cols); ++j) {
+    const Vec entry = hn::Mul(entries, hn::LoadU(tag, p.L + k + j * p.l_col));
+    hn::Store(entry, tag, p.W + i + j * p.ld);
+    const Vec next = hn::MulAdd(entry, entry, other);
+    other = sum;
+    sum = next;
+  }
+  for (; j < p.cols; ++j) hn::Store(hn::Zero(tag), tag, p.W + i + j * p.ld);
+  hn::Store(hn::Add(sum, other), tag, p.squares + i);
+}
+
+HWY_NOINLINE static void sparse_product(const Sweep& task, Index top, const SparseProduct& p) {
+  for (Index i = top; i < task.height();) {
+    const Pattern::List diagonal = task.pattern->diagonal_of_block(i / lanes);
+    diagonal.empty() ? product_of_group<8>(task, p, i, 0)
+                     : product_of_diagonal(task, p, i, diagonal[0] + i % lanes);
+    i += diagonal.empty() ? std::min(N, Pattern::group) : N;
   }
 }
 
@@ -132,10 +172,8 @@ static double sparse_step(const Sweep& task, const Mean& mean, Workspace& work) 
     hn::Store(hn::Set(tag, 1.0), tag, pivots + i);
     hn::Store(hn::Zero(tag), tag, kept + i);
   }
-  Index j = 0;
-  for (; j + 8 <= n; j += 8) sparse_product<8>(task, top, j, W, ld, moved);
-  for (; j + 2 <= n; j += 2) sparse_product<2>(task, top, j, W, ld, moved);
-  if (j < n) sparse_product<1>(task, top, j++, W, ld, moved);
+  sparse_product(task, top, {task.L.data(), task.L.ld(), n, W, ld, moved});
+  Index j = n;
   for (const Index noise : pattern.noises())
     std::copy(&task.T(top, noise), task.T.col(noise).end(), W + top + ld * j++);
   for (j = 0; j < width && rows > height; ++j) {
@@ -178,8 +216,13 @@ static double sparse_step(const Sweep& task, const Mean& mean, Workspace& work) 
     if (!passes(task, i, hn::Load(tag, pivots + i), hn::Load(tag, kept + i), hn::Load(tag, moved + i)))
       return failed;
   }
-  Vec probe = hn::Zero(tag);
-  store_mean_product(task.K, mean, whole_vectors(task.first()), probe);
+  sparse_product(task, top, {mean.x.data(), 0, 1, mean.result, 0, moved});
+  for (Index i = top; i < height; i += N) {
+    Vec even[1] = {hn::Load(tag, mean.result + i)};
+    Vec odd[1] = {hn::Zero(tag)};
+    accumulate(task.K.data() + i + n * task.K.ld(), task.K.ld(), mean.data, even, odd);
+    hn::Store(hn::Add(even[0], odd[0]), tag, mean.result + i);
+  }
   return condition_mean(task, mean);
 }
 

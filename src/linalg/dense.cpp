@@ -1,5 +1,6 @@
 #include "linalg/dense.h"
 
+#include <array>
 #include <cmath>
 #include <functional>
 
@@ -13,6 +14,23 @@ void for_each_entry(ConstMatrixView a, Visit visit) {
   for_each_column(a, a, [&](const double* column, const double* /*same*/, Index rows) {
     std::for_each_n(column, rows, std::ref(visit));
   });
+}
+
+double sum_of_squares(ConstMatrixView a) {
+  if (a.rows() == 1) {
+    std::array<double, 4> sums{};
+    Index j = 0;
+    for (; j + 4 <= a.cols(); j += 4) {
+      for (std::size_t k = 0; k < 4; ++k) sums[k] += a(0, j + Index(k)) * a(0, j + Index(k));
+    }
+    for (; j < a.cols(); ++j) sums[0] += a(0, j) * a(0, j);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+  double sum = 0.0;
+  for_each_column(a, a, [&](const double* column, const double* /*same*/, Index rows) {
+    sum += dot({column, rows}, {column, rows});
+  });
+  return sum;
 }
 
 }  // namespace
@@ -68,12 +86,15 @@ void swap_cols(MatrixView target, Index j, Index k) {
 }
 
 bool is_zero(ConstMatrixView a) {
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (const double entry : a.col(j)) {
-      if (entry != 0.0) return false;
-    }
+  std::uint64_t bits = 0;  // but for the sign
+  if (a.rows() == 1) {
+    for (Index j = 0; j < a.cols() && bits == 0; ++j) bits = std::bit_cast<std::uint64_t>(a(0, j)) << 1U;
+    return bits == 0;
   }
-  return true;
+  for (Index j = 0; j < a.cols() && bits == 0; ++j) {
+    for (const double entry : a.col(j)) bits |= std::bit_cast<std::uint64_t>(entry) << 1U;
+  }
+  return bits == 0;
 }
 
 bool is_lower_triangular(ConstMatrixView a) {
@@ -99,6 +120,7 @@ bool is_identity(ConstMatrixView a) {
 }
 
 void add_row_squares(ConstMatrixView source, Vector sums) {
+  if (source.rows() * source.cols() > worth_a_call) return loops().add_row_squares(source, sums.data());
   for (Index j = 0; j < source.cols(); ++j) {
     for (Index i = 0; i < source.rows(); ++i) sums[i] += source(i, j) * source(i, j);
   }
@@ -119,13 +141,11 @@ double max_abs(ConstMatrixView a) {
 }
 
 double norm(ConstMatrixView a) {
-  double sum = 0.0;
-  for_each_column(a, a, [&](const double* column, const double* /*same*/, Index rows) {
-    sum += dot({column, rows}, {column, rows});
-  });
+  double sum = sum_of_squares(a);
   if ((sum > 0x1p-900 && sum < 0x1p1000) || std::isnan(sum)) return std::sqrt(sum);
+  if (is_zero(a)) return 0.0;
   const double largest = max_abs(a);
-  if (largest == 0.0 || std::isinf(largest)) return largest;
+  if (std::isinf(largest)) return largest;
   sum = 0.0;
   for_each_entry(a, [&](double entry) { sum += (entry / largest) * (entry / largest); });
   return largest * std::sqrt(sum);
@@ -134,8 +154,19 @@ double norm(ConstMatrixView a) {
 void row_norms(ConstMatrixView a, Vector norms) {
   std::fill(norms.begin(), norms.end(), 0.0);
   add_row_squares(a, norms);
-  for (Index i = 0; i < a.rows(); ++i)
-    norms[i] = norms[i] > 0x1p-900 && norms[i] < 0x1p1000 ? std::sqrt(norms[i]) : row_norm(a, i);
+  // Rows that are all zero are common, and are told from those that underflow some at a time.
+  constexpr Index some = 32;
+  const auto in_range = [](double square) { return square > 0x1p-900 && square < 0x1p1000; };
+  for (Index first = 0; first < a.rows(); first += some) {
+    const Vector part = norms.part(first, std::min(some, a.rows() - first));
+    std::array<double, 2 * some> largest;  // NOLINT(*-member-init): only what is written is read
+    if (!std::ranges::all_of(part, in_range))
+      loops().two_largest(a.row_range(first, part.size()), largest.data(), largest.data() + some);
+    for (Index i = 0; i < part.size(); ++i) {
+      const bool plain = in_range(part[i]) || (part[i] == 0.0 && largest[static_cast<std::size_t>(i)] == 0.0);
+      part[i] = plain ? std::sqrt(part[i]) : row_norm(a, first + i);
+    }
+  }
 }
 
 void copy_abs(ConstMatrixView source, MatrixView target) {

@@ -24,13 +24,16 @@ class Elimination {
         best_(work.array<Level>(leading_)),
         used_(work.array<bool>(leading_)),
         steps_(work.array<Step>(std::min(leading_, candidates_))),
+        pivots_(work.vector(steps_.size())),
+        busy_(work.array<Index>(steps_.size())),
         spare_(work.vector(candidates_)) {
     assert(candidates_ <= last_row);
     for (Index i = 0; i < candidates_; ++i) set_key(i);
     for (Index j = 0; j < leading_; ++j) search(j, 0);
   }
 
-  void run(Echelon& result) {
+  // Returns whether all is finite.
+  bool run(Echelon& result) {
     for (Index& k = result.rank; k < steps_.size(); ++k) {
       const Index q = best_column();
       if (q < 0) break;
@@ -47,8 +50,9 @@ class Elimination {
     }
     result.pivots = result.pivots.part(0, result.rank);
     steps_ = steps_.part(0, result.rank);
-    carry(result.origin);
-    normalize();
+    for (Index k = 0; k < result.rank; ++k) pivots_[k] = steps_[k].pivot;
+    const bool finite = carry(result.origin);
+    return normalize() && finite;
   }
 
  private:
@@ -125,36 +129,46 @@ class Elimination {
     return true;
   }
 
-  void carry(ConstIndices origin) {
+  bool carry(ConstIndices origin) {
     constexpr Index group = 8;
+    Index busy = 0;
+    for (Index k = 0; k < steps_.size(); ++k) {
+      if (steps_[k].first < steps_[k].last) busy_[busy++] = k;
+    }
+    const bool moved = !std::is_sorted(origin.begin(), origin.end());
+    bool finite = true;
     for (Index first = leading_; first < A_.cols(); first += group) {
       const Index last = std::min(first + group, A_.cols());
-      for (const MatrixView part : {A_.value, A_.terms}) {
-        for (Index j = first; j < last; ++j) {
+      for (Index j = first; j < last && moved; ++j) {
+        for (const MatrixView part : {A_.value, A_.terms}) {
           copy_entries(part.col(j).data(), spare_.data(), candidates_);
           for (Index i = 0; i < candidates_; ++i) part(i, j) = spare_[origin[i]];
         }
       }
-      for (Index k = 0; k < steps_.size(); ++k) {
+      for (const Index k : busy_.part(0, busy)) {
         for (Index j = first; j < last; ++j) apply(k, j);
       }
+      for (Index j = first; j < last; ++j) finite &= divide(j);
     }
+    return finite;
+  }
+
+  bool divide(Index j) {
+    return loops_.divide(steps_.size(), pivots_.data(), A_.rows(), column_of(A_, 0, j));
   }
 
   // The doubt in a pivot scales its whole row alike, so it matters only in the leading columns, whose entries
   // are later combined across rows.
-  void normalize() {
+  bool normalize() {
     const Index rank = steps_.size();
-    for (Index k = 0; k < rank; ++k) spare_[k] = steps_[k].pivot;
-    for (Index j = 0; j < A_.cols(); ++j) {
-      if (j < leading_ && used_[j]) continue;
+    bool finite = true;
+    for (Index j = 0; j < leading_; ++j) {
+      if (used_[j]) continue;
+      finite &= divide(j);
       const auto [value, terms] = column_of(A_, 0, j);
-      for (Index k = 0; k < rank; ++k) {
-        value[k] /= spare_[k];
-        terms[k] /= std::abs(spare_[k]);
-      }
-      for (Index k = 0; k < rank && j < leading_; ++k)
-        terms[k] = std::max(terms[k], std::abs(value[k]) * (steps_[k].pivot_terms / std::abs(spare_[k])));
+      for (Index k = 0; k < rank; ++k)
+        terms[k] = std::max(terms[k], std::abs(value[k]) * (steps_[k].pivot_terms / std::abs(pivots_[k])));
+      finite &= all_finite(A_.terms.block(0, j, rank, 1));
     }
     for (Index k = 0; k < rank; ++k) {
       const Tracked column = A_.col_range(steps_[k].column, 1);
@@ -162,6 +176,7 @@ class Elimination {
       fill(column.terms, 0.0);
       column.value(k, 0) = column.terms(k, 0) = 1.0;
     }
+    return finite;
   }
 
   const Loops& loops_ = loops();
@@ -174,6 +189,8 @@ class Elimination {
   Span<Level> best_;  // the key of each leading column's best candidate
   Span<bool> used_;
   Span<Step> steps_;
+  Vector pivots_;
+  Indices busy_;  // the steps that have multipliers
   Vector spare_;
 };
 
@@ -183,8 +200,7 @@ Echelon eliminate(Tracked A, PivotScales scales, Workspace& work, Reach reach) {
   Echelon result{0, work.array<Index>(std::min(scales.row.size(), scales.col.size())),
                  work.sequence(scales.row.size())};
   const Workspace::Frame frame(work);
-  Elimination(A, scales, reach, work).run(result);
-  if (!all_finite(A.value) || !all_finite(A.terms) || !std::isfinite(result.log_determinant)) {
+  if (!Elimination(A, scales, reach, work).run(result) || !std::isfinite(result.log_determinant)) {
     fail(Failure::overflow, "solving the equations overflowed: their entries span too wide a range");
   }
   return result;

@@ -1,6 +1,7 @@
 #include "linalg/householder.h"
 
 #include <cmath>
+#include <tuple>
 
 #include "linalg/dense.h"
 #include "linalg/loops.h"
@@ -13,19 +14,19 @@ namespace {
 void reflect(MatrixView W, Vector row, Indices columns) {
   row = row.part(0, W.cols());
   Index largest = 0;
-  for (Index j = 0; j < W.cols(); ++j) row[j] = W(0, j);
-  for (Index j = 1; j < W.cols(); ++j) largest = std::abs(row[j]) > std::abs(row[largest]) ? j : largest;
+  double size = 0.0;
+  for (Index j = 0; j < W.cols(); ++j) {
+    row[j] = W(0, j);
+    if (std::abs(row[j]) > size) std::tie(largest, size) = std::pair(j, std::abs(row[j]));
+  }
   if (row[largest] == 0.0) return;
   swap_cols(W, 0, largest);
   std::swap(row[0], row[largest]);
   if (row[0] < 0.0) scale(-1.0, W.col_range(0, 1));
   row[0] = std::abs(row[0]);
-  Index count = 0;
-  for (Index j = 1; j < W.cols(); ++j) {
-    columns[count] = j;
-    count += row[j] != 0.0 ? 1 : 0;
-  }
-  if (count == 0) return;
+  columns = columns.part(0, loops().nonzeros(row.size(), row.data(), columns.data()));
+  columns = columns.part(1, columns.size() - 1);
+  if (columns.empty()) return;
 
   // Subnormal entries have too few digits to give an orthogonal reflection.
   const double lift = row[0] < 0x1p-900 ? 0x1p600 : 1.0;
@@ -34,11 +35,12 @@ void reflect(MatrixView W, Vector row, Indices columns) {
   // With v = (1, x / (α + β)), the reflection I - (1 + α/β) v v' takes (α, x) to (-β, 0).
   const double beta = norm(as_column(row));
   const double tau = 1.0 + row[0] / beta;
-  for (const Index j : columns.part(0, count)) {
-    row[j] = row[j] / beta / tau;
+  const double by = 1.0 / beta / tau;
+  for (const Index j : columns) {
+    row[j] *= by;
     W(0, j) = 0.0;
   }
-  loops().reflect(W.row_range(1, W.rows() - 1), columns.part(0, count), row.data(), tau);
+  loops().reflect(W.row_range(1, W.rows() - 1), columns, row.data(), tau);
   W(0, 0) = beta / lift;
 }
 

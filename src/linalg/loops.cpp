@@ -48,6 +48,46 @@ double dot(Index count, const double* x, const double* y) {
   return sum;
 }
 
+void add_row_squares(const ConstMatrixView& A, double* sums) {
+  cover<4>(A.rows(), [=](auto d, auto tile, Index i) HWY_ATTR {
+    constexpr Index vectors = decltype(tile)::value;
+    constexpr auto lanes = static_cast<Index>(hn::MaxLanes(decltype(d)()));
+    hn::Vec<decltype(d)> sum[vectors];
+    DKF_UNROLL for (Index v = 0; v < vectors; ++v) sum[v] = hn::LoadU(d, sums + i + v * lanes);
+    for (Index j = 0; j < A.cols(); ++j) {
+      DKF_UNROLL for (Index v = 0; v < vectors; ++v) {
+        const auto entry = hn::LoadU(d, &A(i, j) + v * lanes);
+        sum[v] = hn::MulAdd(entry, entry, sum[v]);
+      }
+    }
+    DKF_UNROLL for (Index v = 0; v < vectors; ++v) hn::StoreU(sum[v], d, sums + i + v * lanes);
+  });
+}
+
+double largest(Index count, const double* x, const double* weight) {
+  const Full d;
+  auto high = hn::Zero(d);
+  Index i = 0;
+  for (; i + N <= count; i += N) {
+    const auto entries = hn::LoadU(d, x + i);
+    high = hn::Max(high, hn::IfThenZeroElse(hn::Eq(entries, hn::Zero(d)),
+                                            hn::Mul(hn::Abs(entries), hn::LoadU(d, weight + i))));
+  }
+  double result = hn::GetLane(hn::MaxOfLanes(d, high));
+  for (; i < count; ++i) result = std::max(result, x[i] == 0.0 ? 0.0 : std::abs(x[i]) * weight[i]);
+  return result;
+}
+
+Index nonzeros(Index count, const double* x, Index* places) {
+  Index found = 0;
+  cover(count, [&](auto d, auto, Index i) HWY_ATTR {
+    std::array<std::uint8_t, 8> bits{};
+    hn::StoreMaskBits(d, hn::Ne(hn::LoadU(d, x + i), hn::Zero(d)), bits.data());
+    for (unsigned left = bits[0]; left != 0; left &= left - 1) places[found++] = i + std::countr_zero(left);
+  });
+  return found;
+}
+
 void widen_range(Index count, const double* x, double& least, double& largest) {
   const Full d;
   auto low = hn::Set(d, least);
@@ -72,6 +112,46 @@ void rotate(Index count, double c, double s, double* x, double* y) {
   });
 }
 
+// The roundings of different rows are independent, so they add as squares. A maximum would shrink with every
+// rotation, and a sum would grow.
+template <class V>
+HWY_INLINE V in_quadrature(V a, V b) {
+  const V root = hn::Sqrt(hn::MulAdd(a, a, hn::Mul(b, b)));
+  return hn::Max(hn::Min(root, hn::Add(a, b)), hn::Max(a, b));  // holds if a square leaves the range
+}
+
+void rotate_terms(Index count, double c, double s, double* x, double* y) {
+  cover(count, [=](auto d, auto, Index i) HWY_ATTR {
+    const auto first = hn::LoadU(d, x + i);
+    const auto second = hn::LoadU(d, y + i);
+    const auto keep = hn::Set(d, std::abs(c));
+    const auto take = hn::Set(d, std::abs(s));
+    hn::StoreU(in_quadrature(hn::Mul(keep, first), hn::Mul(take, second)), d, x + i);
+    hn::StoreU(in_quadrature(hn::Mul(keep, second), hn::Mul(take, first)), d, y + i);
+  });
+}
+
+void raise(Index count, double a, const double* x, double* y) {
+  cover(count, [=](auto d, auto, Index i) HWY_ATTR {
+    hn::StoreU(hn::Max(hn::Abs(hn::Mul(hn::Set(d, a), hn::LoadU(d, x + i))), hn::LoadU(d, y + i)), d, y + i);
+  });
+}
+
+bool divide(Index divided, const double* by, Index count, TrackedColumn y) {
+  cover(divided, [=](auto d, auto, Index i) HWY_ATTR {
+    const auto divisor = hn::LoadU(d, by + i);
+    hn::StoreU(hn::Div(hn::LoadU(d, y.value + i), divisor), d, y.value + i);
+    hn::StoreU(hn::Div(hn::LoadU(d, y.terms + i), hn::Abs(divisor)), d, y.terms + i);
+  });
+  bool finite = true;
+  cover(count, [&](auto d, auto, Index i) HWY_ATTR {
+    const auto zero = hn::Zero(d);
+    const auto probe = hn::MulAdd(hn::LoadU(d, y.value + i), zero, hn::Mul(hn::LoadU(d, y.terms + i), zero));
+    finite &= hn::AllTrue(d, hn::Eq(probe, zero));
+  });
+  return finite;
+}
+
 // Adds x b to a value and its terms.
 template <class D, class V>
 HWY_INLINE void accumulate(D d, const double* x, const double* x_terms, double b, double b_terms, V& value,
@@ -90,6 +170,15 @@ HWY_INLINE void store_flushed(D d, V value, V terms, double* to_value, double* t
                                 hn::Le(terms, hn::Set(d, std::numeric_limits<double>::max())));
   hn::StoreU(hn::IfThenZeroElse(rounding, value), d, to_value);
   hn::StoreU(hn::IfThenZeroElse(rounding, terms), d, to_terms);
+}
+
+void flush_all(const Tracked& A) {
+  for (Index j = 0; j < A.cols(); ++j) {
+    const TrackedColumn y = column_of(A, 0, j);
+    cover(A.rows(), [=](auto d, auto, Index i) HWY_ATTR {
+      store_flushed(d, hn::LoadU(d, y.value + i), hn::LoadU(d, y.terms + i), y.value + i, y.terms + i);
+    });
+  }
 }
 
 void subtract(Index count, double b, double b_terms, TrackedColumn x, TrackedColumn y) {
@@ -170,6 +259,26 @@ Level best_key(Index count, TrackedColumn x, const Level* row_keys, const PivotS
   return best == Loops::no_key ? Loops::no_key : best - (1023 * octave << Loops::row_bits);
 }
 
+// It stores only whole vectors, which the next pivot can load without waiting.
+void exchange(const MatrixView& M, Index row, Index k) {
+  std::array<double, Loops::most_exchanged> taken;  // NOLINT(*-member-init): only what is written is read
+  for (Index j = 0; j < M.cols(); ++j) taken[static_cast<std::size_t>(j)] = M(row, j);
+  const double inverse = 1.0 / M(row, k);
+  cover(M.rows(), [&](auto d, auto, Index i) HWY_ATTR {
+    const auto own = hn::Eq(hn::Iota(d, 0.0), hn::Set(d, static_cast<double>(row - i)));
+    double* entries = M.data() + i;
+    const Index ld = M.ld();
+    const auto column =
+        hn::Mul(hn::IfThenElse(own, hn::Set(d, -1.0), hn::LoadU(d, entries + k * ld)), hn::Set(d, -inverse));
+    for (Index j = 0, cols = M.cols(); j < cols; ++j) {
+      const auto kept = hn::IfThenZeroElse(own, hn::LoadU(d, entries + j * ld));
+      hn::StoreU(hn::MulAdd(column, hn::Set(d, taken[static_cast<std::size_t>(j)]), kept), d,
+                 entries + j * ld);
+    }
+    hn::StoreU(column, d, entries + k * ld);
+  });
+}
+
 void reflect(const MatrixView& W, ConstIndices columns, const double* v, double tau) {
   cover<8>(W.rows(), [=](auto d, auto tile, Index i) HWY_ATTR {
     constexpr Index vectors = decltype(tile)::value;
@@ -215,7 +324,9 @@ void two_largest(const ConstMatrixView& W, double* first, double* second) {
   });
 }
 
-constexpr Loops all{add, dot, widen_range, rotate, subtract, add_product, best_key, reflect, two_largest};
+constexpr Loops all{add,         dot,          add_row_squares, largest, nonzeros,   widen_range,
+                    rotate,      rotate_terms, raise,           divide,  flush_all,  subtract,
+                    add_product, best_key,     exchange,        reflect, two_largest};
 
 }  // namespace dkf::vector_loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "linalg/loops.h"
+
 namespace dkf {
 namespace {
 
@@ -17,6 +19,35 @@ Span<Level> filled(Index size, Level level, Workspace& work) {
   return result;
 }
 
+// The levels of the entries that are not zero, by columns.
+class Entries {
+ public:
+  struct Entry {
+    std::int32_t row;
+    std::int32_t level;
+  };
+
+  Entries(ConstMatrixView M, Workspace& work)
+      : all_(static_cast<Entry*>(static_cast<void*>(work.take(M.rows() * M.cols())))),
+        starts_(work.array<Index>(M.cols() + 1)) {
+    const Indices rows = work.array<Index>(M.rows());
+    for (Index j = 0; j < M.cols(); ++j) {
+      Index next = starts_[j];
+      for (const Index i : rows.part(0, loops().nonzeros(M.rows(), M.col(j).data(), rows.data())))
+        all_[next++] = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(level_of(M(i, j)))};
+      starts_[j + 1] = next;
+    }
+  }
+
+  [[nodiscard]] Span<const Entry> of(Index j) const {
+    return {all_ + starts_[j], starts_[j + 1] - starts_[j]};
+  }
+
+ private:
+  Entry* all_;
+  Indices starts_;
+};
+
 // The level of the largest entry of each row, or -never.
 Span<Level> row_levels(ConstMatrixView M, Span<const Level> columns, Workspace& work) {
   const Span<Level> largest = filled(M.rows(), -never, work);
@@ -28,42 +59,45 @@ Span<Level> row_levels(ConstMatrixView M, Span<const Level> columns, Workspace& 
   return largest;
 }
 
-// Gives each of `level.size()` columns a row of its own at the least total cost(row, column), by shortest
-// augmenting paths (the Hungarian method), and stores the columns' least dual variables in `level`.
-template <class Cost>
-void match(Index rows, Cost cost, Span<Level> level, Workspace& work) {
+// Gives each of `level.size()` columns a row of its own at the least total cost, by shortest augmenting paths
+// (the Hungarian method), and stores the columns' least dual variables in `level`. costs(j, visit) calls
+// visit(row, cost) for the rows that column j may have. A search looks only at the rows that it has come
+// upon.
+template <class Costs>
+void match(Index rows, Costs costs, Span<Level> level, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index start = rows;  // a row beyond the last holds the column that is being placed
   const Span<Level> price = work.array<Level>(rows + 1);
-  const Span<Level> distance = work.array<Level>(rows + 1);
-  const Span<bool> reached = work.array<bool>(rows + 1);
+  const Span<Level> distance = filled(rows + 1, never, work);
   const Indices previous = work.array<Index>(rows + 1);
+  const Indices seen = work.array<Index>(rows + 1);  // first those that have been reached
   const Indices owner = work.array<Index>(rows + 1);
   std::fill(owner.begin(), owner.end(), -1);
   for (Index column = 0; column < level.size(); ++column) {
-    std::fill(distance.begin(), distance.end(), never);
-    std::fill(reached.begin(), reached.end(), false);
     owner[start] = column;
-    Index row = start;
+    distance[start] = 0;
+    Index row = seen[0] = start;
+    Index reached = 1;
+    Index count = 1;
     while (owner[row] >= 0) {
-      reached[row] = true;
-      const Index j = owner[row];
-      Index nearest = -1;
-      for (Index i = 0; i < rows; ++i) {
-        if (reached[i]) continue;
-        if (const Level reduced = cost(i, j) - level[j] - price[i]; reduced < distance[i]) {
-          distance[i] = reduced;
-          previous[i] = row;
-        }
-        if (nearest < 0 || distance[i] < distance[nearest]) nearest = i;
-      }
-      const Level step = distance[nearest];
-      for (Index i = 0; i <= rows; ++i) {
-        if (reached[i]) level[owner[i]] += step;
-        (reached[i] ? price[i] : distance[i]) -= step;
-      }
-      row = nearest;
+      const Level so_far = distance[row] - level[owner[row]];
+      costs(owner[row], [&](Index i, Level cost) {
+        if (so_far + cost - price[i] >= distance[i]) return;
+        if (distance[i] == never) seen[count++] = i;
+        distance[i] = so_far + cost - price[i];
+        previous[i] = row;
+      });
+      Index* nearest = std::min_element(seen.begin() + reached, seen.begin() + count, [&](Index a, Index b) {
+        return std::pair(distance[a], owner[a]) < std::pair(distance[b], owner[b]);
+      });
+      row = seen[reached] = std::exchange(*nearest, seen[reached]);
+      ++reached;
     }
+    for (const Index i : seen.part(0, reached - 1)) {
+      level[owner[i]] += distance[row] - distance[i];
+      price[i] -= distance[row] - distance[i];
+    }
+    for (const Index i : seen.part(0, count)) distance[i] = never;
     for (; row != start; row = previous[row]) owner[row] = owner[previous[row]];
   }
 }
@@ -78,13 +112,14 @@ PivotScales scales_by_noise(ConstMatrixView M, ConstVector noise, Span<const Lev
   const Index rows = M.rows();
   const PivotScales scales{work.array<Level>(rows), work.array<Level>(M.cols())};
   for (Index i = 0; i < rows; ++i) scales.row[i] = noise[i] > 0.0 ? -level_of(noise[i]) : exact_level;
-  const auto cost = [&](Index i, Index j) {
-    if (i >= rows) return i - rows == j ? free_level + sizes[j] : never;
-    return M(i, j) == 0.0 ? never : -level_of(M(i, j)) - scales.row[i];
-  };
-  match(rows + M.cols(), cost, scales.col, work);
-
   const Workspace::Frame frame(work);
+  const Entries entries(M, work);
+  const auto costs = [&](Index j, auto visit) {
+    for (const Entries::Entry entry : entries.of(j)) visit(entry.row, -entry.level - scales.row[entry.row]);
+    visit(rows + j, free_level + sizes[j]);
+  };
+  match(rows + M.cols(), costs, scales.col, work);
+
   const Span<Level> largest = row_levels(M, scales.col, work);
   for (Index i = 0; i < rows; ++i) {
     if (!(noise[i] > 0.0)) scales.row[i] = first_level - largest[i];
@@ -103,29 +138,24 @@ Span<Level> typical_sizes(ConstMatrixView M, Workspace& work) {
   constexpr int most_sweeps = 64;  // a dense matrix needs two; a long chain settles locally, which is enough
   const Span<Level> sizes = work.array<Level>(M.cols());
   const Workspace::Frame frame(work);
+  const Entries entries(M, work);
   const Span<Level> row = work.array<Level>(M.rows());
   const Span<Level> count = work.array<Level>(M.rows());
+  for (Index j = 0; j < M.cols(); ++j) {
+    for (const Entries::Entry entry : entries.of(j)) ++count[entry.row];
+  }
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     std::fill(row.begin(), row.end(), 0);
-    std::fill(count.begin(), count.end(), 0);
     for (Index j = 0; j < M.cols(); ++j) {
-      for (Index i = 0; i < M.rows(); ++i) {
-        if (M(i, j) == 0.0) continue;
-        row[i] += level_of(M(i, j)) + sizes[j];
-        ++count[i];
-      }
+      const Level size = sizes[j];
+      for (const Entries::Entry entry : entries.of(j)) row[entry.row] += entry.level + size;
     }
     for (Index i = 0; i < M.rows(); ++i) row[i] /= std::max(count[i], Level{1});
     Level change = 0;
     for (Index j = 0; j < M.cols(); ++j) {
       Level sum = 0;
-      Level entries = 0;
-      for (Index i = 0; i < M.rows(); ++i) {
-        if (M(i, j) == 0.0) continue;
-        sum += row[i] - level_of(M(i, j));
-        ++entries;
-      }
-      const Level size = sum / std::max(entries, Level{1});
+      for (const Entries::Entry entry : entries.of(j)) sum += row[entry.row] - entry.level;
+      const Level size = sum / std::max(entries.of(j).size(), Index{1});
       change = std::max(change, std::abs(size - sizes[j]));
       sizes[j] = size;
     }

@@ -1,7 +1,5 @@
 #include "linalg/tracked.h"
 
-#include <limits>
-
 #include "linalg/dense.h"
 #include "linalg/loops.h"
 
@@ -57,18 +55,7 @@ void add_terms(double weight, ConstMatrixView terms, ConstVector v, Vector sums)
 }
 
 void flush(Tracked A) {
-  for (Index j = 0; j < A.cols(); ++j) {
-    double* __restrict value = A.value.col(j).data();
-    double* __restrict terms = A.terms.col(j).data();
-    for (Index i = 0; i < A.rows(); ++i) {
-      // Overflow, of the value or of its terms, must not pass for zero.
-      const double limit =
-          terms[i] <= std::numeric_limits<double>::max() ? tolerance::cancellation * terms[i] : 0.0;
-      const bool rounding = std::abs(value[i]) < limit;
-      value[i] = rounding ? 0.0 : value[i];
-      terms[i] = rounding ? 0.0 : terms[i];
-    }
-  }
+  if (!A.value.empty()) loops().flush(A);
 }
 
 }  // namespace dkf

@@ -9,7 +9,7 @@ namespace dkf {
 void Workspace::reserve(Index size) {
   if (!chunks_.empty() && chunks_.front().size() >= size) return;
   std::vector<Buffer> single;
-  single.emplace_back(size);
+  single.push_back(Buffer::to_be_filled(size));
   chunks_.swap(single);
   opened_ = 1;
   next_ = chunks_.front().data();
@@ -21,7 +21,8 @@ void Workspace::open_chunk(Index size) {
   std::size_t chunk = opened_;
   while (chunk < chunks_.size() && size > chunks_[chunk].size()) ++chunk;
   if (chunk == chunks_.size()) {
-    chunks_.emplace_back(std::max(size, chunks_.empty() ? smallest_chunk : chunks_.back().size()));
+    chunks_.push_back(
+        Buffer::to_be_filled(std::max(size, chunks_.empty() ? smallest_chunk : chunks_.back().size())));
   }
   opened_ = chunk + 1;
   next_ = chunks_[chunk].data();

@@ -71,13 +71,14 @@ void set_floor(bool spread, Plan& plan, Workspace& work) {
   }
   add_row_squares(plan.T.block(first_state, plan.first(), n, plan.innovations), own);
   std::copy(own.begin(), own.end(), floor.begin());
+  const Span<bool> passed_on = work.array<bool>(n);
   for (Index pass = 0; spread && plan.before == n && pass < n; ++pass) {
     bool reached = false;
-    for (Index i = 0; i < n; ++i) {
-      if (pass > 0 && own[i] > 0.0) continue;
-      for (Index j = 0; j < n; ++j) floor[i] += K(i, j) * K(i, j) * own[j];
-      reached = reached || (own[i] == 0.0 && floor[i] > 0.0);
+    for (Index j = 0; j < n; ++j) {
+      if (own[j] == 0.0 || std::exchange(passed_on[j], true)) continue;
+      for (Index i = 0; i < n; ++i) floor[i] += pass > 0 && own[i] > 0.0 ? 0.0 : K(i, j) * K(i, j) * own[j];
     }
+    for (Index i = 0; i < n; ++i) reached = reached || (own[i] == 0.0 && floor[i] > 0.0);
     if (!reached) break;
     std::copy(floor.begin(), floor.end(), own.begin());
   }

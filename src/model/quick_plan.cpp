@@ -3,6 +3,7 @@
 // With M = [F, -K N] of full column rank, elimination finds W with W M = [0; I], and the plan is W [K Y Γ].
 #include "linalg/loops.h"
 #include "model/plan.h"
+#include "model/thresholds.h"
 
 namespace dkf {
 namespace {
@@ -22,14 +23,14 @@ bool find_absent_states(ConstMatrixView N, ConstMatrixView F, Indices states) {
 // Gauss-Jordan elimination in place, in which column j becomes that of W for the row pivots[j]. Each pivot is
 // the largest entry of its column by these weights of the rows, which are used up. Returns log |det|.
 double invert(MatrixView M, Vector weights, Indices pivots, Workspace& work) {
-  constexpr Index panel_width = 16;
+  constexpr Index panel_width = Loops::most_exchanged;
   const Loops& vector = loops();
   const Index rows = M.rows();
   LogProduct determinant;
   for (Index first = 0; first < M.cols(); first += panel_width) {
     const MatrixView panel = M.col_range(first, std::min(panel_width, M.cols() - first));
     for (Index k = 0; k < panel.cols(); ++k) {
-      double* column = panel.col(k).data();
+      const double* column = panel.col(k).data();
       Index row = 0;
       double largest = 0.0;
       for (Index i = 0; i < rows; ++i) {
@@ -39,13 +40,7 @@ double invert(MatrixView M, Vector weights, Indices pivots, Workspace& work) {
       pivots[first + k] = row;
       weights[row] = 0.0;
       determinant.times(std::abs(column[row]));
-      const double inverse = 1.0 / column[row];
-      for (Index i = 0; i < rows; ++i) column[i] *= -inverse;
-      column[row] = inverse;
-      for (Index j = 0; j < panel.cols(); ++j) {
-        if (j != k && panel(row, j) != 0.0)
-          vector.add(rows, std::exchange(panel(row, j), 0.0), column, panel.col(j).data());
-      }
+      vector.exchange(panel, row, k);
     }
     for (Index other = 0; other < M.cols(); other += panel_width) {
       if (other == first) continue;
@@ -81,6 +76,43 @@ bool is_clearly_regular(MatrixView M, ConstMatrixView W, ConstIndices pivots, Co
       return false;
   }
   return true;
+}
+
+// Whether a square E is shown to be singular, by a vector that it takes to rounding. The pivots that are
+// readings have columns V of W which E takes to zero in all pivot rows, so such a vector is V times a null
+// vector of the few other rows. That spares the elimination of all E.
+bool is_clearly_singular(ConstMatrixView E, ConstMatrixView inverse, ConstIndices pivots, ConstVector weights,
+                         Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index n = E.rows();
+  Indices others = work.array<Index>(n);
+  Index count = 0;
+  for (Index i = 0; i < n; ++i) {
+    if (weights[i] > 0.0) others[count++] = i;
+  }
+  others = others.part(0, count);
+  // Of those columns it takes the combinations that leave any unknown inputs zero.
+  const Index inputs = pivots.size() - n;
+  const MatrixView all = work.matrix(n + inputs, count + inputs);
+  for (Index j = 0, k = 0; j < pivots.size(); ++j) {
+    if (pivots[j] >= n) copy_rows(inverse.col_range(j, 1), pivots, all.col_range(k++, 1));
+  }
+  const MatrixView rows = work.matrix(count + inputs, n + inputs);
+  copy_rows(E, others, rows.block(0, 0, count, n));
+  set_identity(rows.block(count, n, inputs, inputs));
+  const Tracked image{kernels::product(rows, all, work),
+                      kernels::product(work.abs_of(rows), work.abs_of(all), work)};
+  flush(image);
+  const Echelon echelon =
+      eliminate(image, scales_by_columns(image.terms, work.array<Level>(all.cols()), work), work);
+  if (echelon.rank == all.cols()) return false;
+  const ConstMatrixView x = kernels::product(
+      all.row_range(0, n), null_space(image, echelon, all.cols(), work).value.col_range(0, 1), work);
+  const ConstMatrixView terms = kernels::product(work.abs_of(E), work.abs_of(x), work);
+  return !is_zero(x) &&
+         std::ranges::equal(kernels::product(E, x, work).col(0), terms.col(0), [](double miss, double size) {
+           return std::abs(miss) <= tolerance::null_vector * size && std::isfinite(size);
+         });
 }
 
 // Fills the plan with W [K Y Γ], where W has a row for each of the plan's and a column for each equation.
@@ -173,7 +205,9 @@ bool plan_quickly(System& system, ConstMatrixView N, bool linked, Plan& plan, Wo
   plan.unknown_after = N.cols();
   plan.linked = linked;
   plan.directions.reset(N.cols(), N.cols());
-  plan.log_constant = system.log_det_E(work).value_or(0.0) - log_determinant;
+  const bool singular =
+      model.has(E) && l == shape.x_after && is_clearly_singular(model[E], inverse, pivots, weights, work);
+  plan.log_constant = (singular ? 0.0 : system.log_det_E(work).value_or(0.0)) - log_determinant;
   plan.sweep.may_vanish = N.cols() > 0 && plan.underflow_is_harmless();
   plan.bind();
   return plan.made = plan.usable = true;

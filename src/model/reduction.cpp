@@ -11,8 +11,7 @@ namespace {
 // pivot.
 void track_singular_factor(ConstMatrixView Gamma, Tracked target, Workspace& work) {
   const Workspace::Frame frame(work);
-  const Vector deviation = work.vector(Gamma.rows());
-  for (Index i = 0; i < Gamma.rows(); ++i) deviation[i] = row_norm(Gamma, i);
+  const ConstVector deviation = work.row_norms_of(Gamma);
   copy(Gamma, target.value);
   for (Index j = 0; j < Gamma.cols(); ++j) {
     double pivot = std::sqrt(tolerance::zero_variance);
@@ -62,10 +61,9 @@ PivotScales pivot_scales(const Equations& equations, ConstMatrixView M, ConstVec
 ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspace& work) {
   const ConstMatrixView Gamma = reduction.columns.Gamma(reduction.solved).value;
   const ConstMatrixView K = reduction.columns.K(reduction.solved).value;
-  const Vector result = work.vector(reduction.states);
-  for (Index i = 0; i < result.size(); ++i) {
-    result[i] = row_norm(Gamma, i);
-    for (Index j = 0; j < K.cols(); ++j) result[i] += std::abs(K(i, j)) * spread[j];
+  const Vector result = work.row_norms_of(Gamma.row_range(0, reduction.states));
+  for (Index j = 0; j < K.cols(); ++j) {
+    for (Index i = 0; i < result.size(); ++i) result[i] += std::abs(K(i, j)) * spread[j];
   }
   return result;
 }
@@ -95,8 +93,11 @@ Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector
 
   const Tracked right = all.col_range(unknowns, result.columns.total());
   result.solved = tracked_zeros(unknowns, right.cols(), work);
-  for (Index k = 0; k < echelon.rank; ++k) {
-    copy(right.row_range(k, 1), result.solved.row_range(echelon.pivots[k], 1));
+  for (Index j = 0; j < right.cols(); ++j) {
+    for (Index k = 0; k < echelon.rank; ++k) {
+      result.solved.value(echelon.pivots[k], j) = right.value(k, j);
+      result.solved.terms(echelon.pivots[k], j) = right.terms(k, j);
+    }
   }
   result.innovations = right.row_range(echelon.rank, right.rows() - echelon.rank);
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());

@@ -19,6 +19,10 @@ inline constexpr double vanished = 0x1p-32;
 // reach on a hidden subspace.
 inline constexpr double fitted = 0x1p-7;
 
+// A vector that E takes to this much of its terms shows E singular, with a margin that elimination would
+// agree.
+inline constexpr double null_vector = cancellation / 16.0;
+
 // A plan counts a reading as this much less precise than it is, so as not to pivot on it. That leaves the
 // shrinkage of a row within bounds.
 inline constexpr double reading_handicap = shrinkage / 8.0;

@@ -59,7 +59,9 @@ bool same_weak_variables(const Record& record, const Belief& belief) {
   if (record.weak_count() != belief.weak.count() || record.N().cols() != belief.N.cols()) return false;
   if (record.weak_count() == 0) return true;
   const Weak weak = record.weak();
-  return identical(weak.W, belief.weak.W) && identical(weak.rows, belief.weak.rows);
+  // The data z round differently beside the further columns of a response.
+  const auto information = [](const Weak& each) { return each.rows.view().row_range(0, each.count()); };
+  return identical(weak.W, belief.weak.W) && identical(information(weak), information(belief.weak));
 }
 
 // The step's results are in the caller's workspace, and nothing else uses them.
