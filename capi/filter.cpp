@@ -28,7 +28,10 @@ dkf_status dkf_filter_create(const dkf_model* model, dkf_filter** filter) {
 }
 
 dkf_status dkf_filter_clone(const dkf_filter* filter, dkf_filter** copy) {
-  return guarded([&] { create("copy", copy, [&] { return Filter(core(filter)); }); });
+  return guarded([&] {
+    dkf_filter& made = create("copy", copy, [&] { return Filter(core(filter)); });
+    made.stationary = filter->stationary;
+  });
 }
 
 void dkf_filter_destroy(dkf_filter* filter) { delete filter; }
@@ -39,9 +42,13 @@ dkf_status dkf_filter_reset(dkf_filter* filter, int64_t n, const double* x0, con
     const Shape& shape = target.shape();
     const bool none = x0 == nullptr && P0 == nullptr;
     if (!none || n != 0) require_size("x0", n, shape.x_before);
-    if (none) return target.reset(no_prior(shape.x_before, shape.d_before));
-    const ConstVector mean = finite_vector_arg("x0", n, x0);
-    target.reset(mean, symmetric_in("P0", n, P0, ld));
+    if (none) {
+      target.reset(no_prior(shape.x_before, shape.d_before));
+    } else {
+      const ConstVector mean = finite_vector_arg("x0", n, x0);
+      target.reset(mean, symmetric_in("P0", n, P0, ld));
+    }
+    filter->stationary.reset();
   });
 }
 

@@ -5,14 +5,24 @@
 #include "arguments.h"
 #include "filter/filter.h"
 
+namespace dkf::stationary {
+struct Start;
+}
+
 struct dkf_filter {
   dkf::Filter core;
+  // If the prior came from the model, which the gradient must know. Whatever else starts the filter clears
+  // it.
+  std::shared_ptr<const dkf::stationary::Start> stationary{};
 };
 
 namespace dkf::capi {
 
 inline Filter& core(dkf_filter* filter) { return required("filter", filter).core; }
 inline const Filter& core(const dkf_filter* filter) { return required("filter", filter).core; }
+
+// As dkf_filter_get_history gives it.
+std::vector<double> stored_history(const dkf_filter* filter);
 
 inline dkf_status status_of(Notices notices) {
   return (notices.partial ? DKF_PARTIAL : DKF_OK) | (notices.inaccurate ? DKF_INACCURATE : DKF_OK);

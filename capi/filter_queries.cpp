@@ -2,7 +2,6 @@
 #include "barrier.h"
 #include "filter/checkpoint.h"
 #include "filter/estimate.h"
-#include "filter/stored_history.h"
 #include "filter_handle.h"
 #include "linalg/dense.h"
 
@@ -11,7 +10,8 @@ using namespace dkf::capi;
 
 namespace {
 
-Index count_of(const Filter& filter, int32_t which) {
+Index count_of(const dkf_filter* handle, int32_t which) {
+  const Filter& filter = core(handle);
   const Belief& belief = filter.belief();
   switch (which) {
     case DKF_COUNT_STATES:
@@ -49,7 +49,7 @@ Index count_of(const Filter& filter, int32_t which) {
     case DKF_COUNT_HISTORY_TIMES:
       return filter.has_history() && !filter.sums().under_hinfinity ? filter.history().steps() + 1 : 0;
     case DKF_COUNT_HISTORY_ENTRIES:
-      return filter.has_history() && !filter.sums().under_hinfinity ? std::ssize(store_history(filter)) : 0;
+      return filter.has_history() && !filter.sums().under_hinfinity ? std::ssize(stored_history(handle)) : 0;
     default:
       fail(Failure::argument, "which is ", which, "; it must be a DKF_COUNT_ constant");
   }
@@ -58,7 +58,7 @@ Index count_of(const Filter& filter, int32_t which) {
 }  // namespace
 
 dkf_status dkf_filter_count(const dkf_filter* filter, int32_t which, int64_t* count) {
-  return guarded([&] { required("count", count) = count_of(core(filter), which); });
+  return guarded([&] { required("count", count) = count_of(filter, which); });
 }
 
 dkf_status dkf_filter_state(const dkf_filter* filter, int64_t n, double* x) {
@@ -139,6 +139,7 @@ dkf_status dkf_filter_set_belief(dkf_filter* filter, int32_t layout, int64_t n, 
     Matrix factor = MatrixIn("L", layout, n, n, L, ldl).copy();
     restore_belief(std::move(center), std::move(factor), MatrixIn("N", layout, n, directions, N, ldn).copy(),
                    target);
+    filter->stationary.reset();
   });
 }
 
@@ -153,5 +154,6 @@ dkf_status dkf_filter_set_sums(dkf_filter* filter, int64_t count, const double* 
   return guarded([&] {
     Filter& target = core(filter);
     restore_sums({&required("sums", sums), count}, target);
+    filter->stationary.reset();
   });
 }

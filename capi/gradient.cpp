@@ -5,6 +5,7 @@
 #include "barrier.h"
 #include "filter_handle.h"
 #include "model_handle.h"
+#include "stationary/gradient.h"
 
 using namespace dkf;
 using namespace dkf::capi;
@@ -31,8 +32,10 @@ dkf_status dkf_filter_gradient(const dkf_filter* filter, int32_t contents, dkf_g
     const auto make = [&] {
       if (contents < 0 || contents > (DKF_GRADIENT_DYNAMICS | DKF_GRADIENT_STEPS))
         fail(Failure::argument, "contents is ", contents, "; it must combine DKF_GRADIENT_ constants");
-      return dkf::gradient(core(filter),
-                           {(contents & DKF_GRADIENT_DYNAMICS) != 0, (contents & DKF_GRADIENT_STEPS) != 0});
+      Gradient result = dkf::gradient(
+          core(filter), {(contents & DKF_GRADIENT_DYNAMICS) != 0, (contents & DKF_GRADIENT_STEPS) != 0});
+      if (filter->stationary) stationary::add_share(*filter->stationary, result);
+      return result;
     };
     const Gradient& made = create("gradient", gradient, make).core;
     return (made.restricted ? DKF_RESTRICTED : DKF_OK) | (made.inaccurate ? DKF_INACCURATE : DKF_OK);

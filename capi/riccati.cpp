@@ -226,6 +226,7 @@ dkf_status dkf_filter_reset_steady(dkf_filter* filter, const dkf_are* solution, 
     const SteadyState& steady = solved_filter(solution);
     require_size("x0", n, steady.shape.after());
     target.reset(riccati::steady_belief(steady, target.shape(), finite_vector_arg("x0", n, x0)));
+    filter->stationary.reset();
   });
 }
 

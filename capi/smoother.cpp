@@ -4,10 +4,17 @@
 #include "filter/stored_history.h"
 #include "filter_handle.h"
 #include "smoother/draws.h"
+#include "stationary/start.h"
 #include "trajectory_handle.h"
 
 using namespace dkf;
 using namespace dkf::capi;
+
+std::vector<double> dkf::capi::stored_history(const dkf_filter* filter) {
+  const Filter& source = core(filter);
+  const stationary::Start* start = filter->stationary.get();
+  return store_history(source, start != nullptr ? Origin{&start->model, start->u.col(0)} : Origin{});
+}
 
 dkf_status dkf_filter_keep_history(dkf_filter* filter, int64_t lag) {
   static_assert(History::unbounded == DKF_HISTORY_ALL);
@@ -21,7 +28,7 @@ dkf_status dkf_filter_keep_history(dkf_filter* filter, int64_t lag) {
 
 dkf_status dkf_filter_get_history(const dkf_filter* filter, int64_t count, double* history) {
   return guarded([&] {
-    const std::vector<double> values = store_history(core(filter));
+    const std::vector<double> values = stored_history(filter);
     require_size("history", count, std::ssize(values));
     std::copy(values.begin(), values.end(), &required("history", history));
   });
@@ -30,7 +37,14 @@ dkf_status dkf_filter_get_history(const dkf_filter* filter, int64_t count, doubl
 dkf_status dkf_filter_set_history(dkf_filter* filter, int64_t count, const double* history) {
   return guarded([&] {
     Filter& target = core(filter);
-    restore_history({&required("history", history), count_arg("the size of history", count)}, target);
+    std::shared_ptr<const stationary::Start> start;
+    restore_history(
+        {&required("history", history), count_arg("the size of history", count)}, target, [&](Origin origin) {
+          Workspace work;
+          start =
+              std::make_shared<const stationary::Start>(stationary::start_of(*origin.model, origin.u, work));
+        });
+    filter->stationary = start;
   });
 }
 

@@ -12,8 +12,10 @@ dkf_status dkf_filter_reset_stationary(dkf_filter* filter, int64_t m, const doub
   return guarded([&] {
     Filter& target = core(filter);
     Workspace work;
-    const stationary::Start start = stationary::start_of(target.model(), finite_vector_arg("u", m, u), work);
-    target.reset(start.belief());
-    return notices(false, false, start.solution.inaccurate());
+    const auto start = std::make_shared<const stationary::Start>(
+        stationary::start_of(target.model(), finite_vector_arg("u", m, u), work));
+    target.reset(start->belief());
+    filter->stationary = start;
+    return notices(false, false, start->solution.inaccurate());
   });
 }

@@ -23,14 +23,17 @@ enum {
   DKF_GRADIENT_STEPS = 2     /* the share of each step and observe, besides their sum */
 };
 
-/* Creates the gradient of dkf_filter_log_likelihood, from a history that starts at time 0. Statuses:
+/* Creates the gradient of dkf_filter_log_likelihood, from a history that holds every step and observe. After
+ * dkf_filter_reset_stationary the sums for A, B, E, G and Q include what they give through the start.
+ * Statuses:
  *
  * - DKF_RESTRICTED if the log-likelihood jumps when a rank changes, and the gradient holds only for changes
  * that keep the ranks. That is so with redundant exact equations, which must also stay true; and for the
  * dynamics, with a singular square E, or a direction with no prior that only a special A, C, E, G or H leaves
- * unknown.
+ * unknown, or a stationary start that leaves some direction without a prior.
  * - DKF_INACCURATE if a step gave it, and DKF_ERR_OVERFLOW.
- * - DKF_ERR_UNAVAILABLE with no such history, or under H-infinity. */
+ * - DKF_ERR_UNAVAILABLE with no such history, under H-infinity, or if a stationary start has no derivative.
+ */
 dkf_status dkf_filter_gradient(const dkf_filter *filter, int32_t contents, dkf_gradient **gradient);
 
 /* Frees the gradient. NULL does nothing. */
@@ -42,7 +45,8 @@ dkf_status dkf_gradient_counts(const dkf_gradient *gradient, int64_t *steps, int
 /* These two store the size and the entries of the gradient for the matrix `which`, a DKF_MATRIX_ constant. It
  * is summed over all steps and observes, and so is that for one change to the matrices of them all. Statuses:
  * DKF_ERR_UNAVAILABLE if the size of the matrix changes in time; and for the dynamics, without
- * DKF_GRADIENT_DYNAMICS or if a state with no prior is never seen. */
+ * DKF_GRADIENT_DYNAMICS or if a state with no prior is never seen, or if the equations of a stationary start
+ * leave part of the state free. */
 dkf_status dkf_gradient_size(const dkf_gradient *gradient, int32_t which, int64_t *rows, int64_t *cols);
 dkf_status dkf_gradient_get(const dkf_gradient *gradient, int32_t which, int32_t layout, int64_t rows,
                             int64_t cols, double *data, int64_t ld);

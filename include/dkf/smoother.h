@@ -36,7 +36,7 @@ dkf_status dkf_filter_get_history(const dkf_filter *filter, int64_t count, doubl
 
 /* Restores what dkf_filter_get_history gave, after the belief, the sums and the lag have been set. It takes
  * the steps again, and the belief becomes the one that they lead to, which is the same to rounding. Statuses:
- * as for dkf_filter_get_history. */
+ * as for dkf_filter_get_history, and DKF_ERR_ARGUMENT if any number has changed, which a checksum shows. */
 dkf_status dkf_filter_set_history(dkf_filter *filter, int64_t count, const double *history);
 
 /* Creates the estimates, given all data so far, at each time from the start of the history to the present.

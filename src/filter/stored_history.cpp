@@ -1,6 +1,6 @@
 #include "filter/stored_history.h"
 
-#include <functional>
+#include <bit>
 #include <map>
 
 #include "filter/checkpoint.h"
@@ -14,6 +14,19 @@ constexpr double format = 1.0;
 
 using Kind = Record::Kind;
 static_assert(static_cast<int>(Kind::step) == 0 && static_cast<int>(Kind::shift) == 2, "these are stored");
+
+// A whole number of 48 bits. Text loses the bits of a NaN and may lose the sign of a zero, so they don't
+// count.
+double checksum(ConstVector values) {
+  std::uint64_t sum = 0;
+  for (const double value : values) {
+    const std::uint64_t bits =
+        std::isnan(value) ? ~std::uint64_t{0} : std::bit_cast<std::uint64_t>(value + 0.0);
+    sum = (sum ^ bits ^ (bits >> 32U)) * 0x9e3779b97f4a7c15U + 1;
+    sum ^= sum >> 29U;
+  }
+  return static_cast<double>(sum >> 16U);
+}
 
 class Writer {
  public:
@@ -36,7 +49,10 @@ class Writer {
     }
   }
 
-  std::vector<double> values() && { return std::move(values_); }
+  std::vector<double> values() && {
+    number(checksum(values_));
+    return std::move(values_);
+  }
 
  private:
   std::vector<double> values_;
@@ -121,10 +137,11 @@ void take(const Action& action, const Reader& in, Filter& filter) {
   action.kind == Kind::step ? filter.step(y, u) : filter.observe(y, u);
 }
 
-void replay(ConstVector stored, Filter& filter) {
-  Reader in(stored);
+void replay(ConstVector stored, Filter& filter, const std::function<void(Origin)>& take_origin) {
   if (stored.empty() || stored[0] != format)
     fail(Failure::argument, "it is of no format that this release knows");
+  const ConstVector contents = stored.part(0, stored.size() - 1);
+  Reader in(contents);
   in.whole_number(1);
   const ConstMatrixView mean = in.finite_array();
   const ConstMatrixView L = in.finite_array();
@@ -133,11 +150,15 @@ void replay(ConstVector stored, Filter& filter) {
   in.require(mean.cols() == 1 && L.rows() == n && L.cols() == n && N.rows() == n && N.cols() <= n);
   const ConstVector sums = in.vector();
   in.require(sums.size() > 4);
+  const Origin origin = in.whole_number(1) == 1 ? Origin{in.model(), in.vector()} : Origin{};
+  in.require(all_finite(as_column(origin.u)));
   std::vector<Action> actions;
   while (!in.done()) {
     const auto kind = static_cast<Kind>(in.whole_number(2));
     actions.push_back({kind, kind == Kind::shift ? nullptr : in.model(), in.vector()});
   }
+  if (stored[contents.size()] != checksum(contents))
+    fail(Failure::argument, "it is damaged, cut short or rounded: its checksum does not match");
 
   const auto first = std::find_if(actions.begin(), actions.end(), std::mem_fn(&Action::has_own_model));
   Filter again(first != actions.end() ? *first->model : filter.model());
@@ -152,6 +173,8 @@ void replay(ConstVector stored, Filter& filter) {
          "; set the belief and the sums first");
   }
 
+  if (origin.model != nullptr) take_origin(origin);
+
   Progress progress = again.progress();
   progress.sums = filter.sums();
   // Each belief has its own share of the log-likelihood in its weak directions.
@@ -162,7 +185,7 @@ void replay(ConstVector stored, Filter& filter) {
 
 }  // namespace
 
-std::vector<double> store_history(const Filter& filter) {
+std::vector<double> store_history(const Filter& filter, Origin origin) {
   const History& history = filter.history();
   const History::Records records = history.records();
   Filter start(filter, false);
@@ -177,6 +200,12 @@ std::vector<double> store_history(const Filter& filter) {
   Matrix sums(sums_count(start), 1);
   store_sums(start, sums.col(0));
   out.array(sums);
+  const bool has_origin = origin.model != nullptr && history.first_time() == 0;
+  out.number(has_origin ? 1.0 : 0.0);
+  if (has_origin) {
+    out.model(*origin.model);
+    out.array(as_column(origin.u));
+  }
   for (auto record = records.begin() + 1; record != records.end(); ++record) {
     out.number(static_cast<double>(record->kind()));
     if (record->kind() != Kind::shift) out.model(*record->model());
@@ -185,10 +214,10 @@ std::vector<double> store_history(const Filter& filter) {
   return std::move(out).values();
 }
 
-void restore_history(ConstVector stored, Filter& filter) {
+void restore_history(ConstVector stored, Filter& filter, const std::function<void(Origin)>& take_origin) {
   static_cast<void>(filter.history());  // which refuses a filter that can have none
   try {
-    replay(stored, filter);
+    replay(stored, filter, take_origin);
   } catch (const Error& error) {
     fail(error.kind(), "history cannot be restored: ", error.what());
   }

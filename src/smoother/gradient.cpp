@@ -1,5 +1,7 @@
 #include "smoother/gradient.h"
 
+#include <numeric>
+
 #include "filter/estimate.h"
 #include "linalg/error.h"
 #include "smoother/constant.h"
@@ -58,6 +60,16 @@ bool only_adds_unknown_inputs(const Record& record) {
   return !record.advances() && model[Part::A].rows() + model[Part::C].rows() == 0 && model.has(Part::H);
 }
 
+// Observes at time 0 that came before the history are in the log-likelihood too.
+bool lacks_observes(const Filter& filter) {
+  const Sums& sums = filter.sums();
+  Index left = std::accumulate(sums.paths.begin(), sums.paths.end(), -sums.time);
+  const History::Records records = filter.history().records();
+  for (auto record = records.begin() + 1; left > 0 && record != records.end(); ++record)
+    left -= record->kind() == Record::Kind::observe ? 1 : 0;
+  return left > 0;
+}
+
 class GradientPass {
  public:
   GradientPass(Responses&& responses, const Shape& shape, GradientContents contents)
@@ -91,8 +103,8 @@ class GradientPass {
     const Belief& last = responses_.last_belief();
     const Resolved resolved = resolve(last, work_, Resolving::variables);
     unknown_.add(last.N.cols() + resolved.weak_unknown.cols(), time);
-    result_.hidden = unknown_.count > resolved.N.cols();
-    if (!result_.hidden) sensitivity_.emplace(last, records_.back(), work_);
+    if (unknown_.count > resolved.N.cols()) return give_up_dynamics();
+    sensitivity_.emplace(last, records_.back(), work_);
   }
 
   // One step or observe, or a steady stretch, whose last step began at `time`.
@@ -162,7 +174,9 @@ class GradientPass {
   }
 
   void give_up_dynamics() {
-    result_.hidden = true;
+    result_.lack =
+        "no reading ever sees some direction that has no prior, and the log-likelihood jumps when one does; "
+        "give that direction a prior, or take it out of the model";
     sensitivity_.reset();
   }
 
@@ -266,7 +280,8 @@ class GradientPass {
     find_prior();
     if (!finite || !all_finite(result_.x0) || !all_finite(result_.P0))
       fail(Failure::overflow, "the gradient is beyond the range of a double");
-    if (result_.hidden || (sensitivity_ && unknown_.count > 0 && unknown_ != generic_unknown(records_)))
+    if (result_.lack != nullptr ||
+        (sensitivity_ && unknown_.count > 0 && unknown_ != generic_unknown(records_)))
       result_.restricted = true;
   }
 
@@ -282,6 +297,7 @@ class GradientPass {
     kernels::gram(multipliers_.Omega().row_range(first, n), result_.P0.reshape(n, n));
     scale(-0.5, result_.P0);
     add(0.5, outer, result_.P0);
+    result_.directions.assign(start.N());
     if (!sensitivity_) return;
     const Index h = start.N().cols();
     const Index last = sensitivity_->Y().rows() - h;
@@ -322,12 +338,7 @@ void Gradient::require(Part part) const {
   if (!multiplies_state(part)) return;
   if (!contents.dynamics)
     fail(Failure::unavailable, "the gradient for ", name_of(part), " needs DKF_GRADIENT_DYNAMICS");
-  if (hidden) {
-    fail(Failure::unavailable, "there is no gradient for ", name_of(part),
-         ": no reading ever sees some direction that has no prior, and the log-likelihood jumps when one "
-         "does; "
-         "give that direction a prior, or take it out of the model");
-  }
+  if (lack != nullptr) fail(Failure::unavailable, "there is no gradient for ", name_of(part), ": ", lack);
 }
 
 ConstMatrixView Gradient::require_sum(Part part) const {
@@ -344,6 +355,11 @@ Gradient gradient(const Filter& filter, GradientContents contents) {
   if (const Index first = filter.history().first_time(); first > 0) {
     fail(Failure::unavailable, "the gradient needs every step, but the history starts at time ", first,
          "; call dkf_filter_keep_history with DKF_HISTORY_ALL before the first step");
+  }
+  if (lacks_observes(filter)) {
+    fail(Failure::unavailable,
+         "the gradient needs every observe, but the history starts after one; call "
+         "dkf_filter_keep_history with DKF_HISTORY_ALL before it");
   }
   Gradient result = Responses::of(filter, [&](Responses&& responses) {
     return GradientPass(std::move(responses), filter.shape(), contents).run(filter.sums().time);

@@ -26,10 +26,11 @@ struct Gradient {
   // For the belief at the start, x = x0 + L ε + N λ with P0 = L L', without its unknown inputs.
   Matrix x0;
   Matrix P0;
-  Matrix N;  // with the dynamics only. The directions are measured by their length.
+  Matrix N;           // with the dynamics only. The directions are measured by their length.
+  Matrix directions;  // N itself, with its rows for the unknown inputs
 
-  bool hidden = false;      // a state that no reading sees leaves the dynamics without a derivative
-  bool restricted = false;  // it holds only along changes that keep the ranks
+  const char* lack = nullptr;  // why the dynamics have no derivative, if so
+  bool restricted = false;     // it holds only along changes that keep the ranks
   bool inaccurate = false;
 
   // These refuse what there isn't, and say why.

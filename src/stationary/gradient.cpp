@@ -60,6 +60,22 @@ bool mean_meets_equations(const Start& start, const Matrix& KN, const Matrix& J)
   return true;
 }
 
+// With zeros for the unknown inputs, which have no prior whatever the model.
+Matrix with_unknown_inputs(ConstMatrixView A, Index rows, Index cols) {
+  Matrix result(rows, cols);
+  add_block(1.0, A, result, 0, 0);
+  return result;
+}
+
+void add_to_sum(Part part, ConstMatrixView share, Model& sums) {
+  if (share.empty() || !sums.has(part)) return;
+  const ConstMatrixView sum = sums[part];
+  if (!sum.empty() && (sum.rows() != share.rows() || sum.cols() != share.cols())) return sums.unset(part);
+  const Matrix total = sum.empty() ? Matrix(share) : Matrix(sum) + share;
+  if (!all_finite(total)) fail(Failure::overflow, "the gradient is beyond the range of a double");
+  sums.set(part, total);
+}
+
 }  // namespace
 
 ModelGradient pull_back(const Start& start, const PriorGradient& gradient, Workspace& work) {
@@ -97,6 +113,36 @@ ModelGradient pull_back(const Start& start, const PriorGradient& gradient, Works
   result.pencil.F = Zt * for_F;
   result.pencil.K = Zt * for_K;
   return result;
+}
+
+void add_share(const Start& start, Gradient& gradient) {
+  const Matrix& N = start.solution.N;
+  const Index n = N.rows();
+  const Index x = gradient.x0.rows();
+  const bool dynamics = gradient.contents.dynamics && gradient.lack == nullptr;
+  if (x != start.shape.x_after || gradient.directions.rows() != n)
+    fail(Failure::unavailable, "the history does not begin with the state of its stationary start");
+  // A restored history may have another basis of the same directions.
+  const Matrix for_N =
+      with_unknown_inputs(gradient.N, n, gradient.directions.cols()) * (transpose(gradient.directions) * N);
+  Workspace work;
+  const ModelGradient share = pull_back(
+      start, {with_unknown_inputs(gradient.x0, n, 1), with_unknown_inputs(gradient.P0, n, n), for_N}, work);
+  add_to_sum(Part::B, share.B, gradient.sum);
+  add_to_sum(Part::Q, share.Q, gradient.sum);
+  gradient.inaccurate = gradient.inaccurate || start.solution.inaccurate();
+  if (!dynamics) return;
+  gradient.restricted = gradient.restricted || N.cols() > 0;
+  if (share.pencil.F.rows() < share.Q.rows()) {
+    gradient.lack =
+        "the equations of the stationary start leave part of the state free, and the log-likelihood jumps "
+        "when "
+        "that part grows; start from a prior of your own, or from none";
+    return;
+  }
+  add_to_sum(Part::E, share.pencil.F.view().col_range(0, x), gradient.sum);
+  add_to_sum(Part::A, share.pencil.K.view().col_range(0, x), gradient.sum);
+  add_to_sum(Part::G, share.pencil.K.view().col_range(x, n - x), gradient.sum);
 }
 
 }  // namespace dkf::stationary

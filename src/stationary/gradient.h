@@ -2,6 +2,7 @@
 // log-likelihood, to that for the model's matrices.
 #pragma once
 
+#include "smoother/gradient.h"
 #include "stationary/start.h"
 
 namespace dkf::stationary {
@@ -25,5 +26,8 @@ struct ModelGradient {
 
 // Refuses a marginal start, and one whose mean is a compromise between noisy equations that disagree.
 ModelGradient pull_back(const Start& start, const PriorGradient& gradient, Workspace& work);
+
+// Adds to the sums of a history that began with this start what its model gives through the prior.
+void add_share(const Start& start, Gradient& gradient);
 
 }  // namespace dkf::stationary

@@ -22,6 +22,7 @@ Start start_of(const Model& model, ConstVector u, Workspace& work) {
   if (!u.empty() && u.size() != m)
     fail(Failure::size, "u has ", u.size(), " entries but the model has ", m, " inputs");
   Start start;
+  start.model = model;
   start.shape = whole.shape;
   start.equations.pencil.F.assign(whole.pencil.F.view().row_range(0, l));
   start.equations.pencil.K.assign(whole.pencil.K.view().row_range(0, l));

@@ -14,6 +14,7 @@ namespace dkf::stationary {
 // x = mean + N δ + a normal variable of covariance P, where the solution has P and N. The mean and P are
 // orthogonal to N.
 struct Start {
+  Model model;
   Shape shape;
   analysis::InvariantSystem equations;  // F x(k) = K x(k-1) + B u + w, with F = [E 0], K = [A G] and W = Q
   Matrix u;

@@ -67,19 +67,19 @@ TEST(Checkpoint, TakesItsHistoryAlong) {
     EXPECT_TRUE(agrees_on(seeds_below(300), [&](const Case& c) { return judge_stored_history(c, lag); }));
 }
 
-TEST(Checkpoint, ADamagedHistoryIsRefusedOrHarmless) {
+TEST(Checkpoint, ADamagedHistoryIsRefused) {
   Filter filter(hsieh_system(), {}, DKF_HISTORY_ALL);
   for (int k = 0; k < 3; ++k) filter.step(column({1, 2}));
   const Mat good = filter.history();
   for (int i = 0; i < good.size(); ++i) {
     const dkf_status cut_short = dkf_filter_set_history(filter, i, good.data());
     EXPECT_TRUE(cut_short == DKF_ERR_SIZE || cut_short == DKF_ERR_ARGUMENT) << i << ": " << dkf_last_error();
-    for (const double value : {-1.0, 0.0, 1.0, 3.0, 1e18}) {
+    for (const double value : {-1.0, 0.0, 1.0, 3.0, 1e18, -good[i], std::nextafter(good[i], 1e18)}) {
       Mat damaged = good;
       damaged[i] = value;
       const Filter copy = filter.clone();
       const dkf_status status = dkf_filter_set_history(copy, good.size(), damaged.data());
-      EXPECT_NE(status, DKF_ERR_INTERNAL) << i;
+      EXPECT_EQ(status, value == good[i] ? DKF_OK : DKF_ERR_ARGUMENT) << i;
       if (status < 0) {
         EXPECT_EQ(fingerprint(copy), fingerprint(filter)) << i;
         EXPECT_EQ(copy.history(), good) << i;

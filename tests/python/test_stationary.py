@@ -1,12 +1,14 @@
 """The stationary start, against the exact likelihood of a differenced series."""
 
+import pickle
+
+import dkf
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.stats
 from numpy.testing import assert_allclose
-
-import dkf
+from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 
 def test_a_stable_model_starts_from_its_stationary_distribution():
@@ -36,3 +38,21 @@ def test_a_seasonal_arima_in_companion_form_has_the_likelihood_of_its_difference
     covariance = scipy.linalg.toeplitz(0.6 ** np.arange(len(rest))) / (1 - 0.6**2)
     want = scipy.stats.multivariate_normal(cov=covariance).logpdf(rest)
     assert_allclose(f.log_likelihood - start, want, rtol=1e-9)
+
+
+@pytest.mark.parametrize("differences", [0, 1])
+def test_an_arima_has_the_score_of_statsmodels(differences):
+    ar, ma, variance = 0.7, 0.4, 1.5
+    y = np.random.default_rng(1).normal(size=200)
+    noise = np.array([0, 1, ma])
+    A, C = np.array([[1, 1, 0], [0, ar, 1], [0, 0, 0]]), np.array([differences, 1, 0])
+    own = slice(1 - differences, 3)
+    f = dkf.Filter(dkf.Model(A=A[own, own], Q=variance * np.outer(noise, noise)[own, own], C=C[own], R=0),
+                   history=True)
+    f.reset_stationary()
+    f.run(np.cumsum([0, *y]) if differences else y)
+    want = SARIMAX(y, order=(1, 0, 1), tolerance=0).score([ar, ma, variance])
+    for g in f.gradient(), pickle.loads(pickle.dumps(f)).gradient():
+        along = g["Q"] @ noise[own]
+        assert_allclose([g["A"][-2, -2], 2 * variance * along[-1], noise[own] @ along], want, rtol=1e-7)
+        assert g.restricted == bool(differences)

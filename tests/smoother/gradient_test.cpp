@@ -172,6 +172,60 @@ TEST(Gradient, WithRedundancyAcrossStepsIsThatOfTheFirstRows) {
   }
 }
 
+// The second balance repeats the first, and the last sensor adds up two exact ones, whatever the belief.
+TEST(Gradient, AndResidualsLeaveOutRowsThatAPlanDrops) {
+  const System lean{{'E', Mat::identity(4).above({{1, 1, -1, 0}})},
+                    {'A', diagonal({0.75, 0.5, -0.5, 0.25}).above({{0, 0, 0, 0}})},
+                    {'B', column({1, 0, -1, 0.5, 0.5})},
+                    {'Q', diagonal({1, 2, 3, 1, 0})},
+                    {'C', {{0, 1, 0, 1}, {1, 0, 0, 0}, {0, 0, 0, 1}}},
+                    {'R', diagonal({1, 0, 0})}};
+  System full = lean;
+  full['E'] = lean.at('E').above({{2, 2, -2, 0}});
+  full['A'] = lean.at('A').above({{0, 0, 0, 0}});
+  full['B'] = lean.at('B').above({{1}});
+  full['Q'] = lean.at('Q').joined({{0}});
+  full['C'] = lean.at('C').above({{1, 0, 0, 2}});
+  full['R'] = lean.at('R').joined({{0}});
+  constexpr int steps = 60;
+  for (const int seed : seeds_below(8)) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Mat u = random.halves(steps, 1);
+    Mat y = random.halves(steps, 3);
+    y = y.beside(y.col(1) + y.col(2) * 2.0);
+    for (int k = 5; k < steps && seed % 4 >= 2; k += 7) y(k, k % 2 == 0 ? 0 : 3) = missing;
+    const std::optional<Prior> prior =
+        seed % 2 == 0 ? std::optional(ordinary_prior(4, random)) : std::nullopt;
+    const Filter filter = after(series_problem(full, prior, y, u));
+    const Filter other = after(series_problem(lean, prior, y.block(0, 0, steps, 3), u));
+    EXPECT_GT(filter.count(DKF_COUNT_TUNED_STEPS), steps / 2);
+
+    const Gradient got(filter);
+    const Gradient want(other);
+    EXPECT_EQ(got.notices(), DKF_RESTRICTED);
+    for (const char letter : std::string("ABCDEQRS")) {
+      Mat padded = got.sum(letter) * 0.0;
+      padded.add(0, 0, want.sum(letter));
+      EXPECT_TRUE(close(got.sum(letter), padded, 1e-10)) << letter;
+    }
+
+    const Trajectory tested = filter.smooth(DKF_SMOOTH_STANDARDIZED);
+    const Trajectory plain = other.smooth(DKF_SMOOTH_STANDARDIZED);
+    for (int time = 2; time <= steps; ++time) {
+      const Mat z = standardized(tested, time);
+      const Mat own = standardized(plain, time);
+      const bool repeated = !std::isnan(y(time - 1, 3));
+      const Mat expected = own.row_range(0, 4).above(column(
+          {missing, missing, own[5], repeated ? missing : own[6], repeated ? missing : own[7], missing}));
+      for (int i = 0; i < z.size(); ++i) {
+        EXPECT_TRUE(std::isnan(expected[i]) ? std::isnan(z[i]) : std::abs(z[i] - expected[i]) < 1e-10)
+            << z[i] << " for " << expected[i] << " in row " << i << " at time " << time;
+      }
+    }
+  }
+}
+
 // The dummy is hidden from the readings at first, and the likelihood then leaves out how it decays.
 TEST(Gradient, CountsAStateThatIsSeenOnlyLater) {
   const System early{{'A', diagonal({0.75, 0.5})}, {'Q', diagonal({1, 0.5})}, {'C', {{1, 0}}}, {'R', {{2}}}};
@@ -240,6 +294,10 @@ TEST(Gradient, SaysWhatItLacks) {
   filter.step({{1}});
   check(dkf_filter_keep_history(filter, DKF_HISTORY_ALL));
   EXPECT_TRUE(refused([&] { Gradient{filter}; }, DKF_ERR_UNAVAILABLE, "starts at time 1"));
+  Filter late(hidden);
+  late.observe({{1}});
+  check(dkf_filter_keep_history(late, DKF_HISTORY_ALL));
+  EXPECT_TRUE(refused([&] { Gradient{late}; }, DKF_ERR_UNAVAILABLE, "needs every observe"));
 
   const Filter whole = after(series_problem(hidden, {}, column({1, 2, 3})));
   const Gradient gradient(whole);
