@@ -12,7 +12,7 @@ target_compile_options(dkf_bench_peers PRIVATE -O3 ${DKF_BENCH_PEER_FLAGS})
 target_link_libraries(dkf_bench_peers PRIVATE Eigen3::Eigen)
 
 add_executable(dkf_bench harness.cpp problem.cpp ours.cpp slicot_peer.cpp filter.cpp descriptor.cpp
-  series.cpp riccati.cpp machine.cpp)
+  series.cpp riccati.cpp gradient.cpp machine.cpp)
 target_link_libraries(dkf_bench PRIVATE
   dkf::dkf dkf_bench_peers benchmark::benchmark ${DKF_SLICOT_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
 

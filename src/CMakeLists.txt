@@ -66,6 +66,7 @@ target_sources(dkf_objects PRIVATE
   filter/weak_policy.cpp
   filter/weak_step.cpp
 
+  smoother/adjoint.cpp
   smoother/checks.cpp
   smoother/constant.cpp
   smoother/draws.cpp

@@ -44,7 +44,8 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
                const Link& link, Arena& arena, Index records)
     : model_(std::move(model)),
       unknown_inputs_(static_cast<std::int32_t>(after.unknown_inputs)),
-      kind_(kind) {
+      kind_(kind),
+      triangular_(after.triangular) {
   const std::array<ConstMatrixView, 11> parts{
       as_column(data.packed), after.mean,     after.L,    after.weak.W, after.N, link.offset, link.J, link.U,
       link.directions,        after.rounding, after.drift};
@@ -86,12 +87,6 @@ Record::Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Mode
                     as_column(Vector(values_.get() + given + n, response.rows())));
 }
 
-ConstMatrixView Record::part(std::size_t index) const {
-  const double* start = values_.get();
-  for (std::size_t i = 0; i < index; ++i) start += Index{sizes_[i].rows} * sizes_[i].cols;
-  return {start, sizes_[index].rows, sizes_[index].cols, sizes_[index].rows};
-}
-
 ConstMatrixView Record::loading() const {
   const ConstMatrixView factor = L();
   return {factor.data(), factor.rows(), factor.cols() + weak_count() + matrices().sizes_[4].cols,
@@ -117,7 +112,7 @@ void Record::load(Belief& belief) const {
   belief.rounding.assign(matrices().part(9));
   belief.drift.assign(matrices().part(10));
   belief.unknown_inputs = unknown_inputs_;
-  belief.triangular = is_lower_triangular(L());
+  belief.triangular = matrices().triangular_ || is_lower_triangular(L());
   belief.weak.unpack(mean().rows(), matrices().part(11).col(0));
 }
 

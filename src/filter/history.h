@@ -68,7 +68,11 @@ class Record {
  private:
   friend class History;
 
-  [[nodiscard]] ConstMatrixView part(std::size_t index) const;
+  [[nodiscard]] ConstMatrixView part(std::size_t index) const {
+    const double* start = values_.get();
+    for (std::size_t i = 0; i < index; ++i) start += Index{sizes_[i].rows} * sizes_[i].cols;
+    return {start, sizes_[index].rows, sizes_[index].cols, sizes_[index].rows};
+  }
   [[nodiscard]] const Record& matrices() const { return stretch_ ? *stretch_ : *this; }
 
   struct Size {
@@ -81,6 +85,7 @@ class Record {
   std::array<Size, 12> sizes_{};
   std::int32_t unknown_inputs_;
   Kind kind_;
+  bool triangular_ = false;  // L is known to be
   bool model_was_new_ = false;
 };
 

@@ -19,7 +19,7 @@ void Constant::set_system(System& system, const Model* model, Workspace& work) {
   const Echelon echelon = eliminate_balanced(stack, n, work);
   invertible_ = echelon.rank == n;
   for (Index k = 0; k < echelon.rank; ++k)
-    copy_transposed(stack.value.block(k, n, 1, n), inverse_.view().col_range(echelon.pivots[k], 1));
+    copy(stack.value.block(k, n, 1, n), inverse_.view().row_range(echelon.pivots[k], 1));
 }
 
 void Constant::add_determinant(double steps, Share& share) const {
@@ -45,12 +45,12 @@ void Constant::add_volume(ConstMatrixView Z, double steps, Share& share, Workspa
   const MatrixView U = range.columns.value.col_range(0, range.rank());
   orthonormalize(U);
   const ConstMatrixView M_transposed = kernels::product(work.transpose_of(image.value), U, work);
-  const ConstMatrixView left = kernels::product(inverse_, U, work);
+  const ConstMatrixView left = kernels::product(work.transpose_of(inverse_), U, work);
   const MatrixView derivative = work.matrix(Z.rows(), Z.rows());
-  kernels::multiply(kernels::product(left, pseudo_inverse(M_transposed, work), work), Z, Op::transposed,
+  kernels::multiply(Z, kernels::product(left, pseudo_inverse(M_transposed, work), work), Op::transposed,
                     derivative);
   share.add(Part::A, steps, derivative);
-  kernels::multiply(left, U, Op::transposed, derivative);
+  kernels::multiply(U, left, Op::transposed, derivative);
   share.add(Part::E, -steps, derivative);
 }
 

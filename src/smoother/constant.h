@@ -27,7 +27,7 @@ class Constant {
   const Model* model_ = nullptr;
   bool square_ = false;
   bool invertible_ = false;
-  Matrix inverse_;  // of E'
+  Matrix inverse_;  // of E
 };
 
 }  // namespace dkf

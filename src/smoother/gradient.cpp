@@ -108,31 +108,38 @@ class GradientPass {
   }
 
   // One step or observe, or a steady stretch, whose last step began at `time`.
-  void take_run(Iterator first, Iterator last, Index time) {
+  void take_run(const Iterator& first, const Iterator& last, Index time) {
     const Workspace::Frame frame(work_);
-    Response response = responses_.find(last, time, sensitivity_.has_value(), work_);
-    result_.restricted = result_.restricted || response.redundant.rows() > 0;
-    response.delete_redundant_rows(work_);
-    multipliers_.set_response(response, work_);
-    const Shape shape = shape_of(*last, *(last - 1), response);
+    Response response;
+    std::optional<Adjoint> adjoint = plain_.find(responses_, last, time, sensitivity_.has_value(), work_);
+    if (!adjoint) {
+      response = responses_.find(last, time, sensitivity_.has_value(), work_);
+      result_.restricted = result_.restricted || response.redundant.rows() > 0;
+      response.delete_redundant_rows(work_);
+      adjoint = adjoint_of(response, work_);
+    }
+    multipliers_.set_adjoint(*adjoint);
+    const Shape shape = shape_of(*last, *(last - 1), *adjoint);
     if (share_ && share_->shape() != shape) close_share();
     if (!share_) open_share(shape);
     if (sensitivity_) prepare_dynamics(*last, *(last - 1), time, last - first + 1);
 
-    const MatrixView terms = work_.matrix(vectors_.rows(), shape.rows());
     Settling settling;
     Index owed = 0;  // steps whose terms are still to be subtracted
-    for (Iterator record = last; record >= first; --record) {
-      const Workspace::Frame step(work_);
-      take_vectors(record,
-                   record == last ? response.innovation : responses_.innovation(response, record, work_));
-      ++owed;
+    for (Index taken = 0, steps = last - first + 1; taken < steps;) {
       const bool settled = settling.settled();
-      if (!settled) find_terms(response, terms);
-      if (!settled || result_.contents.steps || record == first) subtract(terms, std::exchange(owed, 0));
+      const Iterator record = last - taken;
+      const Index count = settled && !result_.contents.steps ? std::min(batch, steps - taken) : 1;
+      const Workspace::Frame step(work_);
+      take_vectors(record, taken == 0 ? as_column(adjoint->innovation)
+                                      : responses_.innovations(response, record, count, work_));
+      taken += count;
+      owed += count;
+      if (!settled) find_terms(*adjoint);
+      if (!settled || result_.contents.steps || taken == steps) subtract(std::exchange(owed, 0));
       if (!settled && settling.due()) look_at_matrices(settling);
       if (only_adds_unknown_inputs(*record)) continue;
-      ++result_.count;
+      result_.count += count;
       if (!result_.contents.steps) continue;
       close_share();
       result_.steps.push_back(std::move(closed_.value()));
@@ -140,10 +147,10 @@ class GradientPass {
     }
   }
 
-  [[nodiscard]] Shape shape_of(const Record& record, const Record& earlier, const Response& response) const {
+  [[nodiscard]] Shape shape_of(const Record& record, const Record& earlier, const Adjoint& adjoint) const {
     const Index d_before = record.advances() ? earlier.unknown_inputs() : 0;
-    return {response.equations,
-            response.readings,
+    return {adjoint.equations,
+            adjoint.readings,
             responses_.inputs(record).size(),
             record.advances() ? earlier.mean().rows() - d_before : 0,
             record.mean().rows() - record.unknown_inputs(),
@@ -180,32 +187,37 @@ class GradientPass {
     sensitivity_.reset();
   }
 
-  void take_vectors(Iterator record, ConstVector innovation) {
-    if (filled_ == batch) add_products();
-    const MatrixView column = vectors_.view().col_range(filled_++, 1);
-    copy(as_column(multipliers_.go_back(innovation)), share_->multipliers(column));
-    copy(as_column(responses_.inputs(*record)), share_->inputs(column));
+  // Of a step for each column, from `last` back.
+  void take_vectors(const Iterator& last, ConstMatrixView innovations) {
+    const Index count = innovations.cols();
+    if (filled_ + count > batch) add_products();
+    const MatrixView columns = vectors_.view().col_range(std::exchange(filled_, filled_ + count), count);
+    multipliers_.go_back(innovations, share_->multipliers(columns), work_);
+    for (Index j = 0; j < count && share_->shape().inputs > 0; ++j)
+      copy(as_column(responses_.inputs(*(last - j))), share_->inputs(columns).col_range(j, 1));
     if (!sensitivity_) return;
-    sensitivity_->store_state(*record, share_->after(column));
-    sensitivity_->go_back(*record, *(record - 1), work_);
-    if (!record->advances()) return;
-    cancels_ ? fill(share_->before(column), 0.0)
-             : sensitivity_->store_state(*(record - 1), share_->before(column));
+    sensitivity_->go_back(last, share_->after(columns), share_->before(columns), work_);
+    if (cancels_) fill(share_->before(columns), 0.0);
   }
 
-  void find_terms(const Response& response, MatrixView terms) {
-    const ConstMatrixView Lambda = multipliers_.go_back_factor(work_);
-    kernels::multiply(Lambda, Lambda, Op::transposed, share_->multipliers(terms));
+  void find_terms(const Adjoint& adjoint) {
+    multipliers_.go_back_covariance(covariance_, work_);
     if (!sensitivity_) return;
-    const MatrixView before = share_->before(terms).col_range(response.readings, response.equations);
-    sensitivity_->go_back_response(response, share_->after(terms),
-                                   response.equations > 0 ? before : work_.matrix(response.given, 0), work_);
-    if (cancels_) fill(before, 0.0);
+    const Shape& shape = share_->shape();
+    const MatrixView after = after_.reshape(shape.after(), shape.rows());
+    sensitivity_->go_back_response(
+        adjoint, after,
+        before_.reshape(adjoint.equations > 0 ? shape.before() : adjoint.given, adjoint.equations), work_);
   }
 
-  void subtract(ConstMatrixView terms, Index steps) {
+  void subtract(Index steps) {
     const auto count = static_cast<double>(steps);
-    add(-count, terms, share_->values());
+    const Shape& shape = share_->shape();
+    const MatrixView values = share_->values();
+    add(-count, covariance_, share_->multipliers(values));
+    if (sensitivity_) add(-count, after_, share_->after(values));
+    if (sensitivity_ && shape.equations > 0 && !cancels_)
+      add(-count, before_, share_->before(values).col_range(shape.readings, shape.equations));
     if (!sensitivity_ || share_->shape().equations == 0 || cancels_) return;
     constant_.add_determinant(count, *share_);
     if (excluded_.cols() == 0) return;
@@ -313,6 +325,7 @@ class GradientPass {
   Shape shape_;  // of the model in use
   Workspace work_;
   Gradient result_;
+  PlainAdjoints plain_;
   Multipliers multipliers_;
   std::optional<Sensitivity> sensitivity_;
   Constant constant_;
@@ -323,6 +336,9 @@ class GradientPass {
   bool from_nothing_ = false;
   bool cancels_ = false;
   ConstMatrixView excluded_;  // the unknown directions that the constant may count
+  Matrix covariance_;         // Π, and the responses of the states on either side
+  Matrix after_;
+  Matrix before_;
 
   std::optional<Share> share_;
   std::optional<Share> closed_;

@@ -11,7 +11,7 @@
 // lower rows are Λ.
 #pragma once
 
-#include "smoother/responses.h"
+#include "smoother/adjoint.h"
 
 namespace dkf {
 
@@ -21,29 +21,32 @@ class Multipliers {
   explicit Multipliers(const Belief& last);
 
   // For the steps that follow, in this frame of the workspace.
-  void set_response(const Response& response, Workspace& work);
+  void set_adjoint(const Adjoint& adjoint) { adjoint_ = adjoint; }
 
-  // Each goes back one step. They return λ and Λ.
-  ConstVector go_back(ConstVector innovation);
+  // Goes back a step for each column of ν, and stores its λ.
+  void go_back(ConstMatrixView innovations, MatrixView lambda, Workspace& work);
+  // Either takes Ω back one step. The first returns Λ, and keeps the digits of its smallest rows. The second
+  // stores Λ Λ' in the lower triangle.
   MatrixView go_back_factor(Workspace& work);
+  void go_back_covariance(Matrix& covariance, Workspace& work);
 
   [[nodiscard]] ConstMatrixView r() const { return r_; }
   [[nodiscard]] ConstMatrixView Omega() const { return Omega_; }
   [[nodiscard]] MatrixView Omega() { return Omega_; }
-  [[nodiscard]] ConstMatrixView H_transposed() const {
-    return adjoint_.col_range(innovations_, adjoint_.cols() - innovations_);
-  }
+  [[nodiscard]] ConstMatrixView H_transposed() const { return adjoint_.H_transposed(); }
 
  private:
+  // [V', H'Ω], from this row of the padded adjoint on.
+  MatrixView factor_from(Index first, Workspace& work) const;
+  bool compress_by_squares(ConstMatrixView factor, Workspace& work);
+  void compress_by_reflections(Workspace& work);
+
   Matrix r_;
   Matrix Omega_;
   bool triangular_ = true;
   Matrix spare_;
-  Index given_ = 0;
-  Index innovations_ = 0;
-  MatrixView adjoint_;  // [V' H']
-  Vector in_;
-  Vector out_;
+  Adjoint adjoint_;
+  Retries squares_;
 };
 
 }  // namespace dkf

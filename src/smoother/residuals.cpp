@@ -37,34 +37,35 @@ class ResidualPass {
   }
 
  private:
-  void take_run(Iterator first, Iterator last) {
+  void take_run(const Iterator& first, const Iterator& last) {
     const Workspace::Frame frame(work_);
     const Response response = responses_.find(last, last->advances() ? time_ - 1 : time_, false, work_);
-    multipliers_.set_response(response, work_);
+    multipliers_.set_adjoint(adjoint_of(response, work_));
     const RowChecks checks(*last, *(last - 1), responses_.system(), work_);
     const Vector scale = work_.vector(response.rows());
     Settling settling;
     for (Iterator record = last; record >= first; --record) {
       const Workspace::Frame step(work_);
-      const ConstVector innovation =
-          record == last ? response.innovation : responses_.innovation(response, record, work_);
+      const MatrixView lambda = work_.matrix(response.rows(), 1);
+      const ConstMatrixView innovation = record == last ? as_column(response.innovation)
+                                                        : responses_.innovations(response, record, 1, work_);
       const bool settled = settling.settled();
-      store(*record,
-            settled ? multipliers_.go_back(innovation) : go_back(record, response, innovation, checks, scale),
-            scale, response.readings);
+      settled ? multipliers_.go_back(innovation, lambda, work_)
+              : go_back(record, response, innovation, checks, lambda, scale);
+      store(*record, lambda.col(0), scale, response.readings);
       if (!settled && redundant_.cols() == 0 && settling.due()) look_at_covariance(settling);
     }
   }
 
-  // Returns the multipliers, and stores the deviation of each in `scale`, or NaN.
-  ConstVector go_back(Iterator record, const Response& response, ConstVector innovation,
-                      const RowChecks& checks, Vector scale) {
+  // Stores the multipliers, and the deviation of each in `scale`, or NaN.
+  void go_back(const Iterator& record, const Response& response, ConstMatrixView innovation,
+               const RowChecks& checks, MatrixView lambda, Vector scale) {
     const ConstMatrixView H = multipliers_.H_transposed();
     const Span<bool> redundant = checks.go_back_redundant(response, H, redundant_, work_);
     const ConstMatrixView later = work_.beside(multipliers_.r(), multipliers_.Omega());
     const ConstVector sizes = work_.row_norms_of(multipliers_.Omega());
-    const MatrixView both =
-        work_.beside(as_column(multipliers_.go_back(innovation)), multipliers_.go_back_factor(work_));
+    multipliers_.go_back(innovation, lambda, work_);
+    const MatrixView both = work_.beside(lambda, multipliers_.go_back_factor(work_));
     flush_rows(H.row_range(response.given, response.rows()), sizes,
                both.col_range(both.cols() - H.cols(), H.cols()), work_);
     const Record& earlier = *(record - 1);
@@ -80,7 +81,7 @@ class ResidualPass {
     for (Index i = 0; i < scale.size(); ++i) {
       if (redundant[i] || scale[i] == 0.0) scale[i] = std::numeric_limits<double>::quiet_NaN();
     }
-    return both.col(0);
+    copy(both.col_range(0, 1), lambda);
   }
 
   void look_at_covariance(Settling& settling) {

@@ -55,6 +55,8 @@ Data wide_data(const Record& record, ConstVector u, Index time, Workspace& work)
   return {y, packed, missing, time};
 }
 
+bool is_determined(const Record& record) { return record.weak_count() + record.N().cols() == 0; }
+
 bool same_weak_variables(const Record& record, const Belief& belief) {
   if (record.weak_count() != belief.weak.count() || record.N().cols() != belief.N.cols()) return false;
   if (record.weak_count() == 0) return true;
@@ -133,7 +135,7 @@ void Responses::use_model(const Model& model, Workspace& work) {
   stepper_.replace_model(wide, stepper_.system().prepare(wide, work));
 }
 
-void Responses::use_dynamics_of(Iterator record, Workspace& work) {
+void Responses::use_dynamics_of(const Iterator& record, Workspace& work) {
   if (has_dynamics(*record)) {
     sensed_ = records().end();
     return use_model(*record->model(), work);
@@ -150,7 +152,17 @@ ConstVector Responses::inputs(const Record& record) const {
   return record.data().part(first, record.data().size() - first);
 }
 
-Response Responses::find(Iterator record, Index time, bool with_offset, Workspace& work) {
+Data Responses::data_of(const Record& record, Index time, Workspace& work) const {
+  return wide_data(record, inputs(record), time, work);
+}
+
+bool Responses::is_plain(const Iterator& record, Index time) const {
+  return determined_ && time > 0 && kernels() != nullptr && record->advances() &&
+         record->model().get() == model_ && record->stretch() == nullptr && is_determined(*record) &&
+         is_determined(*(record - 1));
+}
+
+Response Responses::find(const Iterator& record, Index time, bool with_offset, Workspace& work) {
   use_dynamics_of(record, work);
   sensors_.reset();
   if (!has_dynamics(*record)) sensors_.emplace(*record->model(), filter_.kernels(), work);
@@ -165,6 +177,7 @@ Response Responses::find(Iterator record, Index time, bool with_offset, Workspac
   } else {
     (sensors_ ? *sensors_ : stepper_).observe(before_, data, stepper_, outcome_, extras, work);
   }
+  determined_ = record->advances() && is_determined(*(record - 1));
   if (!same_weak_variables(*record, outcome_.belief)) {
     if (widened_) fail(Failure::internal, "a step of the history could not be repeated");
     throw Diverged();  // NOLINT(hicpp-exception-baseclass): of() catches it
@@ -193,16 +206,22 @@ Response Responses::find(Iterator record, Index time, bool with_offset, Workspac
   return response;
 }
 
-ConstVector Responses::innovation(const Response& response, Iterator record, Workspace& work) const {
+ConstMatrixView Responses::innovations(const Response& response, Iterator last, Index count,
+                                       Workspace& work) const {
   const Index n = response.given;
-  const Vector given(work.take(n + response.readings), n + response.readings);
-  copy_entries((record - 1)->mean().data(), given.data(), n);
-  copy_entries(record->data().data(), given.data() + n, response.readings);
-  const MatrixView result = kernels::product(
-      response.VH.block(0, 0, response.innovation.size(), given.size()), as_column(given), work);
-  if (response.to_inputs.cols() > 0)
-    add(1.0, kernels::product(response.to_inputs, as_column(inputs(*record)), work), result);
-  return result.col(0);
+  const Index own = n + response.readings;
+  const Index m = response.to_inputs.cols();
+  const MatrixView given(work.take((own + m) * count), own + m, count, own + m);
+  for (Index j = 0; j < count; ++j) {
+    double* column = given.col(j).data();
+    copy_entries(last->data().data(), column + n, response.readings);
+    if (m > 0) copy_entries(inputs(*last).data(), column + own, m);
+    copy_entries((--last)->mean().data(), column, n);
+  }
+  const MatrixView result = kernels::product(response.VH.block(0, 0, response.innovation.size(), own),
+                                             given.row_range(0, own), work);
+  if (m > 0) add(1.0, kernels::product(response.to_inputs, given.row_range(own, m), work), result);
+  return result;
 }
 
 Responses::Iterator start_of_run(Responses::Iterator last, const History::Records& records) {

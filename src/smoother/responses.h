@@ -57,13 +57,18 @@ class Responses {
   [[nodiscard]] const Belief& last_belief() const { return filter_.belief(); }
 
   // Of a step or an observe that began at `time`.
-  Response find(Iterator record, Index time, bool with_offset, Workspace& work);
+  Response find(const Iterator& record, Index time, bool with_offset, Workspace& work);
   // The system of the record that was last asked for.
   [[nodiscard]] System& system() { return sensors_ ? sensors_->system() : stepper_.system(); }
 
   [[nodiscard]] ConstVector inputs(const Record& record) const;
-  // ν for another step of the steady stretch that `response` was found in.
-  ConstVector innovation(const Response& response, Iterator record, Workspace& work) const;
+  // For system().
+  Data data_of(const Record& record, Index time, Workspace& work) const;
+  [[nodiscard]] const kernels::Set* kernels() const { return filter_.kernels(); }
+  // Whether system() is ready for this step too, which is no steady one and involves nothing unknown.
+  [[nodiscard]] bool is_plain(const Iterator& record, Index time) const;
+  // ν for `count` steps from `last` back, of the steady stretch that `response` was found in.
+  ConstMatrixView innovations(const Response& response, Iterator last, Index count, Workspace& work) const;
 
  private:
   // Weak variables mean what the steps that follow take them for only if a step is repeated bit for bit. It
@@ -73,13 +78,14 @@ class Responses {
   Responses(const Filter& filter, bool widened);
   static std::unique_ptr<Filter> recorded_again(const Filter& filter);
   void use_model(const Model& model, Workspace& work);
-  void use_dynamics_of(Iterator record, Workspace& work);
+  void use_dynamics_of(const Iterator& record, Workspace& work);
 
   const Filter& filter_;
   bool widened_;  // whether the models in the history have the further inputs already
   Workspace setup_;
   Stepper stepper_;
   const Model* model_ = nullptr;  // in the history, that the stepper has
+  bool determined_ = false;       // it last took a step from a belief with no unknown or weak directions
   Iterator sensed_;               // the record of sensors alone for which that model was last sought
   std::optional<Stepper> sensors_;
   Model wide_;

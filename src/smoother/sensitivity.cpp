@@ -92,28 +92,44 @@ void Sensitivity::fix_response(MatrixView T, Index given, Workspace& work) const
   remove(lost_, amounts, T, work);
 }
 
-void Sensitivity::go_back(const Record& record, const Record& earlier, Workspace& work) {
-  for (Matrix* part : {&latents_, &unknown_}) {
-    if (part->cols() == 0) continue;
-    kernels::multiply(J_, *part, Op::plain, spare_.reshape(J_.rows(), 1));
-    part->swap(spare_);
+void Sensitivity::go_back(Responses::Iterator last, MatrixView after, MatrixView before, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index count = after.cols();
+  const Index size = J_.rows();
+  store_state(*last, after.col_range(0, 1));
+  const MatrixView latents(work.take(size * count), size, count, size);
+  const MatrixView means(work.take(before.rows() * count), before.rows(), count, before.rows());
+  for (Index j = 0; j < count; ++j) {
+    for (Matrix* part : {&latents_, &unknown_}) {
+      if (part->cols() == 0) continue;
+      kernels::multiply(J_, *part, Op::plain, spare_.reshape(size, 1));
+      part->swap(spare_);
+    }
+    add(1.0, last->offset(), latents_);
+    fix_mean(*--last, work);
+    copy_entries(latents_.view().data(), latents.col(j).data(), size);
+    copy_entries(last->mean().data(), means.col(j).data(), before.rows());
   }
-  add(1.0, record.offset(), latents_);
-  fix_mean(earlier, work);
+  if (before.rows() == 0) return;
+  kernels::multiply(X_, latents, Op::plain, before);
+  add(1.0, means, before);
+  if (count > 1) copy(before.col_range(0, count - 1), after.col_range(1, count - 1));
 }
 
-void Sensitivity::go_back_response(const Response& response, MatrixView after, MatrixView before,
+void Sensitivity::go_back_response(const Adjoint& adjoint, MatrixView after, MatrixView before,
                                    Workspace& work) {
   const Workspace::Frame frame(work);
-  const ConstMatrixView H = response.H();
-  const ConstMatrixView YH = kernels::product(Y_, H, work);
-  kernels::multiply(X_after_, YH.col_range(response.given, response.rows()), Op::plain, after);
-  add(1.0, H.block(H.rows() - after.rows(), response.given, after.rows(), response.rows()), after);
-  const MatrixView T = kernels::product(J_, YH, work);
-  add(1.0, response.O, T);
-  fix_response(T, response.given, work);
+  const ConstMatrixView H_transposed = adjoint.H_transposed();
+  const Index n = after.rows();
+  const MatrixView through = kernels::product(X_after_, Y_, work);
+  for (Index i = 0; i < n; ++i) through(i, Y_.cols() - n + i) += 1.0;
+  kernels::multiply(through, H_transposed.row_range(adjoint.given, adjoint.rows()), Op::transposed, after);
+  const MatrixView T(work.take(J_.rows() * H_transposed.rows()), J_.rows(), H_transposed.rows(), J_.rows());
+  kernels::multiply(kernels::product(J_, Y_, work), H_transposed, Op::transposed, T);
+  add(1.0, adjoint.O, T);
+  fix_response(T, adjoint.given, work);
   kernels::multiply(X_, T.col_range(T.cols() - before.cols(), before.cols()), Op::plain, before);
-  Y_.assign(T.col_range(0, response.given));
+  Y_.assign(T.col_range(0, adjoint.given));
 }
 
 void Sensitivity::store_state(const Record& record, MatrixView state) const {

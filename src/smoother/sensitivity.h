@@ -13,7 +13,7 @@
 // exist. Its derivative therefore needs the estimate that is orthogonal to them there.
 #pragma once
 
-#include "smoother/responses.h"
+#include "smoother/adjoint.h"
 
 namespace dkf {
 
@@ -28,13 +28,13 @@ class Sensitivity {
   // For the steps that follow, in this frame of the workspace.
   void set_link(const Record& record, const Record& earlier, Workspace& work);
 
-  // Each goes back one step. The second stores the response of x(k) to g in `after`, and that of x(k-1) to
-  // the last entries of g in `before`.
-  void go_back(const Record& record, const Record& earlier, Workspace& work);
-  void go_back_response(const Response& response, MatrixView after, MatrixView before, Workspace& work);
+  // Goes back from `last` by a step for each column, and stores the states on either side of it. For an
+  // observe `before` has no rows.
+  void go_back(Responses::Iterator last, MatrixView after, MatrixView before, Workspace& work);
+  // Goes back one step. Stores the response of x(k) to g in `after`, and that of x(k-1) to the last entries
+  // of g in `before`.
+  void go_back_response(const Adjoint& adjoint, MatrixView after, MatrixView before, Workspace& work);
 
-  // For the belief that the latents now belong to.
-  void store_state(const Record& record, MatrixView state) const;
   // Whether a direction that stays unknown is so much longer than where it ends that it has taken half the
   // digits of the state.
   bool has_drowned(const Record& record, Workspace& work) const;
@@ -42,6 +42,8 @@ class Sensitivity {
   [[nodiscard]] ConstMatrixView Y() const { return Y_; }
 
  private:
+  // For the belief that the latents now belong to.
+  void store_state(const Record& record, MatrixView state) const;
   // `lost` are directions of the last latents.
   void set_gauge(ConstMatrixView lost, Workspace& work);
   void fix_mean(const Record& record, Workspace& work);

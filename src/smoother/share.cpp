@@ -1,5 +1,7 @@
 #include "smoother/share.h"
 
+#include "linalg/dense.h"
+
 namespace dkf {
 
 Share::Share(const Shape& shape, bool dynamics)
@@ -24,12 +26,9 @@ Share::Place Share::place(Part part) const {
   return places.at(static_cast<std::size_t>(part));
 }
 
-void Share::add(Part part, double factor, ConstMatrixView derivative) {
+void Share::add(Part part, double factor, ConstMatrixView transposed) {
   const Place at = place(part);
-  for (Index j = 0; j < at.cols; ++j) {
-    for (Index i = 0; i < at.rows; ++i)
-      values_(at.row + i, at.col + j) += factor * derivative(j, i) / at.factor;
-  }
+  dkf::add(factor / at.factor, transposed, values_.block(at.row, at.col, at.rows, at.cols));
 }
 
 std::pair<Index, Index> Share::size(Part part) const {
@@ -39,11 +38,15 @@ std::pair<Index, Index> Share::size(Part part) const {
 
 void Share::store(Part part, MatrixView target) const {
   const Place at = place(part);
-  copy_transposed(values_.block(at.row, at.col, at.rows, at.cols), target);
+  if (part == Part::S) {
+    copy(values_.block(at.col, at.row, at.cols, at.rows), target);
+  } else {
+    copy_transposed(values_.block(at.row, at.col, at.rows, at.cols), target);
+  }
   scale(at.factor, target);
   if (part != Part::Q && part != Part::R) return;
   for (Index j = 0; j < target.cols(); ++j) {
-    for (Index i = 0; i < j; ++i) target(i, j) = target(j, i);
+    for (Index i = 0; i < j; ++i) target(j, i) = target(i, j);
   }
 }
 

@@ -11,6 +11,8 @@
 //   [ u      ] λ'  -  [ 0           ]
 //   [ x(k)   ]        [ dx(k)/dg    ]
 //   [ x(k-1) ]        [ dx(k-1)/dg  ]
+//
+// Of the symmetric block only the lower triangle counts.
 #pragma once
 
 #include "model/model.h"
@@ -42,8 +44,8 @@ class Share {
     return all.row_range(first_state() + shape_.after(), shape_.before());
   }
 
-  // Adds to the derivative for E or A.
-  void add(Part part, double factor, ConstMatrixView derivative);
+  // Adds to the transpose of the derivative for E or A.
+  void add(Part part, double factor, ConstMatrixView transposed);
 
   [[nodiscard]] std::pair<Index, Index> size(Part part) const;
   // The derivative for a part, into a matrix of its size.

@@ -118,6 +118,7 @@ bool expect_slope(const Problem& problem, const Gradient& gradient, const Answer
 TEST(Gradient, AgreesWithDifferencesOnRandomStructure) {
   constexpr int seeds = 300;
   int judged = 0;
+  std::map<std::string, int> with{{"observes", 0}, {"varying", 0}, {"gaps", 0}, {"no-prior", 0}, {" G", 0}};
   for (const int seed : seeds_below(seeds)) {
     const Case c = random_case(seed);
     SCOPED_TRACE("seed " + std::to_string(seed) + " " + c.description);
@@ -132,8 +133,11 @@ TEST(Gradient, AgreesWithDifferencesOnRandomStructure) {
       continue;
     }
     const bool restricted = (all.notices() & DKF_RESTRICTED) != 0;
-    judged += expect_slope(c.plain, all, answer, "ABCDEGH", restricted, seed) ? 1 : 0;
+    if (!expect_slope(c.plain, all, answer, "ABCDEGH", restricted, seed)) continue;
+    ++judged;
+    for (auto& [trait, count] : with) count += c.description.find(trait) != std::string::npos ? 1 : 0;
   }
+  for (const auto& [trait, count] : with) EXPECT_GE(count, 10) << trait;
   EXPECT_GT(judged, seeds / 2);
 }
 
@@ -169,6 +173,61 @@ TEST(Gradient, WithRedundancyAcrossStepsIsThatOfTheFirstRows) {
     EXPECT_EQ(got.notices(), DKF_RESTRICTED);
     const Problem deleted = series_problem(system, start, first_only);
     EXPECT_TRUE(expect_slope(deleted, got, solve_densely(deleted, true), "AC", false, 1));
+  }
+}
+
+// The same for a constant that feeds a changing model, and that steps and observes read with gaps.
+TEST(Gradient, WithRedundancyAcrossRandomStepsAndObserves) {
+  for (const int seed : seeds_below(40)) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const int n = random.between(1, 3);
+    const Mat constant = Mat::identity(n + 1).row_range(0, 1);
+    Problem problem;
+    if (seed % 2 == 0) problem.prior = ordinary_prior(n + 1, random);
+    std::vector<int> repeats;
+    for (int k = 0, seen = 0; k < 8; ++k) {
+      const double gain = random.between(1, 3);
+      problem.systems.push_back({{'A', constant.above(random.normal(n, n + 1) * 0.5)},
+                                 {'Q', Mat::zeros(1, 1).joined(random.definite(n))},
+                                 {'C', (constant * gain).above(random.normal(1, n + 1))},
+                                 {'R', diagonal({0, 0.5})}});
+      const bool read = k >= 6 || random.chance(0.7);
+      if (read && seen++ > 0) repeats.push_back(k);
+      problem.actions.push_back({random.chance(0.3) ? Action::observe : Action::step,
+                                 k,
+                                 Mat{{read ? 1.5 * gain : missing}}.above(random.normal(1, 1)),
+                                 {}});
+    }
+    const Gradient got(after(problem), DKF_GRADIENT_DYNAMICS | DKF_GRADIENT_STEPS);
+    EXPECT_EQ(got.notices(), DKF_RESTRICTED);
+    for (const int k : repeats) problem.actions[k].y[0] = missing;
+    EXPECT_TRUE(expect_slope(problem, got, solve_densely(problem, true), "AC", false, seed));
+  }
+}
+
+// Long runs of one model, whose steps are repeated from a plan. Precise sensors and wide priors defeat
+// squares.
+TEST(Gradient, OfPlainStepsIsThatOfTheGeneralPath) {
+  for (const int seed : seeds_below(48)) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const int n = random.between(1, 20);
+    const int p = random.between(1, 12);
+    System system = ordinary_system(n, p, seed % 3, random);
+    if (seed % 4 == 1) system['R'] = system['R'] * 1e-8;
+    if (seed % 4 == 2) system['E'] = Mat::identity(n) + random.normal(n, n) * (0.2 / n);
+    Prior prior = ordinary_prior(n, random);
+    if (seed % 4 == 3) prior.P0 = prior.P0 * 1e8;
+    const Problem problem = series_problem(system, prior, readings(40, p, random, seed % 8 < 4 ? 0.0 : 0.2),
+                                           random.normal(40, seed % 3));
+    Filter general(problem, DKF_HISTORY_ALL);
+    check(dkf_filter_set_kernel(general, "general"));
+    general.take_all(problem);
+    const Gradient want(general);
+    const Gradient got(after(problem));
+    for (const char letter : std::string("ABCDEQRS"))
+      EXPECT_TRUE(close(got.sum(letter), want.sum(letter), 1e-10)) << letter;
   }
 }
 
