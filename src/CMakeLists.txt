@@ -11,6 +11,7 @@ target_sources(dkf_objects PRIVATE
   linalg/pivoting.cpp
   linalg/qr.cpp
   linalg/spectral.cpp
+  linalg/svd.cpp
   linalg/tracked.cpp
   linalg/workspace.cpp
 

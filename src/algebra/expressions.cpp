@@ -1,5 +1,6 @@
 #include "algebra/expressions.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
@@ -9,6 +10,9 @@
 
 namespace dkf::algebra {
 namespace {
+
+// The columns that a product takes at a time, where it can leave some of the work out.
+constexpr Index panel = 24;
 
 // Columns that are a large power of two apart fall into a few sets of the cache, and slow a product by a
 // fifth.
@@ -32,6 +36,36 @@ double times_power_of_two(double value, int exponent) {
   return value * std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52U);
 }
 
+// The rows from the first to the last in which B is not zero, as their start and their number.
+std::pair<Index, Index> nonzero_rows(ConstMatrixView B) {
+  const auto nonzero = [](double entry) { return entry != 0.0; };
+  Index first = B.rows();
+  Index end = 0;
+  for (Index j = 0; j < B.cols(); ++j) {
+    const ConstVector column = B.col(j);
+    first = std::find_if(column.begin(), column.begin() + first, nonzero) - column.begin();
+    for (Index i = B.rows(); i > end; --i) end = nonzero(column[i - 1]) ? i : end;
+  }
+  return first < end ? std::pair(first, end - first) : std::pair<Index, Index>();
+}
+
+// The matrices of a model come in blocks, as [E; C], [A; 0] and [Q 0; 0 R]. So in a large product each panel
+// of B counts only from its first to its last row that is not zero. Neighbours that are alike go together.
+void multiply(ConstMatrixView A, ConstMatrixView B, MatrixView C) {
+  if (std::min(A.rows(), A.cols()) < 2 * panel || B.empty()) return kernels::multiply(A, B, Op::plain, C);
+  const auto rows_at = [&](Index j) { return nonzero_rows(B.col_range(j, std::min(panel, B.cols() - j))); };
+  std::pair<Index, Index> next = rows_at(0);
+  for (Index start = 0, end = 0; start < B.cols(); start = end) {
+    const auto [first, count] = next;
+    while (end < B.cols() && next == std::pair(first, count)) {
+      end = std::min(end + panel, B.cols());
+      next = rows_at(end);
+    }
+    kernels::multiply(A.col_range(first, count), B.block(first, start, count, end - start), Op::plain,
+                      C.col_range(start, end - start));
+  }
+}
+
 }  // namespace
 
 void add_product(double factor, ConstMatrixView A, ConstMatrixView B, MatrixView C) {
@@ -53,7 +87,6 @@ Matrix times_transposed(ConstMatrixView A, ConstMatrixView B) {
 
 // The lower triangle is computed in panels of columns, and mirrored.
 Matrix symmetric_product(ConstMatrixView A, ConstMatrixView B) {
-  constexpr Index panel = 32;
   const Index n = A.rows();
   Matrix result = undefined(n, n);
   for (Index j = 0; j < n; j += panel) {
@@ -70,7 +103,7 @@ Matrix symmetric_product(ConstMatrixView A, ConstMatrixView B) {
 Matrix operator*(ConstMatrixView A, ConstMatrixView B) {
   assert(A.cols() == B.rows());
   Matrix result = undefined(A.rows(), B.cols());
-  kernels::multiply(A, B, Op::plain, result);
+  multiply(A, B, result);
   return result;
 }
 

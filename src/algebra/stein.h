@@ -22,7 +22,7 @@ class Stein {
   std::vector<Matrix> powers_;
 };
 
-// X = left X right + B, to working precision. Nothing unless the terms die out.
+// X = left X right + B, to working precision, for one B of any shape. Nothing unless the terms die out.
 std::optional<Matrix> sum_of_powers(Matrix left, Matrix B, Matrix right);
 
 }  // namespace dkf::algebra

@@ -21,7 +21,7 @@ using namespace algebra;
 
 // log2 and exp2, to within 0.09 and 6%, from the bits.
 double rough_log(double size) {
-  if (size < 0x1p-1022) return std::log2(size);
+  if (!std::isnormal(size)) return std::log2(size);
   return static_cast<double>(std::bit_cast<std::int64_t>(size)) * 0x1p-52 - 1023.0;
 }
 double rough_exp(double power) {
@@ -107,7 +107,8 @@ void equalize_squares(const Matrix& logs, const Matrix& pattern, Shifts& shifts)
     bool moved = false;
     for (Index i = 0; i < factors.rows(); ++i) {
       if (counts(i, 0) == 0.0) continue;
-      const double factor = std::clamp(counts(i, 0) / sums(i, 0), 0x1p-600, 0x1p600);
+      const double factor =
+          std::clamp(counts(i, 0) / sums(i, 0), 1.0 / threshold::widest_factor, threshold::widest_factor);
       moved =
           moved || factor > threshold::settled * factors(i, 0) || factors(i, 0) > threshold::settled * factor;
       factors(i, 0) = factor;
@@ -152,6 +153,27 @@ Scaling balance(const Pencil& pencil, ConstVector anchors) {
     for (Index i = 0; i < larger.rows(); ++i) larger(i, j) = std::max(larger(i, j), std::abs(pencil.K(i, j)));
   }
   return balance(larger, anchors);
+}
+
+// For x' = A x and a step h, K - F is about h A. So where both have an entry, as on a diagonal, their
+// relative difference tells h in the model's own time, whatever the units.
+std::optional<Scaling> balance_rates(const Pencil& pencil) {
+  Matrix rates = absolute(0.5 * Matrix(pencil.K) - 0.5 * Matrix(pencil.F));
+  Matrix shared(rates.rows(), rates.cols());
+  double step = 0.0;
+  for (Index j = 0; j < rates.cols(); ++j) {
+    for (Index i = 0; i < rates.rows(); ++i) {
+      const double smaller = std::min(std::abs(pencil.F(i, j)), std::abs(pencil.K(i, j)));
+      if (!(rates(i, j) < threshold::fast_step * smaller)) continue;
+      shared(i, j) = smaller;
+      step = std::max(step, rates(i, j) / smaller);
+    }
+  }
+  if (step == 0.0) return std::nullopt;
+  const Exponents cols = balance(step * std::move(shared) + rates).cols;
+  Scaling result = equilibrate(in_units(pencil, {{}, cols}));
+  for (std::size_t j = 0; j < cols.size(); ++j) result.cols[j] += cols[j];
+  return result;
 }
 
 Scaling equilibrate(const Pencil& pencil) {

@@ -5,6 +5,8 @@
 // nearly the best.
 #pragma once
 
+#include <optional>
+
 #include "algebra/expressions.h"
 #include "linalg/spectral.h"
 
@@ -23,6 +25,10 @@ Scaling balance(ConstMatrixView A, ConstVector anchors = {});
 
 // The same for the larger of the two entries in each place.
 Scaling balance(const Pencil& pencil, ConstVector anchors = {});
+
+// The units that balance the continuous model behind a pencil that is sampled fast, or nothing for another
+// pencil. Its couplings are small because the step is, and balance() would take that for a matter of units.
+std::optional<Scaling> balance_rates(const Pencil& pencil);
 
 // Keeps to the given units, which tiny entries cannot upset: brings the largest entry of each row close to 1,
 // and then that of each column.

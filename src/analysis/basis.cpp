@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/spectral.h"
+#include "linalg/svd.h"
 #include "model/unknown.h"
 
 namespace dkf::analysis {
@@ -17,7 +17,7 @@ void clear_rounding(MatrixView A, double rounding) {
 }
 
 // Column elimination with complete pivoting by the sizes that the entries have in `units`. Returns the pivot
-// rows, in which the basis is then lower triangular.
+// rows, in which the basis is then lower triangular. It decides no rank: the columns are independent.
 std::vector<Index> eliminate(MatrixView basis, const Exponents& units, double rounding) {
   std::vector<Index> pivots;
   for (Index k = 0; k < basis.cols(); ++k) {

@@ -1,9 +1,12 @@
 #include "analysis/decomposition.h"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 #include "algebra/division.h"
 #include "analysis/basis.h"
+#include "linalg/svd.h"
 
 namespace dkf::analysis {
 
@@ -25,11 +28,24 @@ bool keeps_rank_by_entry(const Pencil& pencil, double z) {
   Matrix sums(M.cols(), 1);
   fill(sums, 1.0);
   for (int power = 0; power < threshold::contraction_powers; ++power) sums = growth * sums;
-  return all_finite(sums) && max_abs(sums) < 1.0;
+  // It contracts if it shrinks every entry of some positive vector (Collatz and Wielandt).
+  const Matrix next = growth * sums;
+  return std::ranges::equal(next.col(0), std::as_const(sums).col(0), std::less{});
+}
+
+// Whether one of the `vectors` is a null vector of z F - K after each entry has changed by its own rounding
+// (Oettli and Prager 1964).
+bool has_witness_by_entry(const Pencil& pencil, double z, const Matrix& vectors) {
+  const Matrix misses = clean_product(beside(z * pencil.F, pencil.K), above(vectors, -1.0 * vectors),
+                                      threshold::least_basis_error);
+  for (Index j = 0; j < misses.cols(); ++j) {
+    if (is_zero(misses.view().col_range(j, 1))) return true;
+  }
+  return false;
 }
 
 bool is_at(double z, const Mode& mode) {
-  return mode.place == Place::circle && std::abs(mode.value - z) <= threshold::near_witness;
+  return mode.region == Region::circle && std::abs(mode.value - z) <= threshold::near_witness;
 }
 
 // The witness for a singular pencil: a null vector at an arbitrary z.
@@ -60,15 +76,54 @@ Decomposition::Decomposition(const Pencil& pencil, Scaling scaling, Scope scope,
   }
 }
 
-Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work, Preference preference) {
+Decomposition Decomposition::of(const Pencil& pencil, Scope scope, Workspace& work) {
   Decomposition given(pencil, equilibrate(pencil), scope, 1, work);
-  if (given.losses()[0] == 0) return given;
+  if (given.losses().leading == 0) return given;
+  if (scope == Scope::circle_modes && given.sound() && !given.singular() && given.losses().on_circle == 0)
+    return given;
   Decomposition balanced(pencil, balance(pencil), scope, 2, work);
-  if (given.sound() != balanced.sound()) return given.sound() ? std::move(given) : std::move(balanced);
-  const auto less = given.losses();
-  const auto more = balanced.losses();
-  if (less == more && preference == Preference::given) return given;
-  return less < more && less[1] <= more[1] && less[2] <= more[2] ? std::move(given) : std::move(balanced);
+  if (given.singular_ != balanced.singular_) {
+    const Decomposition& regular = given.singular_ ? balanced : given;
+    if (!loses_rank_anywhere(regular.pencil_, work)) given.singular_ = balanced.singular_ = false;
+  }
+  const bool keep_given = given.is_better_than(balanced);
+  Decomposition& better = keep_given ? given : balanced;
+  Decomposition& other = keep_given ? balanced : given;
+  if (other.proves_a_mode_missed_by(better, work)) return std::move(other);
+  if (better.lasting_modes() == 0 || better.singular()) return std::move(better);
+  std::optional<Scaling> by_rates = balance_rates(pencil);
+  if (!by_rates) return std::move(better);
+  Decomposition third(pencil, std::move(*by_rates), scope, 3, work);
+  const bool same_blocks = third.sound() && !third.singular() && third.index() == better.index() &&
+                           third.losses().undetermined == better.losses().undetermined;
+  return std::move(same_blocks && third.lasting_modes() < better.lasting_modes() ? third : better);
+}
+
+Index Decomposition::lasting_modes() const {
+  Index count = 0;
+  for (const Mode& mode : modes({Region::circle, Region::outside})) count += std::ssize(mode.members);
+  return count;
+}
+
+// For the given form. A staircase that starts from too low a rank of F can end with too small a first block.
+bool Decomposition::is_better_than(const Decomposition& balanced) const {
+  if (sound() != balanced.sound()) return sound();
+  const Losses less = losses();
+  const Losses more = balanced.losses();
+  if (determined_.first_rank < balanced.determined_.first_rank) return false;
+  return less < more && less.undetermined <= more.undetermined && less.free <= more.free;
+}
+
+// Where F is singular in norm alone, a staircase can take a mode at 1 or -1 for an infinite one.
+bool Decomposition::proves_a_mode_missed_by(const Decomposition& other, Workspace& work) const {
+  if (other.singular() || other.determined_.first_rank >= determined_.first_rank) return false;
+  return std::ranges::any_of(modes({Region::circle}), [&](const Mode& mode) {
+    const double z = std::round(mode.value.real());
+    const auto at_z = [&](const Mode& candidate) { return is_at(z, candidate); };
+    if (!at_z(mode) || std::ranges::any_of(other.modes({Region::circle}), at_z)) return false;
+    const PencilBlock block = hidden_->block({mode}, work);
+    return has_witness_by_entry(pencil_, z, sparse_basis(block.cols, block.error).basis);
+  });
 }
 
 // After an ill-conditioned staircase, the losses can be wrong either way.
@@ -80,16 +135,14 @@ Index Decomposition::free_columns() const {
   return pencil_.F.cols() - determined().cols.cols() - (pencil_.F.rows() - determined().rows.cols());
 }
 
-// What poor units can only increase, the gravest first: the columns of the first two blocks, of the first,
-// and of those that are free; the eigenvalues that merge with another; and those that reach the circle.
-std::array<Index, 5> Decomposition::losses() const {
+Decomposition::Losses Decomposition::losses() const {
   const Index first = pencil_.F.cols() - determined().cols.cols();
-  std::array<Index, 5> counts{first, first, free_columns(), 0, 0};
+  Losses counts{first, first, free_columns(), 0, 0};
   if (!hidden_) return counts;
   for (const Mode& mode : hidden_->modes()) {
-    counts[0] += std::ssize(mode.members);
-    counts[3] += std::ssize(mode.members) - 1;
-    counts[4] += mode.place == Place::circle ? std::ssize(mode.members) : 0;
+    counts.leading += std::ssize(mode.members);
+    counts.merged += std::ssize(mode.members) - 1;
+    counts.on_circle += mode.region == Region::circle ? std::ssize(mode.members) : 0;
   }
   return counts;
 }
@@ -98,11 +151,11 @@ PencilBlock Decomposition::undetermined(Workspace& work) const {
   return {complement(determined().rows, work), complement(determined().cols, work), determined().error};
 }
 
-std::vector<Mode> Decomposition::modes(std::initializer_list<Place> places) const {
+std::vector<Mode> Decomposition::modes(std::initializer_list<Region> regions) const {
   if (!hidden_) return {};
   std::vector<Mode> result = hidden_->modes();
   std::erase_if(result, [&](const Mode& mode) {
-    return std::ranges::count(places, mode.place) == 0 ||
+    return std::ranges::count(regions, mode.region) == 0 ||
            std::ranges::any_of(ruled_out_, [&](double z) { return is_at(z, mode); });
   });
   return result;

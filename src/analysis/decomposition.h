@@ -1,15 +1,16 @@
 // The block triangular form of a pencil z F - K of any shape, from which all its ranks follow:
 //
-//   [ undetermined    *      * ]      F lacks column rank: columns that no equation fixes, and infinite
-//   modes. [      0       hidden    * ]      Square: the finite modes at which the pencil loses column rank.
-//   [      0          0   rest ]      Full column rank for every z.
+//   [ undetermined    *       *  ]    F lacks column rank: free columns, and infinite modes.
+//   [      0        hidden    *  ]    Square: the finite modes at which the pencil loses column rank.
+//   [      0          0     rest ]    Full column rank for every z.
 //
 // A rank that is lost exactly is lost to rounding in any units, but poor units can make a full rank look
 // lost. The user's units are poor if they are far apart, and balanced ones if tiny entries have pulled them.
-// So a loss counts only if it shows in both: of the two forms, the one that loses less is kept.
+// So a loss counts only if it shows in both: of the two forms, the one that loses less is kept. For a
+// model that is sampled fast, a mode that does not die out must show in the units of its rates as well.
 #pragma once
 
-#include <array>
+#include <compare>
 #include <optional>
 
 #include "analysis/hidden_modes.h"
@@ -21,11 +22,9 @@ inline constexpr double arbitrary_point = -0.7734375;
 
 class Decomposition {
  public:
-  enum class Scope { infinite_modes, all_modes };
-  // The form that is kept if both lose the same.
-  enum class Preference { balanced, given };
-  static Decomposition of(const Pencil& pencil, Scope scope, Workspace& work,
-                          Preference preference = Preference::balanced);
+  // The second is as the third, but spares the balanced form if the given one has no mode on the unit circle.
+  enum class Scope { infinite_modes, circle_modes, all_modes };
+  static Decomposition of(const Pencil& pencil, Scope scope, Workspace& work);
 
   // The units of all the blocks below.
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
@@ -38,8 +37,8 @@ class Decomposition {
   // The order of the largest block at infinity, if the pencil is regular.
   [[nodiscard]] Index index() const { return determined_.stairs; }
 
-  // The others need Scope::all_modes.
-  [[nodiscard]] std::vector<Mode> modes(std::initializer_list<Place> places) const;
+  // The others need a Scope with finite modes.
+  [[nodiscard]] std::vector<Mode> modes(std::initializer_list<Region> regions) const;
   // The directions of these modes, as far as they are outside the first block.
   [[nodiscard]] Matrix directions(const std::vector<Mode>& chosen, Workspace& work) const;
   // What is left of the last two blocks without these modes.
@@ -50,8 +49,20 @@ class Decomposition {
  private:
   Decomposition(const Pencil& pencil, Scaling scaling, Scope scope, std::uint64_t seed, Workspace& work);
   [[nodiscard]] Index free_columns() const;
+  [[nodiscard]] Index lasting_modes() const;
   [[nodiscard]] bool sound() const;
-  [[nodiscard]] std::array<Index, 5> losses() const;
+  [[nodiscard]] bool is_better_than(const Decomposition& balanced) const;
+  [[nodiscard]] bool proves_a_mode_missed_by(const Decomposition& other, Workspace& work) const;
+  // What poor units can only increase, the gravest first.
+  struct Losses {
+    Index leading = 0;       // the columns of the first two blocks
+    Index undetermined = 0;  // of the first
+    Index free = 0;          // those among them that no equation fixes
+    Index merged = 0;        // the eigenvalues that merge with another
+    Index on_circle = 0;
+    auto operator<=>(const Losses&) const = default;
+  };
+  [[nodiscard]] Losses losses() const;
 
   Scaling scaling_;
   Pencil pencil_;  // scaled

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/svd.h"
+
 namespace dkf::analysis {
 namespace {
 
@@ -27,15 +29,15 @@ HiddenModes::HiddenModes(const Pencil& pencil, const PencilBlock& within, std::u
       form_(pencil_, seed, work) {
   std::vector<Mode> singles(form_.order());
   for (Index i = 0; i < form_.order(); ++i) {
-    if (const std::optional<Complex> value = confirmed(i)) singles[i] = {*value, Place::inside, {i}};
+    if (const std::optional<Complex> value = confirmed(i)) singles[i] = {*value, Region::inside, {i}};
   }
   for (const Mode& cluster : clusters(singles)) {
     std::vector<Mode> parts{placed(cluster)};
     // The mean of a wide cluster must not take a member off the circle.
-    if (cluster.members.size() > 1 && parts[0].place != Place::circle) {
+    if (cluster.members.size() > 1 && parts[0].region != Region::circle) {
       std::vector<Mode> members;
       for (const Index i : cluster.members) members.push_back(placed(singles[i]));
-      if (std::ranges::count(members, parts[0].place, &Mode::place) < std::ssize(members)) parts = members;
+      if (std::ranges::count(members, parts[0].region, &Mode::region) < std::ssize(members)) parts = members;
     }
     modes_.insert(modes_.end(), parts.begin(), parts.end());
   }
@@ -51,7 +53,9 @@ double HiddenModes::residual(Complex z, ConstMatrixView v) const {
   return miss == 0.0 ? 0.0 : miss / (std::max(1.0, std::abs(z)) * F_size_ + K_size_);
 }
 
-bool HiddenModes::has_witness(Complex z) const { return residual(z, form_.near_null(z)) <= tolerance_; }
+bool HiddenModes::has_witness(Complex z) const {
+  return residual(z, form_.near_null(z).vector) <= tolerance_;
+}
 
 // QZ knows nothing of C, so its eigenvalue and eigenvector can be further from a witness than rounding.
 // Newton's method mends that, as long as it does not stray toward another candidate.
@@ -62,17 +66,18 @@ std::optional<Complex> HiddenModes::confirmed(Index candidate) const {
   if (!(first <= threshold::plainly_seen)) return std::nullopt;
   double reach = HUGE_VAL;
   for (Index i = 0; i < form_.order(); ++i) {
-    if (i != candidate) reach = std::min(reach, 0.5 * std::abs(form_.eigenvalue(i) - start));
+    if (i != candidate) reach = std::min(reach, 0.5 * std::sqrt(std::norm(form_.eigenvalue(i) - start)));
   }
   Complex best = start;
   double least = first;
   Complex z = start;
   for (int count = 0; count < threshold::most_polishing_steps && std::abs(z - start) <= reach; ++count) {
-    const double miss = residual(z, form_.near_null(z));
+    const TriangularPencil::NearNull found = form_.near_null(z);
+    const double miss = residual(z, found.vector);
     const bool stalled = count > 0 && !(miss < 0.5 * least);
     if (miss < least) std::tie(least, best) = std::pair(miss, z);
     if (stalled || least <= tolerance_ * threshold::clear_witness || least > threshold::near_witness) break;
-    z += form_.newton_step(z);
+    z += form_.newton_step(found);
   }
   if (least <= tolerance_) return best;
   return std::nullopt;
@@ -123,14 +128,14 @@ std::vector<Mode> HiddenModes::clusters(const std::vector<Mode>& singles) const 
 Mode HiddenModes::placed(Mode mode) const {
   if (std::abs(mode.value.imag()) <= tolerance_ * std::abs(mode.value)) mode.value.imag(0.0);
   const double modulus = std::abs(mode.value);
-  mode.place = modulus < 1.0 ? Place::inside : Place::outside;
+  mode.region = modulus < 1.0 ? Region::inside : Region::outside;
   if (modulus == 0.0) return mode;
   const Complex nearest = mode.value / modulus;
   constexpr double irregular = 0.382;  // so that the point is not that of a third mode in a regular spacing
   if (std::abs(modulus - 1.0) <= tolerance_ ||
       (has_witness(nearest) && has_witness(nearest + irregular * (mode.value - nearest)))) {
     mode.value = nearest;
-    mode.place = Place::circle;
+    mode.region = Region::circle;
   }
   return mode;
 }
@@ -141,7 +146,7 @@ PencilBlock HiddenModes::block(const std::vector<Mode>& chosen, Workspace& work)
     for (const Index i : mode.members) marks[i] = true;
   }
   if (std::ranges::count(marks, true) == pencil_.F.rows()) return within_;
-  const TriangularPencil::Subspace found = form_.subspace(marks);
+  const TriangularPencil::DeflatingSubspace found = form_.subspace(marks);
 
   // The singular values of real and imaginary parts are 1 for a closed set, and 0.7 for half of a pair.
   const LeftSingular plain = left_singular(found.plain, work);
@@ -158,7 +163,7 @@ PencilBlock HiddenModes::block(const std::vector<Mode>& chosen, Workspace& work)
     if (corrected.error < result.error) result = std::move(corrected);
   }
   // The drift is that of one rounding, and the pencil holds as many as its own error says.
-  const double roundings = 32.0 * within_.error / threshold::least_basis_error;
+  const double roundings = threshold::drift_roundings * within_.error / threshold::least_basis_error;
   result.error =
       std::clamp(std::max(result.error, roundings * found.drift), within_.error, threshold::most_basis_error);
   return result;

@@ -14,12 +14,12 @@
 namespace dkf::analysis {
 
 // Where a mode lies, as far as rounding lets anyone tell.
-enum class Place { inside, circle, outside };
+enum class Region { inside, circle, outside };
 
 // Rounding scatters the eigenvalues of a Jordan block. They are one mode, at their mean.
 struct Mode {
   Complex value;
-  Place place = Place::inside;
+  Region region = Region::inside;
   std::vector<Index> members;  // among the candidates
 };
 

@@ -8,15 +8,14 @@ namespace dkf::analysis {
 
 using namespace algebra;
 
-Decomposition noise_structure(const InvariantSystem& system, Workspace& work) {
-  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work),
-                           Decomposition::Scope::all_modes, work);
+Decomposition noise_structure(const InvariantSystem& system, Decomposition::Scope scope, Workspace& work) {
+  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work), scope, work);
 }
 
 // The columns of that pencil are combinations of equations, and its first rows are the states.
 std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const Decomposition& structure,
-                                            std::initializer_list<Place> places, Workspace& work) {
-  const std::vector<Mode> modes = structure.modes(places);
+                                            std::initializer_list<Region> regions, Workspace& work) {
+  const std::vector<Mode> modes = structure.modes(regions);
   if (modes.empty() && !structure.singular()) return std::nullopt;
   const Index n = system.states();
   const PencilBlock all = structure.leading_block(modes, work);
@@ -28,7 +27,7 @@ std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const
                      {without(all.cols, redundant.cols, work),
                       Matrix(without(all.rows, redundant.rows, work).view().row_range(0, n)), error},
                      {redundant.cols, Matrix(redundant.rows.view().row_range(0, n)), error},
-                     !structure.modes({Place::circle}).empty()};
+                     !structure.modes({Region::circle}).empty()};
   part.units.cols.resize(n);
 
   // In the units of F and K a small variance can pass for none, so the noise must cancel beside its own

@@ -20,11 +20,11 @@ struct NoiselessPart {
 };
 
 // The hidden modes of [z F' - K'; W], for a system whose F has full column rank.
-Decomposition noise_structure(const InvariantSystem& system, Workspace& work);
+Decomposition noise_structure(const InvariantSystem& system, Decomposition::Scope scope, Workspace& work);
 
-// The part whose settling block holds the modes in these places. Nothing if it is empty, or if the noise of
+// The part whose settling block holds the modes in these regions. Nothing if it is empty, or if the noise of
 // its equations does not cancel in W itself.
 std::optional<NoiselessPart> noiseless_part(const InvariantSystem& system, const Decomposition& structure,
-                                            std::initializer_list<Place> places, Workspace& work);
+                                            std::initializer_list<Region> regions, Workspace& work);
 
 }  // namespace dkf::analysis

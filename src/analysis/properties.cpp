@@ -22,20 +22,20 @@ class RankLoss {
 
   [[nodiscard]] Eigenvalues infinite() const { return at_infinity_ ? Eigenvalues{HUGE_VAL} : Eigenvalues{}; }
 
-  // The isolated finite modes in these places.
-  [[nodiscard]] Eigenvalues isolated(std::initializer_list<Place> places) const {
+  // The isolated finite modes in these regions.
+  [[nodiscard]] Eigenvalues isolated(std::initializer_list<Region> regions) const {
     Eigenvalues result;
-    for (const Mode& mode : finite_.modes(places))
+    for (const Mode& mode : finite_.modes(regions))
       result.insert(result.end(), mode.members.size(), mode.value);
     return result;
   }
 
-  [[nodiscard]] Eigenvalues on_circle() const { return with_rest(isolated({Place::circle}), false); }
+  [[nodiscard]] Eigenvalues on_circle() const { return with_rest(isolated({Region::circle}), false); }
   [[nodiscard]] Eigenvalues unstable() const {
-    return with_rest(isolated({Place::circle, Place::outside}), at_infinity_);
+    return with_rest(isolated({Region::circle, Region::outside}), at_infinity_);
   }
   [[nodiscard]] Eigenvalues anywhere() const {
-    return with_rest(isolated({Place::inside, Place::circle, Place::outside}), at_infinity_);
+    return with_rest(isolated({Region::inside, Region::circle, Region::outside}), at_infinity_);
   }
 
  private:
@@ -78,9 +78,9 @@ Analysis analyze(const Model& model, Workspace& work) {
   Analysis result;
   result[estimable] = unseen.infinite();
   result[detectable] =
-      system.shape.d_after > 0 ? unseen.isolated({Place::circle, Place::outside}) : unseen.unstable();
+      system.shape.d_after > 0 ? unseen.isolated({Region::circle, Region::outside}) : unseen.unstable();
   result[stabilizable] = unexcited.unstable();
-  result[circle_excited] = unexcited.isolated({Place::circle});
+  result[circle_excited] = unexcited.isolated({Region::circle});
   result[stable_smoother] = unseen.on_circle();
   for (const auto value : unreached.on_circle()) result[stable_smoother].push_back(value);
   result[strongly_observable] = unseen.anywhere();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "algebra/division.h"
+#include "linalg/svd.h"
 
 namespace dkf::analysis {
 namespace {
@@ -22,12 +23,12 @@ struct RemainingBlock {
   }
 };
 
-// Below an eighth of the twin's disturbance a value is zero in any case, as the twin may match it by chance.
+// A value is reproduced if the twin has its leading bit.
 Index rank_of(const LeftSingular& main, const LeftSingular& twin, double size, double disturbance) {
   Index rank = 0;
   for (const double value : main.values) {
     const bool reproduced = std::abs(twin.values[rank] - value) < 0.5 * value;
-    const bool zero = !reproduced || value <= disturbance / 8 * size;
+    const bool zero = !reproduced || value <= threshold::certain_zero * disturbance * size;
     if (zero && value <= threshold::certain_nonzero * size) break;
     ++rank;
   }
@@ -70,11 +71,13 @@ Staircase staircase(const Pencil& pencil, const PencilBlock& within, Workspace& 
   add(disturbance * K_size, arbitrary(main.rows.cols(), main.cols.cols(), 2), twin.pencil.K);
 
   Index stairs = 0;
+  Index first_rank = main.pencil.F.rows();
   for (; !rows_are_plainly_independent(main.pencil.F, F_size); ++stairs) {
     const LeftSingular main_rows = left_singular(main.pencil.F, work);
     const LeftSingular twin_rows = left_singular(twin.pencil.F, work);
     const Index reached = rank_of(main_rows, twin_rows, F_size, disturbance);
     if (reached == main.pencil.F.rows()) break;
+    if (stairs == 0) first_rank = reached;
     const auto demands = [&](const RemainingBlock& reduction, const LeftSingular& rows) {
       return left_singular(transpose(reduction.pencil.K) * from_column(rows.U, reached), work);
     };
@@ -84,10 +87,10 @@ Staircase staircase(const Pencil& pencil, const PencilBlock& within, Workspace& 
     main.keep(main_rows.U.view().col_range(0, reached), from_column(main_cols.U, seen));
     twin.keep(twin_rows.U.view().col_range(0, reached), from_column(twin_cols.U, seen));
   }
-  if (stairs == 0) return {within, 0};
+  if (stairs == 0) return {within, 0, first_rank};
   const double drift = std::max(distance(main.rows, twin.rows), distance(main.cols, twin.cols));
   const double error = std::clamp(drift / threshold::twin_margin, within.error, threshold::most_basis_error);
-  return {{std::move(main.rows), std::move(main.cols), error}, stairs};
+  return {{std::move(main.rows), std::move(main.cols), error}, stairs, first_rank};
 }
 
 }  // namespace dkf::analysis

@@ -28,7 +28,8 @@ struct PencilBlock {
 
 struct Staircase {
   PencilBlock block;
-  Index stairs = 0;  // for a regular pencil, its index
+  Index stairs = 0;      // for a regular pencil, its index
+  Index first_rank = 0;  // of the F that it began with
 };
 
 // Within a block of a scaled pencil, the largest subspace X with K X in F X, and the rows F X:

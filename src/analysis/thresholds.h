@@ -1,8 +1,14 @@
 // The thresholds behind the decisions of structure. Unless they say otherwise, they are relative to a pencil
 // whose rows and columns have entries of about 1.
+//
+// The filter and the boundary solver decide ranks entry by entry, by elimination (linalg/tolerances.h), since
+// they see one step at a time. A mode is an eigenvalue, which only orthogonal transformations find reliably.
+// Those mix the entries, so here ranks are decided in norm, in more than one set of units.
 #pragma once
 
 namespace dkf::analysis::threshold {
+
+inline constexpr double rounding = 0x1p-53;
 
 // An entry below 2 to this power of both its row and its column may be rounding where zero is meant, as a
 // matrix exponential or a QZ leaves it. That is 32 roundings.
@@ -20,6 +26,9 @@ inline constexpr double most_basis_error = 0x1p-20;
 // The twin of a staircase is disturbed by this many times the error of the pencil, so that it drifts further
 // than rounding could take the pencil itself.
 inline constexpr double twin_margin = 64.0;
+// Below this share of that disturbance a singular value is zero in any case, as the twin may match it by
+// chance.
+inline constexpr double certain_zero = 0.125;
 // A singular value above this is not rounding, whatever the twin says: after many stairs it may have drifted.
 inline constexpr double certain_nonzero = 0x1p-14;
 
@@ -37,12 +46,20 @@ inline constexpr double near_witness = 0x1p-26;
 inline constexpr int most_polishing_steps = 6;
 inline constexpr double clear_witness = 0x1p-6;
 
-// A nonnegative matrix contracts if this power of it does. So high a power leaves little of its units.
+// A subspace drifts by at most this many roundings of a pencil that has the least error: a quarter of its
+// 128, since they differ in sign.
+inline constexpr double drift_roundings = 32.0;
+
+// So many steps of the power method bring a vector near the dominant one of a nonnegative matrix, in any
+// units.
 inline constexpr int contraction_powers = 16;
 
 // Balancing: the weights, beside 1 for an entry, of an anchor and of staying in the given units.
 inline constexpr double anchor_weight = 0x1p-16;
 inline constexpr double inertia = 0x1p-34;
+
+// An entry that changes by less than this share from K to F is one of a model that is sampled fast.
+inline constexpr double fast_step = 0x1p-10;
 
 // Least squares is repeated, at most this often, while an entry exceeds 2 to the power `huge_power`.
 inline constexpr int most_fits = 40;
@@ -55,5 +72,9 @@ inline constexpr int most_sweeps = 300;
 
 // Entries further than 2 to this power from 1 are treated as that far, so that sums of squares stay finite.
 inline constexpr double widest_power = 150.0;
+// And its factors stay within this and its reciprocal, so that their products with those squares do.
+inline constexpr double widest_factor = 0x1p600;
+// A null vector in the making is normalized when the square of an entry exceeds this, far below overflow.
+inline constexpr double largest_square = 0x1p200;
 
 }  // namespace dkf::analysis::threshold

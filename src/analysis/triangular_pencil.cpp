@@ -1,10 +1,12 @@
 #include "analysis/triangular_pencil.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 
 #include "algebra/expressions.h"
+#include "analysis/thresholds.h"
 #include "linalg/error.h"
 #include "linalg/qr.h"
 
@@ -13,7 +15,7 @@ namespace {
 
 using namespace algebra;
 
-constexpr double rounding = 0x1p-53;
+using threshold::rounding;
 
 // After the feedback, C has only to tell an eigenvector from those of its few neighbours.
 constexpr Index most_constraints = 4;
@@ -23,7 +25,7 @@ Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-Complex dot_from(Index first, const ComplexVector& a, const ComplexVector& b) {
+Complex dot_from(Index first, const Complex* a, const ComplexVector& b) {
   Complex sum;
   for (Index j = first; j < std::ssize(b); ++j) sum += times(a[j], b[j]);
   return sum;
@@ -42,10 +44,51 @@ void normalize(ComplexVector& v) {
 
 // A substitution for a null vector may grow without bound, and only its direction matters.
 void keep_in_range(ComplexVector& v, Index latest) {
-  if (std::norm(v[latest]) > 0x1p200) normalize(v);
+  if (std::norm(v[latest]) > threshold::largest_square) normalize(v);
 }
 
-Complex nonzero(Complex pivot) { return std::norm(pivot) < rounding * rounding ? rounding : pivot; }
+// A pivot counts as one rounding at least.
+Complex reciprocal(Complex pivot) {
+  const double square = std::norm(pivot);
+  return square < rounding * rounding ? 1.0 / rounding : std::conj(pivot) / square;
+}
+
+// A column of C, filled up with zeros. Its parts lie apart so that loops over it are vectorized.
+struct ConstraintColumn {
+  std::array<double, most_constraints> real{};
+  std::array<double, most_constraints> imag{};
+
+  [[nodiscard]] Complex at(Index k) const { return {real[k], imag[k]}; }
+  void set(Index k, Complex value) { std::tie(real[k], imag[k]) = std::pair(value.real(), value.imag()); }
+};
+
+// The unitary map I - weight [1; u] [1; u]' that takes [top; column] to a multiple of [1; 0].
+class Reflection {
+ public:
+  Reflection(Complex top, const ConstraintColumn& column) {
+    double squares = 0.0;
+    for (Index k = 0; k < most_constraints; ++k) squares += std::norm(column.at(k));
+    if (!std::isnormal(squares)) return;
+    const double size = std::sqrt(std::norm(top));
+    const double whole = std::sqrt(std::norm(top) + squares);
+    const Complex factor = (std::isnormal(std::norm(top)) ? std::conj(top) / size : 1.0) / (size + whole);
+    for (Index k = 0; k < most_constraints; ++k) u_.set(k, times(factor, column.at(k)));
+    weight_ = (size + whole) / whole;
+  }
+
+  void apply(Complex& top, ConstraintColumn& column) const {
+    ConstraintColumn terms;
+    for (Index k = 0; k < most_constraints; ++k) terms.set(k, times(std::conj(u_.at(k)), column.at(k)));
+    const Complex share = weight_ * (top + ((terms.at(0) + terms.at(2)) + (terms.at(1) + terms.at(3))));
+    top -= share;
+    for (Index k = 0; k < most_constraints; ++k) column.set(k, column.at(k) - times(u_.at(k), share));
+  }
+
+ private:
+  static_assert(most_constraints == 4);
+  ConstraintColumn u_;
+  double weight_ = 0.0;
+};
 
 // The unitary map that takes (a, b) to (r, 0).
 struct PlaneRotation {
@@ -78,27 +121,30 @@ std::vector<ComplexVector> rows_of(ConstMatrixView A) {
 
 }  // namespace
 
-// The QR factorization of [z T - S; C] from column `first` on, with right sides as further columns.
+// The QR factorization of [z T - S; C] from column `first` on, with right sides as further columns. Each row
+// of the triangle takes its column of C away by one reflection.
 class TriangularPencil::LeastSquares {
  public:
   LeastSquares(const TriangularPencil& pencil, Complex z, Index first, const Rows& sides = {})
-      : first_(first), n_(pencil.order()), R_(n_) {
-    Rows below = pencil.C_;
-    for (Index k = 0; k < std::ssize(below); ++k) {
-      for (const ComplexVector& side : sides) below[k].push_back(side[n_ + k]);
+      : first_(first), n_(pencil.order()), width_(n_ + std::ssize(sides)), reciprocals_(n_) {
+    std::vector<ConstraintColumn> below(width_);
+    for (Index k = 0; k < std::ssize(pencil.C_); ++k) {
+      for (Index j = 0; j < width_; ++j) below[j].set(k, j < n_ ? pencil.C_[k][j] : sides[j - n_][n_ + k]);
     }
+    R_.resize(start_of(n_) + n_);
     for (Index i = first; i < n_; ++i) {
-      R_[i].resize(n_ + sides.size());
-      for (Index j = i; j < n_; ++j) R_[i][j] = times(z, pencil.T_[i][j]) - pencil.S_[i][j];
-      for (Index k = 0; k < std::ssize(sides); ++k) R_[i][n_ + k] = sides[k][i];
-      for (ComplexVector& row : below) PlaneRotation(R_[i][i], row[i]).apply(R_[i], row, i);
-      R_[i][i] = nonzero(R_[i][i]);
+      Complex* const row = &R_[start_of(i)];
+      for (Index j = i; j < n_; ++j) row[j] = times(z, pencil.T_[i][j]) - pencil.S_[i][j];
+      for (Index j = n_; j < width_; ++j) row[j] = sides[j - n_][i];
+      const Reflection reflection(row[i], below[i]);
+      for (Index j = i; j < width_; ++j) reflection.apply(row[j], below[j]);
+      reciprocals_[i] = reciprocal(row[i]);
     }
   }
 
   [[nodiscard]] ComplexVector solution(Index side) const {
     ComplexVector x(n_);
-    for (Index i = n_ - 1; i >= first_; --i) x[i] = (R_[i][n_ + side] - dot_from(i + 1, R_[i], x)) / R_[i][i];
+    for (Index i = n_ - 1; i >= first_; --i) substitute(i, R_[start_of(i) + n_ + side], x);
     return x;
   }
 
@@ -110,15 +156,24 @@ class TriangularPencil::LeastSquares {
   }
 
  private:
+  // The rows are packed, and entry (i, j) is at start_of(i) + j.
+  [[nodiscard]] Index start_of(Index i) const { return i * width_ - i * (i + 1) / 2; }
+
+  void substitute(Index i, Complex side, ComplexVector& x) const {
+    x[i] = times(side - dot_from(i + 1, &R_[start_of(i)], x), reciprocals_[i]);
+  }
+
   // v becomes inverse(R' R) v, normalized.
   void inverse_iteration(ComplexVector& v) const {
     for (Index i = 0; i < n_; ++i) {
-      v[i] /= std::conj(R_[i][i]);
+      v[i] = times(v[i], std::conj(reciprocals_[i]));
       keep_in_range(v, i);
-      for (Index j = i + 1; j < n_; ++j) v[j] -= times(std::conj(R_[i][j]), v[i]);
+      const Complex* const row = &R_[start_of(i)];
+      const Complex known = v[i];
+      for (Index j = i + 1; j < n_; ++j) v[j] -= times(std::conj(row[j]), known);
     }
     for (Index i = n_ - 1; i >= 0; --i) {
-      v[i] = (v[i] - dot_from(i + 1, R_[i], v)) / R_[i][i];
+      substitute(i, v[i], v);
       keep_in_range(v, i);
     }
     normalize(v);
@@ -126,7 +181,9 @@ class TriangularPencil::LeastSquares {
 
   Index first_;
   Index n_;
-  Rows R_;
+  Index width_;
+  ComplexVector R_;
+  ComplexVector reciprocals_;  // of its diagonal
 };
 
 TriangularPencil::TriangularPencil(Pencil pencil, std::uint64_t seed, Workspace& work) {
@@ -191,8 +248,9 @@ Matrix TriangularPencil::in_given_axes(const Rows& vectors) const {
   Matrix result(order(), 2 * std::ssize(vectors));
   for (Index k = 0; k < std::ssize(vectors); ++k) {
     for (Index j = 0; j < std::ssize(vectors[k]); ++j) {
+      const Complex share = vectors[k][j];
       for (Index i = 0; i < order(); ++i) {
-        const Complex term = times(axes_[j][i], vectors[k][j]);
+        const Complex term = times(axes_[j][i], share);
         result(i, 2 * k) += term.real();
         result(i, 2 * k + 1) += term.imag();
       }
@@ -206,30 +264,33 @@ Matrix TriangularPencil::eigenvector(Index i) const {
   ComplexVector v(i + 1);
   v[i] = 1.0;
   for (Index k = i - 1; k >= 0; --k) {
-    v[k] = (dot_from(k + 1, S_[k], v) - z * dot_from(k + 1, T_[k], v)) / nonzero(z * T_[k][k] - S_[k][k]);
+    const Complex side = dot_from(k + 1, S_[k].data(), v) - z * dot_from(k + 1, T_[k].data(), v);
+    v[k] = times(side, reciprocal(z * T_[k][k] - S_[k][k]));
     keep_in_range(v, k);
   }
   normalize(v);
   return in_given_axes({v});
 }
 
-Matrix TriangularPencil::near_null(Complex z) const {
-  return in_given_axes({LeastSquares(*this, z, 0).least_singular_vector()});
+TriangularPencil::NearNull TriangularPencil::near_null(Complex z) const {
+  ComplexVector v = LeastSquares(*this, z, 0).least_singular_vector();
+  Matrix vector = in_given_axes({v});
+  return {z, std::move(vector), std::move(v)};
 }
 
 // With the least singular triple (u, s, v), s changes by u' T v for each unit of z, and the least-squares
 // solution x for T v has v' x = u' T v / s.
-Complex TriangularPencil::newton_step(Complex z) const {
-  const ComplexVector v = LeastSquares(*this, z, 0).least_singular_vector();
+Complex TriangularPencil::newton_step(const NearNull& from) const {
+  const ComplexVector& v = from.in_own_axes;
   ComplexVector Tv(order() + C_.size());
-  for (Index i = 0; i < order(); ++i) Tv[i] = dot_from(i, T_[i], v);
-  const ComplexVector x = LeastSquares(*this, z, 0, {Tv}).solution(0);
+  for (Index i = 0; i < order(); ++i) Tv[i] = dot_from(i, T_[i].data(), v);
+  const ComplexVector x = LeastSquares(*this, from.z, 0, {Tv}).solution(0);
   Complex slope;
   for (Index i = 0; i < order(); ++i) slope += std::conj(v[i]) * x[i];
   return slope == 0.0 ? slope : -1.0 / slope;
 }
 
-TriangularPencil::Subspace TriangularPencil::subspace(const std::vector<bool>& chosen) const {
+TriangularPencil::DeflatingSubspace TriangularPencil::subspace(const std::vector<bool>& chosen) const {
   TriangularPencil ordered = *this;
   Index count = 0;
   for (Index i = 0; i < order(); ++i) {
@@ -250,7 +311,7 @@ TriangularPencil::Subspace TriangularPencil::subspace(const std::vector<bool>& c
 //   [     C2      ]        [ -C1(j)                                     ]
 //
 // A second right side, of arbitrary roundings, goes along to show the drift.
-TriangularPencil::Subspace TriangularPencil::leading_subspace(Index count) const {
+TriangularPencil::DeflatingSubspace TriangularPencil::leading_subspace(Index count) const {
   const Index n = order();
   const Index height = n + std::ssize(C_);
   Rows plain(count, ComplexVector(n));
@@ -274,7 +335,7 @@ TriangularPencil::Subspace TriangularPencil::leading_subspace(Index count) const
     for (const Index side : {0, 1}) {
       ComplexVector x = factor.solution(side);
       ComplexVector y(n);
-      for (Index k = count; k < n; ++k) y[k] = dot_from(k, T_[k], x) / T_[j][j];
+      for (Index k = count; k < n; ++k) y[k] = dot_from(k, T_[k].data(), x) / T_[j][j];
       add_earlier(y, Y.at(side), [&](Index i) { return -T_[i][j] / T_[j][j]; });
       Y.at(side).push_back(std::move(y));
       if (side == 1) drift = std::isfinite(length(x)) ? std::max(drift, length(x)) : HUGE_VAL;

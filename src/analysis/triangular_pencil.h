@@ -31,24 +31,29 @@ class TriangularPencil {
   [[nodiscard]] Matrix eigenvector(Index i) const;
 
   // The vector that the whole tall pencil shrinks most at z, and Newton's step to a z where it vanishes.
-  [[nodiscard]] Matrix near_null(Complex z) const;
-  [[nodiscard]] Complex newton_step(Complex z) const;
+  struct NearNull {
+    Complex z;
+    Matrix vector;
+    ComplexVector in_own_axes;
+  };
+  [[nodiscard]] NearNull near_null(Complex z) const;
+  [[nodiscard]] Complex newton_step(const NearNull& from) const;
 
   // Real vectors that span the deflating subspace of the chosen eigenvalues, which C does not see.
   // `corrected` has been turned so that C sees still less, and `drift` is how far one rounding would turn it.
-  struct Subspace {
+  struct DeflatingSubspace {
     Matrix plain;
     Matrix corrected;
     double drift = 0.0;
   };
-  [[nodiscard]] Subspace subspace(const std::vector<bool>& chosen) const;
+  [[nodiscard]] DeflatingSubspace subspace(const std::vector<bool>& chosen) const;
 
  private:
   using Rows = std::vector<ComplexVector>;
   class LeastSquares;
 
   void bring_to_top(Index k, Complex alpha, Complex beta);
-  [[nodiscard]] Subspace leading_subspace(Index count) const;
+  [[nodiscard]] DeflatingSubspace leading_subspace(Index count) const;
   [[nodiscard]] Matrix in_given_axes(const Rows& vectors) const;
 
   Rows S_;

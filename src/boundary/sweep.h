@@ -39,9 +39,8 @@
 //   - the terms of T and of L are held to tolerance::inherited_error times the entry, or the row of L;
 //   - but an entry of T that may already be rounding keeps its terms, or it would come to pass for real;
 //   - a row of L that has cancelled becomes exactly zero, since it is an exact equation from then on;
-//   - the terms of a noisy row are at least 1 / inherited_error, since the holding forgets that a trace of
-//   noise
-//     came from rows whose noise is 1.
+//   - the terms of a noisy row are at least 1 / inherited_error, since the holding forgets that a
+//     trace of noise came from rows whose noise is 1.
 //
 // Only an exact recursion that is unstable does magnify rounding, and innovations.h follows that separately.
 #pragma once

@@ -5,7 +5,7 @@
 #include "linalg/blas.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
-#include "linalg/spectral.h"
+#include "linalg/svd.h"
 #include "linalg/tolerances.h"
 
 namespace dkf {

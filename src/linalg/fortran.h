@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/workspace.h"
 
@@ -28,6 +29,14 @@ inline Int narrow(Index size) {
 }
 
 inline Int leading(ConstMatrixView a) { return narrow(std::max({a.ld(), a.rows(), Index{1}})); }
+
+inline void require_finite(const char* routine, ConstMatrixView A) {
+  if (!all_finite(A)) fail(Failure::overflow, "a matrix overflowed on its way to LAPACK's ", routine);
+}
+
+inline void require_converged(const char* routine, Int info) {
+  if (info != 0) fail(Failure::numerical, "LAPACK's ", routine, " did not converge (INFO = ", info, ")");
+}
 
 // Workspace for a matrix with this many rows and columns together. It exceeds the documented minimum of each
 // routine that takes it (at most 8 n + 16), and leaves room for blocks of 64 reflectors and their triangular

@@ -11,9 +11,6 @@ using Logical = Int;
 
 // NOLINTBEGIN(readability-identifier-naming): these are Fortran's names.
 extern "C" {
-void dgesvd_(const char* jobu, const char* jobvt, const Int* m, const Int* n, double* a, const Int* lda,
-             double* s, double* u, const Int* ldu, double* vt, const Int* ldvt, double* work,
-             const Int* lwork, Int* info, Length, Length);
 void dgeev_(const char* jobvl, const char* jobvr, const Int* n, double* a, const Int* lda, double* wr,
             double* wi, double* vl, const Int* ldvl, double* vr, const Int* ldvr, double* work,
             const Int* lwork, Int* info, Length, Length);
@@ -35,12 +32,11 @@ namespace {
 
 using fortran::leading;
 using fortran::narrow;
+using fortran::require_converged;
+using fortran::require_finite;
 using fortran::Scratch;
 
 constexpr Int one = 1;
-
-// Below this order dgesvd needs no level-3 routine, at whose first call OpenBLAS maps a buffer of 128 MB.
-constexpr Index unblocked_order = 64;
 
 // The eigenvalues (real + i imag) / beta, as LAPACK gives them.
 struct Quotients {
@@ -67,36 +63,7 @@ Matrix spaced_out(ConstMatrixView A) {
   return result;
 }
 
-void require_finite(const char* routine, ConstMatrixView A) {
-  if (!all_finite(A)) fail(Failure::overflow, "a matrix overflowed on its way to LAPACK's ", routine);
-}
-
-void require_converged(const char* routine, Int info) {
-  if (info != 0) fail(Failure::numerical, "LAPACK's ", routine, " did not converge (INFO = ", info, ")");
-}
-
 }  // namespace
-
-LeftSingular left_singular(ConstMatrixView A, Workspace& work) {
-  LeftSingular result{Matrix::identity(A.rows()), std::vector<double>(std::min(A.rows(), A.cols()))};
-  if (is_zero(A)) return result;
-  require_finite("dgesvd", A);
-  // For a tall matrix or a single entry dgesvd calls dgemm. Columns of zeros keep it from that.
-  const Index cols = A.rows() < unblocked_order ? std::max({A.rows(), A.cols(), Index{2}}) : A.cols();
-  const Scratch scratch(A.rows() + cols, work);
-  const MatrixView a = work.matrix(A.rows(), cols);
-  copy(A, a.col_range(0, A.cols()));
-  const Vector values = work.vector(std::min(A.rows(), cols));
-  const Int m = narrow(A.rows());
-  const Int n = narrow(cols);
-  double unused = 0.0;
-  Int info = 0;
-  dgesvd_("A", "N", &m, &n, a.data(), &m, values.data(), result.U.view().data(), &m, &unused, &one,
-          scratch.data, &scratch.size, &info, 1, 1);
-  require_converged("dgesvd", info);
-  std::copy_n(values.begin(), result.values.size(), result.values.begin());
-  return result;
-}
 
 Eigenvalues eigenvalues(ConstMatrixView A, Workspace& work) {
   if (A.empty()) return {};

@@ -1,4 +1,4 @@
-// The LAPACK routines that iterate: singular values, eigenvalues and the generalized Schur form. Each throws
+// Eigenvalues of a matrix, and of a pencil with its generalized Schur form. Each routine throws
 // Failure::numerical if LAPACK gives up, and Failure::overflow for a matrix that is not finite.
 #pragma once
 
@@ -16,13 +16,6 @@ struct Pencil {
 };
 
 using Eigenvalues = std::vector<std::complex<double>>;
-
-// A = U diag(values) V' for some V, with U square and the values falling. By dgesvd.
-struct LeftSingular {
-  Matrix U;
-  std::vector<double> values;
-};
-LeftSingular left_singular(ConstMatrixView A, Workspace& work);
 
 // By dgeev, which balances.
 Eigenvalues eigenvalues(ConstMatrixView A, Workspace& work);

@@ -35,7 +35,8 @@ InvariantSystem part_of(const InvariantSystem& system, ConstMatrixView rows, Con
 
 // Adds to the error what follows from bases that are only good to `error`.
 void allow_for(double error, Quality& quality) {
-  quality.by_state += (quality.sensitivity / analysis::threshold::least_basis_error + 8.0) * error;
+  quality.by_state +=
+      (quality.sensitivity / analysis::threshold::least_basis_error + threshold::basis_products) * error;
 }
 
 // The gain that the redundant block would have under unit noise. The block is scaled already, and its zeros

@@ -7,13 +7,12 @@
 #include "algebra/division.h"
 #include "algebra/expressions.h"
 #include "riccati/starts.h"
-#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 
 using namespace algebra;
 
-std::optional<Matrix> by_doubling(const Reduced& equation) {
+std::optional<Matrix> by_doubling(const Reduced& equation, int most_rounds) {
   const Index n = equation.A.rows();
   Matrix weighted = above(equation.S, transpose(equation.C));  // becomes [S; C'] R^-1
   if (!divide(weighted, Matrix(equation.R))) return std::nullopt;
@@ -21,15 +20,20 @@ std::optional<Matrix> by_doubling(const Reduced& equation) {
   Matrix H = symmetric_part(equation.Q - weighted.view().row_range(0, n) * transpose(equation.S));
   Matrix G = symmetric_part(weighted.view().row_range(n, n) * equation.C);
 
-  for (int round = 0; round < threshold::most_rounds && norm(A) > threshold::forgotten; ++round) {
+  double size = norm(A);
+  for (int round = 0; size > threshold::forgotten; ++round) {
+    if (round == most_rounds) return std::nullopt;
+    const bool last = size * size <= threshold::forgotten;  // a round about squares A
     Matrix M = H * G;
     add_to_diagonal(1.0, M);
-    Matrix divided = above(A, G);
+    Matrix divided = last ? A : above(A, G);
     if (!divide(divided, M)) return std::nullopt;
     const ConstMatrixView V = divided.view().row_range(0, n);
     add(1.0, symmetric_product(V * H, A), H);
+    if (last) break;
     Matrix next = V * A;
-    if (norm(next) <= threshold::forgotten) break;
+    size = norm(next);
+    if (size <= threshold::forgotten) break;
     add(1.0, congruence(transpose(A), divided.view().row_range(n, n)), G);
     A = std::move(next);
   }

@@ -167,10 +167,8 @@ class Iterate {
         measure_.overall(residual), measure_.overall(bound), by_state, by_state, stein_.squarings(), true};
     const auto n = static_cast<double>(P_.rows());
     if (quality.worst() <= n * target_error) return quality;
-    // In a large dense matrix the bound is loose, as roundings differ in sign, and the correction, which
-    // holds many of them, is a sure guide.
-    if (quality.worst() <= n * n * target_error / 8 &&
-        measure_.by_state(stein_.solve(residual)) <= n * target_error / 16) {
+    if (quality.worst() <= n * n * target_error * loose_bound &&
+        measure_.by_state(stein_.solve(residual)) <= n * target_error * small_correction) {
       return quality;
     }
     return std::nullopt;

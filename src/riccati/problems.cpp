@@ -135,7 +135,8 @@ TwoPoint two_point_backward(const Model& model, Workspace& work) {
   // Inverting magnifies the error by the condition of P, with a unit diagonal.
   double condition = 1.0;
   for (Index i = 0; i < n; ++i) condition = std::max(condition, P(i, i) * result.value(i, i));
-  result.solution.quality.error = std::max(result.solution.quality.worst(), 0x1p-52) * condition;
+  result.solution.quality.error =
+      std::max(result.solution.quality.worst(), 2 * threshold::rounding) * condition;
   return result;
 }
 

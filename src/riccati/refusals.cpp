@@ -23,7 +23,7 @@ void require_estimable(const InvariantSystem& system, Purpose purpose, Workspace
 }
 
 void require_detectable(const Decomposition& structure, Purpose purpose, Workspace& work) {
-  const std::vector<Mode> modes = structure.modes({Place::circle, Place::outside});
+  const std::vector<Mode> modes = structure.modes({Region::circle, Region::outside});
   if (modes.empty()) return;
   const Mode worst = std::ranges::max(modes, {}, [](const Mode& mode) { return std::abs(mode.value); });
   const Message mode = describe(worst.value);

@@ -19,12 +19,11 @@ namespace dkf::riccati {
 namespace {
 
 using namespace analysis;
-using Preference = Decomposition::Preference;
+using Scope = Decomposition::Scope;
 
 class RiccatiSolver {
  public:
-  RiccatiSolver(Request request, Preference units, Workspace& work)
-      : request_(request), units_(units), work_(work) {}
+  RiccatiSolver(Request request, Workspace& work) : request_(request), work_(work) {}
 
   Solution solve(const InvariantSystem& given) {
     const std::optional<InvariantSystem> meant = without_rounding(given);
@@ -38,15 +37,17 @@ class RiccatiSolver {
   // needed none overrules them.
   Solution solve_any(const InvariantSystem& system) {
     Stages stages(system, request_, work_);
-    stages.run_first();
+    stages.run_briefly();
     if (stages.proves_regular()) return stages.result();
     try {
       Solution solution = solve_by_structure(system, stages);
       if (!deflated_ || !stages.refutes(solution)) return solution;
     } catch (const Error& error) {
+      if (error.kind() == Failure::no_solution) throw;
+      stages.run_first();
       const auto sound = [&] { return stages.well_conditioned(threshold::fair_sensitivity); };
       if (error.kind() == Failure::numerical && !sound()) stages.run_the_rest();
-      if (error.kind() == Failure::no_solution || !sound()) throw;
+      if (!sound()) throw;
     }
     deflated_ = degenerate_ = false;
     stages.run_the_rest();
@@ -58,10 +59,10 @@ class RiccatiSolver {
     if (request_.purpose == Purpose::filter || request_.purpose == Purpose::classical) {
       require_estimable(system, request_.purpose, work_);
     }
-    const Decomposition structure =
-        Decomposition::of(system.pencil, Decomposition::Scope::all_modes, work_, units_);
+    const Decomposition structure = Decomposition::of(system.pencil, Scope::all_modes, work_);
     if (request_.purpose != Purpose::stationary) require_detectable(structure, request_.purpose, work_);
-    const std::vector<Mode> lasting = structure.modes({Place::circle, Place::outside});
+    stages.run_first();
+    const std::vector<Mode> lasting = structure.modes({Region::circle, Region::outside});
     if (lasting.empty() && has_full_column_rank(system.pencil.F, work_))
       return solve_detectable(system, stages);
 
@@ -79,16 +80,17 @@ class RiccatiSolver {
   // A stable noiseless mode does no harm unless its zero variance cannot be told from rounding. A mode that
   // only seems noiseless would, if it were taken off. So those are the last to go.
   Solution solve_detectable(const InvariantSystem& system, Stages& stages) {
-    const Decomposition structure = noise_structure(system, work_);
-    const std::optional<NoiselessPart> harmful = noiseless_part(system, structure, {Place::circle}, work_);
+    const bool accurate = stages.accepted() && stages.best()->quality.error <= threshold::accepted_error;
+    const Decomposition structure =
+        noise_structure(system, accurate ? Scope::circle_modes : Scope::all_modes, work_);
+    const std::optional<NoiselessPart> harmful = noiseless_part(system, structure, {Region::circle}, work_);
     if (harmful && request_.purpose == Purpose::control && structure.singular()) {
       fail(Failure::not_unique,
            "the optimal law is not unique: some choice of x and u is free and costs nothing");
     }
-    if (!harmful && stages.accepted() && stages.best()->quality.error <= threshold::accepted_error)
-      return stages.result();
+    if (!harmful && accurate) return stages.result();
     std::optional<NoiselessPart> part =
-        noiseless_part(system, structure, {Place::circle, Place::inside}, work_);
+        noiseless_part(system, structure, {Region::circle, Region::inside}, work_);
     if (!part) part = harmful;
     if (!part) {
       stages.run_the_rest();
@@ -109,16 +111,19 @@ class RiccatiSolver {
   Solution verified(const InvariantSystem& given, Solution solution) {
     Stages stages(given, request_, work_);
     if (!degenerate_ && !is_zero(solution.P)) stages.run_from(solution);
+    if (!degenerate_ && solution.inaccurate()) stages.run_the_rest();
     if (stages.accepted()) return stages.result();
-    const std::optional<Quality> found = stages.assess(solution);
+    std::optional<Quality> found = stages.assess(solution);
+    // Neither of these has a correction that would show its error.
+    if (found && (solution.marginal || is_zero(solution.P)))
+      found->error = std::max(found->error, solution.quality.error);
     if (stages.best() && (!found || stages.best()->quality.worst() < found->error)) return stages.result();
     if (!found) {
       fail(Failure::numerical, "no method gave a solution of the Riccati equation that could be verified: ",
            "the ranks of the model could not be told from rounding, and the gain is not stable");
     }
     solution.quality.residual = found->residual;
-    solution.quality.error =
-        solution.marginal ? std::max(solution.quality.error, found->error) : found->error;
+    solution.quality.error = found->error;
     return solution;
   }
 
@@ -128,7 +133,6 @@ class RiccatiSolver {
   }
 
   Request request_;
-  Preference units_;
   Workspace& work_;
   bool deflated_ = false;    // something was taken off
   bool degenerate_ = false;  // and Newton's method cannot run with it
@@ -137,15 +141,7 @@ class RiccatiSolver {
 }  // namespace
 
 Solution solve(const InvariantSystem& system, Request request, Workspace& work) {
-  Solution solution = RiccatiSolver(request, Preference::balanced, work).solve(system);
-  if (solution.N.cols() == 0 || solution.quality.error <= threshold::accepted_error) return solution;
-  // N is only as good as the units in which it was found, and tiny entries may have pulled the balanced ones.
-  try {
-    Solution other = RiccatiSolver(request, Preference::given, work).solve(system);
-    if (other.quality.error < solution.quality.error) return other;
-  } catch (const Error&) {  // the first answer stands
-  }
-  return solution;
+  return RiccatiSolver(request, work).solve(system);
 }
 
 }  // namespace dkf::riccati

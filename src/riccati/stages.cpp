@@ -7,9 +7,11 @@
 #include <cmath>
 
 #include "algebra/extended.h"
+#include "algebra/stein.h"
 #include "analysis/describe.h"
 #include "analysis/units.h"
 #include "linalg/covariance.h"
+#include "linalg/svd.h"
 #include "riccati/semidefinite.h"
 #include "riccati/starts.h"
 
@@ -52,9 +54,16 @@ bool far_apart(const Exponents& a, const Exponents& b) {
 }  // namespace
 
 Stages::Stages(const InvariantSystem& system, Request request, Workspace& work)
-    : system_(system), request_(request), work_(work), latest_(noise_units(system)) {}
+    : system_(system), request_(request), work_(work), noise_(noise_units(system)), latest_(noise_) {}
 
-void Stages::run_first() { run(request_.method == Method::qz ? Start::qz : Start::doubling, Units::latest); }
+void Stages::run_briefly() {
+  run(request_.method == Method::qz ? Algorithm::qz : Algorithm::brief_doubling, UnitsOf::noise);
+}
+
+void Stages::run_first() {
+  if (request_.method != Method::qz) return run(Algorithm::doubling, UnitsOf::noise);
+  if (done_.empty()) run(Algorithm::qz, UnitsOf::noise);
+}
 
 void Stages::run_the_rest() {
   const bool qz_first = request_.method == Method::qz;
@@ -97,37 +106,35 @@ void Stages::run_in_axes_of(const Matrix& guide, const Exponents& units, Method 
 
 void Stages::run_in_given_axes(Method method) {
   if (method == Method::doubling) {
-    run(Start::doubling, Units::noise);
-    run(Start::shifted_doubling, Units::latest);
-    run(Start::doubling, Units::balanced);
-    run(Start::shifted_doubling, Units::latest);
+    run(Algorithm::doubling, UnitsOf::noise);
+    run(Algorithm::shifted_doubling, UnitsOf::latest_answer);
+    run(Algorithm::doubling, UnitsOf::balancing);
+    run(Algorithm::shifted_doubling, UnitsOf::latest_answer);
   } else {
     if (!accepted()) fit_units_by_doubling();
-    run(Start::qz, Units::latest);
-    run(Start::noisier_qz, Units::latest);
-    run(Start::qz, Units::balanced);
+    run(Algorithm::qz, UnitsOf::latest_answer);
+    run(Algorithm::noisier_qz, UnitsOf::latest_answer);
+    run(Algorithm::qz, UnitsOf::balancing);
   }
 }
 
 void Stages::fit_units_by_doubling() {
-  const Exponents units = noise_units(system_);
-  const std::optional<Equation> equation = equation_in(units);
+  const std::optional<Equation> equation = equation_in(noise_);
   const std::optional<Matrix> P = equation ? by_doubling(equation->reduced) : std::nullopt;
-  if (P) latest_ = fitted(units, *P, Method::doubling);
+  if (P) latest_ = fitted(noise_, *P, Method::doubling);
 }
 
-void Stages::run(Start start, Units units) {
+void Stages::run(Algorithm algorithm, UnitsOf units) {
   if (accepted() || system_.states() == 0) return;
-  if (units != Units::latest) {
-    latest_ = units == Units::noise ? noise_units(system_) : balanced_units(system_);
-  }
-  const Method method = start == Start::qz || start == Start::noisier_qz ? Method::qz : Method::doubling;
+  if (units != UnitsOf::latest_answer) latest_ = units == UnitsOf::noise ? noise_ : balanced_units(system_);
+  const Method method =
+      algorithm == Algorithm::qz || algorithm == Algorithm::noisier_qz ? Method::qz : Method::doubling;
   for (int round = 0; round <= threshold::most_rescalings && !accepted(); ++round) {
     const Exponents tried = latest_;
-    if (std::ranges::count(done_, std::pair(start, tried)) > 0) return;
-    done_.emplace_back(start, tried);
+    if (std::ranges::count(done_, std::pair(algorithm, tried)) > 0) return;
+    done_.emplace_back(algorithm, tried);
     std::optional<Equation> equation = equation_in(tried);
-    std::optional<Matrix> P = equation ? first_answer(start, equation->reduced) : std::nullopt;
+    std::optional<Matrix> P = equation ? first_answer(algorithm, equation->reduced) : std::nullopt;
     if (!equation || !P) return;
     latest_ = fitted(tried, *P, method);
     if (far_apart(latest_, tried)) {
@@ -157,8 +164,7 @@ std::optional<Quality> Stages::assess(const Solution& solution) const {
 
 // A state without variance is as large as the terms that cancel in it, or their rounding would seem huge.
 Exponents Stages::units_of(const Solution& solution) const {
-  const Exponents noise = noise_units(system_);
-  Exponents units = fitted(noise, scaled(solution.P, -noise, -noise), Method::qz);
+  Exponents units = fitted(noise_, scaled(solution.P, -noise_, -noise_), Method::qz);
   const Matrix terms = absolute(solution.gain.T) * deviations(solution.P);
   for (Index i = 0; i < terms.rows(); ++i) {
     const bool cancelled = exponent_of(solution.P(i, i)) < 2 * units[i] - 2 && std::isfinite(terms(i, 0));
@@ -175,11 +181,12 @@ std::optional<Stages::Equation> Stages::equation_in(const Exponents& units) cons
   return Equation{std::move(scaling), std::move(system), std::move(*reduced)};
 }
 
-std::optional<Matrix> Stages::first_answer(Start start, const Reduced& reduced) {
-  if (start == Start::doubling) return by_doubling(reduced);
-  if (start == Start::shifted_doubling) return by_shifted_doubling(with_more_noise(reduced));
+std::optional<Matrix> Stages::first_answer(Algorithm algorithm, const Reduced& reduced) {
+  if (algorithm == Algorithm::brief_doubling) return by_doubling(reduced, threshold::brief_rounds);
+  if (algorithm == Algorithm::doubling) return by_doubling(reduced);
+  if (algorithm == Algorithm::shifted_doubling) return by_shifted_doubling(with_more_noise(reduced));
   try {
-    return start == Start::qz ? by_qz(reduced, work_) : by_qz(with_more_noise(reduced), work_);
+    return algorithm == Algorithm::qz ? by_qz(reduced, work_) : by_qz(with_more_noise(reduced), work_);
   } catch (const Error& error) {
     lapack_failure_ = error;
     return std::nullopt;
@@ -225,13 +232,24 @@ bool Stages::proves_regular() const {
          best_->quality.memory <= threshold::short_memory;
 }
 
+// The solution is the least covariance that a stable gain gives. So a sensitive answer still refutes a larger
+// one, and an inaccurate marginal one whose transition dies out after all.
 bool Stages::refutes(const Solution& other) const {
-  if (!best_ || !well_conditioned(threshold::fair_sensitivity)) return false;
+  if (!best_ || !definite_) return false;
   const Exponents units = -units_of(*best_);
-  const double explained =
-      threshold::structure_margin * (best_->quality.worst() + best_->quality.sensitivity);
-  return !(max_abs(scaled(other.P - best_->P, units, units)) <=
-           explained * max_abs(scaled(best_->P, units, units)));
+  const Matrix excess = scaled(other.P - best_->P, units, units);
+  const double size = max_abs(scaled(best_->P, units, units));
+  const double doubt = (best_->quality.worst() + best_->quality.sensitivity) * size;
+  if (well_conditioned(threshold::fair_sensitivity) &&
+      !(max_abs(excess) <= threshold::structure_margin * doubt))
+    return true;
+  if (!accepted() || other.N.cols() > 0) return false;
+  for (Index i = 0; i < excess.rows(); ++i) {
+    if (excess(i, i) > doubt + threshold::trusted_error * size) return true;
+  }
+  const auto stein =
+      other.marginal && other.inaccurate() ? Stein::of(scaled(other.gain.T, units, -units)) : std::nullopt;
+  return stein && stein->squarings() <= threshold::long_memory;
 }
 
 // For indefinite weights whose answer, if there is one, is not even that of a pole on the circle.

@@ -14,7 +14,9 @@ class Stages {
  public:
   Stages(const InvariantSystem& system, Request request, Workspace& work);
 
-  // The first stage solves nearly every equation.
+  // The first stage solves nearly every equation. Its brief form gives up where the memory is too long for an
+  // answer to prove detectability, which keeps a refusal cheap.
+  void run_briefly();
   void run_first();
   void run_the_rest();
   // Verifies and refines an answer from elsewhere.
@@ -39,8 +41,8 @@ class Stages {
   [[nodiscard]] std::optional<Quality> assess(const Solution& solution) const;
 
  private:
-  enum class Start { doubling, shifted_doubling, qz, noisier_qz };
-  enum class Units { noise, balanced, latest };  // the last are those of the latest P
+  enum class Algorithm { brief_doubling, doubling, shifted_doubling, qz, noisier_qz };
+  enum class UnitsOf { noise, balancing, latest_answer };
   struct Equation {
     analysis::Scaling scaling;
     InvariantSystem system;
@@ -50,18 +52,19 @@ class Stages {
   void run_in_given_axes(Method method);
   void run_in_axes_of(const Matrix& guide, const algebra::Exponents& units, Method method);
   void fit_units_by_doubling();
-  void run(Start start, Units units);
+  void run(Algorithm algorithm, UnitsOf units);
   [[nodiscard]] algebra::Exponents units_of(const Solution& solution) const;
   [[nodiscard]] std::optional<Equation> equation_in(const algebra::Exponents& units) const;
-  std::optional<Matrix> first_answer(Start start, const Reduced& reduced);
+  std::optional<Matrix> first_answer(Algorithm algorithm, const Reduced& reduced);
   void verify(const Equation& equation, Matrix P, Method method);
   void refuse_indefinite();
 
   const InvariantSystem& system_;
   Request request_;
   Workspace& work_;
+  algebra::Exponents noise_;
   algebra::Exponents latest_;
-  std::vector<std::pair<Start, algebra::Exponents>> done_;
+  std::vector<std::pair<Algorithm, algebra::Exponents>> done_;
   std::optional<Solution> best_;
   bool definite_ = false;  // whether its innovations are
   std::optional<Error> lapack_failure_;

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "riccati/reduced.h"
+#include "riccati/thresholds.h"
 
 namespace dkf::riccati {
 
 // The limit of the recursion from P = 0. It needs an invertible R, and is the stabilizing solution only if
-// noise reaches every unstable mode.
-std::optional<Matrix> by_doubling(const Reduced& equation);
+// noise reaches every unstable mode. Nothing unless it forgets its start, as no stable gain could follow.
+std::optional<Matrix> by_doubling(const Reduced& equation, int most_rounds = threshold::most_rounds);
 
 // The limit of the recursion from P = I, which needs neither.
 std::optional<Matrix> by_shifted_doubling(const Reduced& equation);

@@ -52,6 +52,8 @@ inline constexpr double extra_noise = 0x1p-20;
 
 // Doubling: 2^60 steps outlast every pole that a double can tell from the unit circle.
 inline constexpr int most_rounds = 60;
+// These are enough for a `short_memory`.
+inline constexpr int brief_rounds = short_memory + 3;
 
 // What its H still lacks is about A H A', so it is below rounding once A is below this.
 inline constexpr double forgotten = 0x1p-27;
@@ -70,6 +72,16 @@ inline constexpr double safety = 4.0;
 // Roundings are drawn afresh at each step, so a correction shows their effect unless it is small by chance.
 // A bound on that effect can be far too large, and counts up to this many times the error that was seen.
 inline constexpr double repeatability = 256.0;
+
+// In a large dense matrix a bound in working precision is loose, as roundings differ in sign, and the
+// correction, which holds many of them, is a sure guide. So the bound may be a further n times the first of
+// these, if the correction is below the second share of what the bound should be.
+inline constexpr double loose_bound = 0x1p-3;
+inline constexpr double small_correction = 0x1p-4;
+
+// The error of a deflation's bases enters P about this often: from both sides, in cutting out a part and in
+// lifting its solution, for the rows and for the columns.
+inline constexpr double basis_products = 8.0;
 
 // With a longer memory than this, no bound in working precision is small enough to be worth computing.
 inline constexpr int brief_memory = 10;

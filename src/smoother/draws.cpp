@@ -4,7 +4,7 @@
 
 #include "filter/estimate.h"
 #include "linalg/error.h"
-#include "linalg/spectral.h"
+#include "linalg/svd.h"
 #include "smoother/checks.h"
 #include "smoother/latents.h"
 

@@ -46,6 +46,23 @@ TEST(Expressions, ASymmetricProductIsTheWholeProduct) {
   }
 }
 
+TEST(Expressions, AProductSkipsOnlyZeros) {
+  support::Random random(5);
+  const Matrix A = random_matrix(50, 90, random);
+  Matrix B(90, 131);
+  add_block(1.0, random_matrix(30, 50, random), B, 7, 0);
+  add_to_diagonal(2.0, B.block(10, 96, 35, 35));  // after a panel of zeros
+  B(89, 119) = B(0, 130) = 3.0;
+  const Matrix product = A * B;
+  for (Index i = 0; i < A.rows(); ++i) {
+    for (Index j = 0; j < B.cols(); ++j) {
+      double sum = 0.0;
+      for (Index k = 0; k < B.rows(); ++k) sum += A(i, k) * B(k, j);
+      ASSERT_NEAR(product(i, j), sum, 1e-13) << i << ", " << j;
+    }
+  }
+}
+
 TEST(Expressions, ScaleFactorsMayLieBeyondTheRangeOfADouble) {
   EXPECT_EQ(scaled(0x1p-1000 * Matrix::identity(1), {3000}, {-1000})(0, 0), 0x1p1000);
 }

@@ -187,7 +187,10 @@ TEST(RandomModels, ThatOnceDisagreed) {
   run(61042, tally);  // the same for all states
   run(46848, tally);  // a growing noiseless mode close to a Jordan block on the circle
   run(89461, tally);  // an F that is singular but for rounding, and no noise to show it
-  EXPECT_EQ(tally.solved, 5);
+  run(79891, tally);  // units in which F seemed to have a lower rank, and the staircase ended too soon
+  run(57559, tally);  // a Jordan block on the circle, whose computed powers died out
+  run(98670, tally);  // another, where Newton's method stalled at a rough answer that looked well conditioned
+  EXPECT_EQ(tally.solved, 8);
   EXPECT_EQ(tally.refused, 1);
 }
 

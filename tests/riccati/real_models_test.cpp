@@ -5,6 +5,7 @@
 
 #include "analysis/analysis_handle.h"
 #include "control/law_handle.h"
+#include "riccati/expect.h"
 #include "riccati/reference.h"
 #include "riccati/seeds.h"
 #include "riccati/solver.h"
@@ -154,6 +155,69 @@ TEST(RealModels, AChainWithABarKeepsItsRanksAtAnyStep) {
       Tally tally;
       EXPECT_NO_THROW(judge(model, tally));
       EXPECT_EQ(tally.marginal, 0);
+    }
+  }
+}
+
+// Damped modes from 2 to 20,000 rad/s by backward Euler, with two forces and two sensors. As in a published
+// modal form, half of the entries of B and C are left over from a transformation, and go down to 1e-22.
+System modal_plant(double step, Random& random) {
+  constexpr int n = 8;
+  Mat rates = zeros(n, n);
+  Mat B = random.normal(n, 2);
+  Mat C = random.normal(2, n);
+  for (int i = 0; i < n; i += 2) {
+    const double frequency = 2.0 * std::pow(21.5, i / 2);
+    rates.add(i, i, Mat{{-0.01, 1}, {-1, -0.01}} * frequency);
+    for (const int k : {0, 1}) {
+      B(i, k) *= std::pow(10.0, random.between(-22, -12));
+      C(k, i + 1) *= std::pow(10.0, random.between(-22, -12));
+    }
+  }
+  return {
+      {'E', eye(n) - rates * step}, {'A', eye(n)}, {'C', C}, {'Q', B * B.t() * step}, {'R', eye(2) * 1e-4}};
+}
+
+// The units are powers of two, up to so many `octaves` either way, so that the model stays exactly the same.
+void expect_the_same_in_other_units(System plain, bool detectable, int octaves, Random& random) {
+  const auto units = [&](int n) {
+    std::vector<double> sizes(n);
+    for (double& size : sizes) size = std::ldexp(1.0, random.between(-octaves, octaves));
+    return diagonal(sizes);
+  };
+  const Mat rows = units(plain['A'].rows());
+  const Mat states = units(plain['A'].cols());
+  const Mat readings = units(plain['C'].rows());
+  const System shown{{'E', rows * plain['E'] * states},
+                     {'A', rows * plain['A'] * states},
+                     {'C', readings * plain['C'] * states},
+                     {'Q', rows * plain['Q'] * rows},
+                     {'R', readings * plain['R'] * readings}};
+  ASSERT_EQ(Analysis(shown).holds(DKF_PROPERTY_DETECTABLE), detectable);
+  if (!detectable) {
+    EXPECT_TRUE(refuses([&] { Are{shown}; }, DKF_ERR_NO_SOLUTION, "not detectable"));
+    return;
+  }
+  const Mat back = states.inverse();
+  const Mat want = back * Mat(stabilizing_solution(stacked(plain), Are(plain).P())) * back;
+  for (const int method : {DKF_ARE_AUTO, DKF_ARE_QZ}) {
+    const Are are(shown, method);
+    EXPECT_EQ(are.notices, DKF_OK);
+    EXPECT_TRUE(agree(are.P(), want, tolerance));
+  }
+}
+
+TEST(RealModels, KeepTheirAnswersInAnyUnits) {
+  const auto [first, last] = seed_range(59);
+  for (int seed = first; seed <= last; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    for (const double step : {0.02, 1e-6})
+      expect_the_same_in_other_units(modal_plant(step, random), true, 20, random);
+    // In wider units than these, the step times a velocity is below the rounding of a position.
+    for (const auto method : {Sampling::backward_euler, Sampling::trapezoid}) {
+      const RealModel chain = mass_chain(3 + seed % 4, true, {method, 1e-5, 1}, random);
+      expect_the_same_in_other_units(chain.system, chain.unseen == 0, 14, random);
     }
   }
 }
