@@ -111,7 +111,8 @@ bool Decomposition::is_better_than(const Decomposition& balanced) const {
   const Losses less = losses();
   const Losses more = balanced.losses();
   if (determined_.first_rank < balanced.determined_.first_rank) return false;
-  return less < more && less.undetermined <= more.undetermined && less.free <= more.free;
+  return less.in_order() < more.in_order() && less.undetermined <= more.undetermined &&
+         less.free <= more.free;
 }
 
 // Where F is singular in norm alone, a staircase can take a mode at 1 or -1 for an infinite one.

@@ -10,8 +10,8 @@
 // model that is sampled fast, a mode that does not die out must show in the units of its rates as well.
 #pragma once
 
-#include <compare>
 #include <optional>
+#include <tuple>
 
 #include "analysis/hidden_modes.h"
 
@@ -60,7 +60,7 @@ class Decomposition {
     Index free = 0;          // those among them that no equation fixes
     Index merged = 0;        // the eigenvalues that merge with another
     Index on_circle = 0;
-    auto operator<=>(const Losses&) const = default;
+    [[nodiscard]] auto in_order() const { return std::tie(leading, undetermined, free, merged, on_circle); }
   };
   [[nodiscard]] Losses losses() const;
 
