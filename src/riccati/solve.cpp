@@ -111,9 +111,11 @@ class RiccatiSolver {
   Solution verified(const InvariantSystem& given, Solution solution) {
     Stages stages(given, request_, work_);
     if (!degenerate_ && !is_zero(solution.P)) stages.run_from(solution);
-    if (!degenerate_ && solution.inaccurate()) stages.run_the_rest();
+    // The poles of a marginal answer are known to be on the circle only as far as its deflation holds.
+    const bool useless = solution.marginal && !(solution.quality.error <= threshold::useless_error);
+    if (useless || (!degenerate_ && solution.inaccurate())) stages.run_the_rest();
     if (stages.accepted()) return stages.result();
-    std::optional<Quality> found = stages.assess(solution);
+    std::optional<Quality> found = useless ? std::nullopt : stages.assess(solution);
     // Neither of these has a correction that would show its error.
     if (found && (solution.marginal || is_zero(solution.P)))
       found->error = std::max(found->error, solution.quality.error);
