@@ -63,9 +63,9 @@ struct ConstraintColumn {
 };
 
 // The unitary map I - weight [1; u] [1; u]' that takes [top; column] to a multiple of [1; 0].
-class Reflection {
+class ComplexReflection {
  public:
-  Reflection(Complex top, const ConstraintColumn& column) {
+  ComplexReflection(Complex top, const ConstraintColumn& column) {
     double squares = 0.0;
     for (Index k = 0; k < most_constraints; ++k) squares += std::norm(column.at(k));
     if (!std::isnormal(squares)) return;
@@ -136,7 +136,7 @@ class TriangularPencil::LeastSquares {
       Complex* const row = &R_[start_of(i)];
       for (Index j = i; j < n_; ++j) row[j] = times(z, pencil.T_[i][j]) - pencil.S_[i][j];
       for (Index j = n_; j < width_; ++j) row[j] = sides[j - n_][i];
-      const Reflection reflection(row[i], below[i]);
+      const ComplexReflection reflection(row[i], below[i]);
       for (Index j = i; j < width_; ++j) reflection.apply(row[j], below[j]);
       reciprocals_[i] = reciprocal(row[i]);
     }
