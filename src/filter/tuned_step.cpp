@@ -57,18 +57,15 @@ namespace {
 [[gnu::noinline]] bool settle_quiet_rows(const Plan& plan, const kernels::Sweep& sweep,
                                          const kernels::Mean& mean, double squares, Workspace& work) {
   const Index n = plan.before;
-  Vector spread;  // of the rows of L
+  Vector old;  // the variances before the step
   for (const Index row : plan.quiet_rows) {
     double& variance = sweep.variances[row];
     if (variance > 0.0 && plan.floor(row, 0) > 0.0 &&
         variance >= tolerance::cancellation * plan.floor(row, 0))
       continue;
-    if (spread.empty()) spread = work.row_norms_of(sweep.L);
+    if (old.empty()) add_row_squares(sweep.L, old = work.vector(n));
     double terms = 0.0;
-    for (Index j = 0; j < n; ++j) {
-      if (plan.KY(row, j) == 0.0) continue;
-      terms += (plan.KY(row, j) * spread[j]) * (plan.KY(row, j) * spread[j]);
-    }
+    for (Index j = 0; j < n; ++j) terms += plan.KY(row, j) * (plan.KY(row, j) * old[j]);
     if (variance > 0.0 && terms <= tolerance::shrinkage * tolerance::shrinkage * variance) continue;
     if (!(variance <= tolerance::cancellation * tolerance::cancellation * terms && std::isfinite(terms)))
       return false;

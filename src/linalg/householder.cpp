@@ -112,14 +112,7 @@ void rotate_into_triangle(MatrixView factor, MatrixView further) {
 
 void substitute(ConstMatrixView gains, MatrixView B) {
   assert(gains.rows() == B.rows());
-  const Loops& vector = loops();
-  for (Index j = 0; j < B.cols(); ++j) {
-    for (Index k = 0; k < gains.cols(); ++k) {
-      if (B(k, j) == 0.0) continue;
-      B(k, j) /= gains(k, k);
-      vector.add(B.rows() - k - 1, -B(k, j), gains.col(k).data() + k + 1, B.col(j).data() + k + 1);
-    }
-  }
+  loops().substitute(gains, B);
 }
 
 }  // namespace dkf

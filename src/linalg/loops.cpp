@@ -259,6 +259,33 @@ Level best_key(Index count, TrackedColumn x, const Level* row_keys, const PivotS
   return best == Loops::no_key ? Loops::no_key : best - (1023 * octave << Loops::row_bits);
 }
 
+// The divisions of one column wait for each other, so those of all columns go first.
+void substitute(const ConstMatrixView& gains, const MatrixView& B) {
+  const Index count = gains.cols();
+  for (Index k = 0; k < count; ++k) {
+    for (Index j = 0; j < B.cols(); ++j) {
+      if (B(k, j) == 0.0) continue;
+      B(k, j) /= gains(k, k);
+      add(count - k - 1, -B(k, j), &gains(k, k) + 1, &B(k, j) + 1);
+    }
+  }
+  for (Index j = 0; j < B.cols(); ++j) {
+    double* column = B.col(j).data();
+    cover<4>(B.rows() - count, [=](auto d, auto tile, Index i) HWY_ATTR {
+      constexpr Index vectors = decltype(tile)::value;
+      constexpr auto lanes = static_cast<Index>(hn::MaxLanes(decltype(d)()));
+      hn::Vec<decltype(d)> sum[vectors];
+      DKF_UNROLL for (Index v = 0; v < vectors; ++v) sum[v] = hn::LoadU(d, column + count + i + v * lanes);
+      for (Index k = 0; k < count; ++k) {
+        if (column[k] == 0.0) continue;
+        DKF_UNROLL for (Index v = 0; v < vectors; ++v) sum[v] =
+            hn::NegMulAdd(hn::Set(d, column[k]), hn::LoadU(d, &gains(count + i, k) + v * lanes), sum[v]);
+      }
+      DKF_UNROLL for (Index v = 0; v < vectors; ++v) hn::StoreU(sum[v], d, column + count + i + v * lanes);
+    });
+  }
+}
+
 // It stores only whole vectors, which the next pivot can load without waiting.
 void exchange(const MatrixView& M, Index row, Index k) {
   std::array<double, Loops::most_exchanged> taken;  // NOLINT(*-member-init): only what is written is read
@@ -324,9 +351,9 @@ void two_largest(const ConstMatrixView& W, double* first, double* second) {
   });
 }
 
-constexpr Loops all{add,         dot,          add_row_squares, largest, nonzeros,   widen_range,
-                    rotate,      rotate_terms, raise,           divide,  flush_all,  subtract,
-                    add_product, best_key,     exchange,        reflect, two_largest};
+constexpr Loops all{add,         dot,          add_row_squares, largest,  nonzeros,  widen_range,
+                    rotate,      rotate_terms, raise,           divide,   flush_all, subtract,
+                    add_product, best_key,     substitute,      exchange, reflect,   two_largest};
 
 }  // namespace dkf::vector_loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

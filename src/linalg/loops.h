@@ -51,6 +51,9 @@ struct Loops {
   static constexpr int row_bits = 16;
   static constexpr Level no_key = std::numeric_limits<Level>::min();
 
+  // As dkf::substitute.
+  void (*substitute)(const ConstMatrixView& gains, const MatrixView& B);
+
   // Gauss-Jordan elimination in place by the pivot (row, k), in at most `most_exchanged` columns: column k
   // becomes that of the inverse.
   void (*exchange)(const MatrixView& M, Index row, Index k);
