@@ -20,6 +20,7 @@ target_sources(dkf_objects PRIVATE
   kernels/composed.cpp
   kernels/compensated.cpp
   kernels/kernels.cpp
+  kernels/multiplier.cpp
   kernels/pattern.cpp
   kernels/plain.cpp
   kernels/simd.cpp

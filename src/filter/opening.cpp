@@ -1,5 +1,6 @@
 #include "filter/opening.h"
 
+#include "filter/thresholds.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/householder.h"
@@ -63,7 +64,7 @@ bool is_wide(ConstMatrixView L, ConstVector resolution, Workspace& work) {
   const Workspace::Frame frame(work);
   const ConstVector deviation = work.row_norms_of(L);
   for (Index i = 0; i < deviation.size(); ++i) {
-    if (resolution[i] > 0.0 && deviation[i] > tolerance::shrinkage * resolution[i]) return true;
+    if (resolution[i] > 0.0 && deviation[i] > tolerance::wide_prior * resolution[i]) return true;
   }
   return false;
 }

@@ -15,6 +15,10 @@ inline constexpr double own_rounding = 4.0 * zero_mean / contradiction;
 // A deviation whose square underflows is zero, if it is also this small beside the noise of each equation.
 inline constexpr double unnoticed = 0x1p-100;
 
+// A prior is wide if a deviation is this many times the resolution of its state. A row that sums a few such
+// states would shrink by more than the tuned path allows.
+inline constexpr double wide_prior = shrinkage / 4.0;
+
 // Behind a weak pivot the rounding is large, but it lies along a direction that is itself hardly known. In
 // full it would flush entries that count, so the terms are held to this multiple of each entry.
 inline constexpr double weak_doubt = 0x1p12;

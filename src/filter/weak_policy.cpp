@@ -23,8 +23,8 @@ double size_of(ConstVector column, ConstVector weights) {
 
 class Tidying {
  public:
-  Tidying(const Belief& before, const WeakContext& context, News news, MatrixView growth, WeakPart& part,
-          Belief& after, Workspace& work)
+  Tidying(const Belief& before, const WeakContext& context, News news, ConstVector deviation,
+          MatrixView growth, WeakPart& part, Belief& after, Workspace& work)
       : before_(before),
         context_(context),
         news_(news),
@@ -33,7 +33,7 @@ class Tidying {
         information_(part.information()),
         after_(after),
         work_(work),
-        deviation_(work.row_norms_of(after.L)),
+        deviation_(deviation),
         scale_(work.vector(after.states())) {}
 
   bool run() {
@@ -171,9 +171,9 @@ class Tidying {
 
 }  // namespace
 
-bool tidy(const Belief& before, const WeakContext& context, News news, MatrixView growth, WeakPart& part,
-          Belief& after, Workspace& work) {
-  return Tidying(before, context, news, growth, part, after, work).run();
+bool tidy(const Belief& before, const WeakContext& context, News news, ConstVector deviation,
+          MatrixView growth, WeakPart& part, Belief& after, Workspace& work) {
+  return Tidying(before, context, news, deviation, growth, part, after, work).run();
 }
 
 }  // namespace dkf

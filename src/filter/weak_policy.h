@@ -25,7 +25,7 @@ struct News {
 
 // Leaves at most as many variables as there are states, and sets the counters and the resolution of
 // `after.weak`. `growth` is Weak::growth, by variable. Returns whether a doubtful loss occurred.
-bool tidy(const Belief& before, const WeakContext& context, News news, MatrixView growth, WeakPart& part,
-          Belief& after, Workspace& work);
+bool tidy(const Belief& before, const WeakContext& context, News news, ConstVector deviation,
+          MatrixView growth, WeakPart& part, Belief& after, Workspace& work);
 
 }  // namespace dkf

@@ -3,6 +3,7 @@
 #include "filter/exact.h"
 #include "filter/weak_policy.h"
 #include "kernels/kernels.h"
+#include "kernels/multiplier.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
@@ -17,52 +18,6 @@ struct WeakEffect {
   MatrixView error;  // a sample of its rounding
 };
 
-// A matrix that will multiply several others, by its entries if few of them are other than zero.
-class Multiplier {
- public:
-  Multiplier(ConstMatrixView A, Workspace& work) : A_(A) {
-    constexpr Index sparse = 12;  // a dense product is this much faster for each entry
-    const Index most = A.rows() * A.cols() / sparse;
-    const Span<Entry> entries(static_cast<Entry*>(static_cast<void*>(work.take(2 * most))), most);
-    const Workspace::Frame frame(work);
-    const Indices rows = work.array<Index>(A.rows());
-    Index count = 0;
-    for (Index k = 0; k < A.cols(); ++k) {
-      const Index found = loops().nonzeros(A.rows(), A.col(k).data(), rows.data());
-      if (count + found > most) return;
-      for (const Index i : rows.part(0, found))
-        entries[count++] = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(k), A(i, k)};
-    }
-    entries_ = entries.part(0, count);
-  }
-
-  // C = A B, for a C that is zero.
-  void times(ConstMatrixView B, MatrixView C) const {
-    if (entries_.empty()) return kernels::multiply(A_, B, Op::plain, C);
-    constexpr Index some = 4;
-    Index j = 0;
-    for (; j + some <= B.cols(); j += some) times<some>(B.col_range(j, some), C.col_range(j, some));
-    for (; j < B.cols(); ++j) times<1>(B.col_range(j, 1), C.col_range(j, 1));
-  }
-
- private:
-  struct Entry {
-    std::int32_t row;
-    std::int32_t col;
-    double value;
-  };
-
-  template <Index cols>
-  void times(ConstMatrixView B, MatrixView C) const {
-    for (const Entry entry : entries_) {
-      for (Index j = 0; j < cols; ++j) C(entry.row, j) += entry.value * B(entry.col, j);
-    }
-  }
-
-  ConstMatrixView A_;
-  Span<Entry> entries_;
-};
-
 // The terms of the conditioned rows times W: their own, and those of each innovation that they take a share
 // of.
 MatrixView conditioned_terms(const Array& array, ConstMatrixView W, Workspace& work) {
@@ -71,7 +26,7 @@ MatrixView conditioned_terms(const Array& array, ConstMatrixView W, Workspace& w
   const MatrixView own = work.matrix(K_terms.rows(), W.cols());
   const Workspace::Frame frame(work);
   const ConstMatrixView sizes = work.abs_of(W);
-  Multiplier(K_terms, work).times(sizes, own);
+  kernels::Multiplier(K_terms, work).times(sizes, own);
   const MatrixView shares = work.abs_of(array.gains);
   const MatrixView whitened = work.copy_of(array.KY.value.block(0, 0, count, W.rows()));
   substitute(array.gains.row_range(0, count), whitened);
@@ -93,7 +48,7 @@ WeakEffect dependence_on(const Weak& weak, const Array& array, Index time, Works
   const Index rows = array.KY.rows();
   const WeakEffect result{work.matrix(rows, weak.count()), work.matrix(rows, weak.count())};
   const Workspace::Frame frame(work);
-  const Multiplier K(array.KY.value.col_range(0, weak.W.rows()), work);
+  const kernels::Multiplier K(array.KY.value.col_range(0, weak.W.rows()), work);
   K.times(weak.W, result.value);
   K.times(weak.error, result.error);
   substitute(array.gains, result.value);
@@ -156,6 +111,7 @@ class WeakStep {
         first_given_(extras.wants_response ? 1 + given_rows : 1),
         columns_(first_given_ + (extras.wants_response ? extras.response.cols() : 0)),
         dependence_(dependence_on(before.weak, extras.array, data.time, work)),
+        deviation_(work.row_norms_of(outcome.belief.L)),
         part_(before.weak, n_, latents_.count(), columns_, work),
         innovations_(work.matrix(columns_, count_ + before.weak.rank())) {
     const MatrixView Z = part_.information().Z();
@@ -172,7 +128,7 @@ class WeakStep {
                     count_ + extras_.array.constraints.pivots.size() > 0, data_.missing > 0,
                     extras_.wants_link};
     const MatrixView growth = work_.copy_of(before_.weak.growth);
-    outcome_.inaccurate |= tidy(before_, context, news, growth, part_, outcome_.belief, work_);
+    outcome_.inaccurate |= tidy(before_, context, news, deviation_, growth, part_, outcome_.belief, work_);
     store_weak(growth);
     store_rest();
   }
@@ -185,9 +141,8 @@ class WeakStep {
     copy_abs(dependence_.error.row_range(count_, n_), states.terms);
     part_.carry_along(dependence_.error.row_range(count_, n_));
     // A state with no noise in it may be known exactly, and rounding must not make it uncertain.
-    const ConstVector deviation = work_.row_norms_of(after.L);
     for (Index i = 0, end = 0; i < n_; i = end + 1) {
-      for (end = i; end < n_ && deviation[end] == 0.0;) ++end;
+      for (end = i; end < n_ && deviation_[end] == 0.0;) ++end;
       if (end > i) flush(states.row_range(i, end - i));
     }
     copy(after.mean, part_.state_data().col_range(0, 1));
@@ -324,7 +279,7 @@ class WeakStep {
     outcome_.squares = dot(outcome_.innovation.col(0), outcome_.innovation.col(0));
     outcome_.log_constant += part_.log_jacobian();
     if (part_.volume_lost()) outcome_.inaccurate = true;
-    if (!all_finite(after.mean) || !all_finite(after.L))
+    if (!all_finite(after.mean) || (part_.folded().states.cols() > 0 && !all_finite(after.L)))
       fail(Failure::overflow, "the step overflowed: the estimate is beyond the range of a double");
     if (extras_.wants_link) store_link(joined);
     if (!extras_.wants_response) return;
@@ -348,6 +303,7 @@ class WeakStep {
   Index first_given_;
   Index columns_;
   WeakEffect dependence_;
+  ConstVector deviation_;  // in L, before anything is folded
   WeakPart part_;
   MatrixView innovations_;  // a column for each that is left over
   Index kept_ = 0;

@@ -35,6 +35,14 @@ double sum_of_squares(ConstMatrixView a) {
 
 }  // namespace
 
+bool all_finite_by_vectors(ConstMatrixView a) {
+  bool all = true;
+  for_each_column(a, a, [&](const double* column, const double* /*same*/, Index rows) {
+    all = all && loops().finite(rows, column);
+  });
+  return all;
+}
+
 void fill(MatrixView target, double value) {
   for_each_column(target, target,
                   [&](double* column, double* /*same*/, Index rows) { std::fill_n(column, rows, value); });

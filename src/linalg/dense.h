@@ -54,7 +54,9 @@ inline bool identical(ConstMatrixView a, ConstMatrixView b) {
   return same;
 }
 
+bool all_finite_by_vectors(ConstMatrixView a);
 inline bool all_finite(ConstMatrixView a) {
+  if (a.rows() * a.cols() > 4 * worth_a_call) return all_finite_by_vectors(a);
   // Adding one to an exponent of all ones carries into the sign bit. Unlike a comparison, this vectorizes.
   constexpr std::uint64_t exponent = 0x7ffULL << 52U;
   constexpr std::uint64_t one = 1ULL << 52U;

@@ -48,6 +48,19 @@ double dot(Index count, const double* x, const double* y) {
   return sum;
 }
 
+bool finite(Index count, const double* x) {
+  bool all = true;
+  cover<4>(count, [&](auto d, auto tile, Index i) HWY_ATTR {
+    constexpr Index vectors = decltype(tile)::value;
+    constexpr auto lanes = static_cast<Index>(hn::MaxLanes(decltype(d)()));
+    auto probe = hn::Zero(d);
+    DKF_UNROLL for (Index v = 0; v < vectors; ++v) probe =
+        hn::MulAdd(hn::LoadU(d, x + i + v * lanes), hn::Zero(d), probe);
+    all &= hn::AllTrue(d, hn::Eq(probe, hn::Zero(d)));
+  });
+  return all;
+}
+
 void add_row_squares(const ConstMatrixView& A, double* sums) {
   cover<4>(A.rows(), [=](auto d, auto tile, Index i) HWY_ATTR {
     constexpr Index vectors = decltype(tile)::value;
@@ -143,13 +156,7 @@ bool divide(Index divided, const double* by, Index count, TrackedColumn y) {
     hn::StoreU(hn::Div(hn::LoadU(d, y.value + i), divisor), d, y.value + i);
     hn::StoreU(hn::Div(hn::LoadU(d, y.terms + i), hn::Abs(divisor)), d, y.terms + i);
   });
-  bool finite = true;
-  cover(count, [&](auto d, auto, Index i) HWY_ATTR {
-    const auto zero = hn::Zero(d);
-    const auto probe = hn::MulAdd(hn::LoadU(d, y.value + i), zero, hn::Mul(hn::LoadU(d, y.terms + i), zero));
-    finite &= hn::AllTrue(d, hn::Eq(probe, zero));
-  });
-  return finite;
+  return finite(count, y.value) && finite(count, y.terms);
 }
 
 // Adds x b to a value and its terms.
@@ -351,9 +358,9 @@ void two_largest(const ConstMatrixView& W, double* first, double* second) {
   });
 }
 
-constexpr Loops all{add,         dot,          add_row_squares, largest,  nonzeros,  widen_range,
-                    rotate,      rotate_terms, raise,           divide,   flush_all, subtract,
-                    add_product, best_key,     substitute,      exchange, reflect,   two_largest};
+constexpr Loops all{add,      dot,          finite,   add_row_squares, largest,    nonzeros, widen_range,
+                    rotate,   rotate_terms, raise,    divide,          flush_all,  subtract, add_product,
+                    best_key, substitute,   exchange, reflect,         two_largest};
 
 }  // namespace dkf::vector_loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

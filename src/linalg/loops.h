@@ -23,6 +23,7 @@ struct Loops {
   // y += a x
   void (*add)(Index count, double a, const double* x, double* y);
   double (*dot)(Index count, const double* x, const double* y);
+  bool (*finite)(Index count, const double* x);
   // Adds the sum of squares of each row.
   void (*add_row_squares)(const ConstMatrixView& A, double* sums);
   // The largest |x| weight among the entries of x that are not zero.
