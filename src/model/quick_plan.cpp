@@ -57,22 +57,27 @@ double invert(MatrixView M, Vector weights, Indices pivots, Workspace& work) {
 }
 
 // Whether |W| |M| s <= condition s for some positive s, here the noise in each unknown. No change of M by
-// less than 1 / condition of each entry then lowers its rank (Skeel 1979).
+// less than 1 / condition of each entry then lowers its rank (Skeel 1979). But a pivot that is only rounding
+// gives a W that is no inverse, and may pass. So W M must also leave an irregular vector of that size as it is.
 bool is_clearly_regular(MatrixView M, ConstMatrixView W, ConstIndices pivots, ConstVector deviation,
                         Workspace& work) {
   const Workspace::Frame frame(work);
   const ConstMatrixView sizes = work.abs_of(W);
-  copy_abs(M, M);
-  const auto through_inverse = [&](ConstMatrixView by_row) {
+  const auto through = [&](ConstMatrixView inverse, ConstMatrixView by_row) {
     const MatrixView by_pivot = work.matrix(pivots.size(), 1);
     copy_rows(by_row, pivots, by_pivot);
-    copy_rows(kernels::product(sizes, by_pivot, work), pivots, by_pivot);
+    copy_rows(kernels::product(inverse, by_pivot, work), pivots, by_pivot);
     return by_pivot;
   };
-  const ConstMatrixView noise = through_inverse(as_column(deviation));
-  const ConstMatrixView image = through_inverse(kernels::product(M, noise, work));
+  const ConstMatrixView noise = through(sizes, as_column(deviation));
+  const MatrixView probe = work.copy_of(noise);
+  for (Index j = 0; j < pivots.size(); ++j) probe(j, 0) *= sample_rounding(j, 0, 0);
+  const ConstMatrixView back = through(W, kernels::product(M, probe, work));
+  copy_abs(M, M);
+  const ConstMatrixView image = through(sizes, kernels::product(M, noise, work));
   for (Index j = 0; j < pivots.size(); ++j) {
-    if (!(image(j, 0) <= tolerance::clear_condition * noise(j, 0) && std::isnormal(noise(j, 0))))
+    if (!(image(j, 0) <= tolerance::clear_condition * noise(j, 0) && std::isnormal(noise(j, 0)) &&
+          std::abs(back(j, 0) - probe(j, 0)) <= tolerance::cancellation * image(j, 0)))
       return false;
   }
   return true;
