@@ -50,7 +50,8 @@ Index WeakPart::eliminate(Tracked entries, ConstMatrixView data, ConstIndices pi
 }
 
 // The row has inherited the rounding of W, and folding it corrects W by that, as a reading corrects a mean.
-// So its terms must not return to those of W, where they would compound from step to step.
+// So its terms must not return to those of W, where they would compound from step to step. But an entry of
+// a free column that was zero is then only as good as the row, which may hold rounding in place of a zero.
 void WeakPart::fold(Index position) {
   information_.move_to_front(position);
   const ConstIndices order = information_.order();
@@ -61,9 +62,15 @@ void WeakPart::fold(Index position) {
   for (Index i = 0; i < share.rows(); ++i) share(i, 0) = X_.value(i, order[0]) / row[0];
   for (Index j = 1; j < order.size(); ++j) {
     if (row[j] == 0.0) continue;
-    add(-row[j], share, X_.value.col_range(order[j], 1));
     if (!sample_.empty())
       add(-row[j] / row[0], sample_.col_range(order[0], 1), sample_.col_range(order[j], 1));
+    for (Index i = 0; i < share.rows() && j >= information_.rank(); ++i) {
+      if (X_.value(i, order[j]) != 0.0) continue;
+      const double own = share(i, 0) * information_.terms()(j, 0);
+      X_.terms(i, order[j]) = std::max(X_.terms(i, order[j]), std::abs(own));
+      if (i < sample_.rows() && std::abs(own) > std::abs(sample_(i, order[j]))) sample_(i, order[j]) = own;
+    }
+    add(-row[j], share, X_.value.col_range(order[j], 1));
     double* terms = X_.terms.col(order[j]).data();
     loops().raise(share.rows(), row[j] / row[0], own_terms, terms);
     loops().raise(share.rows(), row[j], share.data(), terms);
@@ -80,12 +87,18 @@ void WeakPart::fold(Index position) {
 Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
   const Index rank = information_.rank();
   const Index count = information_.variables();
-  const Tracked ordered = tracked_zeros(X_.rows(), count, work);
-  for (Index j = 0; j < count; ++j) copy(X_.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
-  const Tracked directions = ordered.col_range(rank, count - rank);
-  add_product(-1.0, ordered.col_range(0, rank), information_.free_coupling(work), directions);
-  flush(directions);
-  return reveal(directions, spread, work);
+  const Tracked coupling = information_.free_coupling(work);
+  const auto find = [&](double margin) {
+    const Tracked ordered = tracked_zeros(X_.rows(), count, work);
+    for (Index j = 0; j < count; ++j) copy(X_.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
+    const Tracked directions = ordered.col_range(rank, count - rank);
+    const Tracked own = copy_of(coupling, work);
+    for (const MatrixView terms : {ordered.terms, own.terms}) scale(margin, terms);
+    add_product(-1.0, ordered.col_range(0, rank), own, directions);
+    flush(directions);
+    return directions;
+  };
+  return reveal_sharply(find, spread, work);
 }
 
 // A lost direction holds one free variable that no other does. It changes nothing that is left, so that

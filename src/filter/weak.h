@@ -53,13 +53,13 @@ class WeakPart {
   void release(const Basis& free, ConstMatrixView N, bool by_origin, Workspace& work);
 
   // What has left, as columns: of the states, and of the latent variables.
-  struct Columns {
+  struct Departed {
     MatrixView states;
     MatrixView latents;
   };
-  [[nodiscard]] Columns folded() const { return split(shares_.col_range(0, folded_)); }
-  [[nodiscard]] Columns released() const { return split(released_); }
-  [[nodiscard]] Columns lost() const { return split(lost_); }
+  [[nodiscard]] Departed folded() const { return split(shares_.col_range(0, folded_)); }
+  [[nodiscard]] Departed released() const { return split(released_); }
+  [[nodiscard]] Departed lost() const { return split(lost_); }
   // For each state, the terms that folding has added to its mean and its factor.
   [[nodiscard]] ConstVector folded_terms() const { return folded_terms_; }
   [[nodiscard]] double log_jacobian() const { return log_jacobian_; }
@@ -72,7 +72,7 @@ class WeakPart {
   [[nodiscard]] MatrixView latent_rows(MatrixView all) const {
     return all.row_range(states_ + origins_, all.rows() - states_ - origins_);
   }
-  [[nodiscard]] Columns split(MatrixView all) const { return {all.row_range(0, states_), latent_rows(all)}; }
+  [[nodiscard]] Departed split(MatrixView all) const { return {all.row_range(0, states_), latent_rows(all)}; }
 
   Index states_;
   Index origins_;

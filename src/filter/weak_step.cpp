@@ -70,6 +70,17 @@ WeakEffect dependence_on(const Weak& weak, const Array& array, Index time, Works
   return result;
 }
 
+// Whether a column is more than rounding, but has no entry with half its digits. The next exact equation
+// could not tell its small entries from zero.
+bool has_worn_away(Tracked column) {
+  double clarity = 0.0;
+  for (Index i = 0; i < column.rows(); ++i) {
+    if (column.value(i, 0) != 0.0)
+      clarity = std::max(clarity, std::abs(column.value(i, 0)) / column.terms(i, 0));
+  }
+  return clarity >= tolerance::cancellation && clarity < tolerance::exact_equation;
+}
+
 // The latent variables of the belief before are (ε, δ, λ). The step gave the rows of ε and λ.
 class LatentRows {
  public:
@@ -171,6 +182,8 @@ class WeakStep {
     if (extras_.wants_response) copy(constraints.KY, given(rows));
     kept_ = part_.eliminate(transpose_of(constraints.entries, work_), work_.transpose_of(rows),
                             constraints.pivots, innovations_, work_);
+    for (const Index variable : part_.information().order())
+      outcome_.inaccurate |= has_worn_away(part_.states().col_range(variable, 1));
   }
 
   void take_innovations() {
@@ -222,7 +235,7 @@ class WeakStep {
   // Compresses [L, folded], and with it the link's [J, folded]. Returns the link's rows.
   MatrixView join_factor() {
     Belief& after = outcome_.belief;
-    const WeakPart::Columns folded = part_.folded();
+    const WeakPart::Departed folded = part_.folded();
     const Index further = folded.states.cols();
     if (further == 0 && !extras_.wants_link) return {};
     const MatrixView wide = work_.matrix(n_ + latents_.count(), n_ + further);

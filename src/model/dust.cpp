@@ -6,7 +6,7 @@ namespace dkf {
 namespace {
 
 // [F K], and which of its entries are of rounding size in the user's units.
-struct Entries {
+struct Coefficients {
   MatrixView sizes;
   View<bool> tiny;
   Index equations = 0;  // the rows above those of the readings
@@ -31,7 +31,7 @@ bool spans_rounding(const Model& model) {
   return least < tolerance::dust * largest;
 }
 
-bool mark_tiny(const Entries& entries, Workspace& work) {
+bool mark_tiny(const Coefficients& entries, Workspace& work) {
   const ConstMatrixView sizes = entries.sizes;
   const Vector row = work.vector(sizes.rows());
   const Vector column = work.vector(sizes.cols());
@@ -60,7 +60,7 @@ struct NoiseUnits {
   Vector column;
 };
 
-NoiseUnits noise_units(const Entries& entries, const Model& model, Workspace& work) {
+NoiseUnits noise_units(const Coefficients& entries, const Model& model, Workspace& work) {
   const NoiseUnits units{work.vector(entries.sizes.rows()), work.vector(entries.sizes.cols())};
   for (Index i = 0; i < units.row.size(); ++i) {
     const Index k = i - entries.equations;
@@ -87,7 +87,7 @@ NoiseUnits noise_units(const Entries& entries, const Model& model, Workspace& wo
 }
 
 // The product of the entries (i, j) and (j, i), over that of the diagonal, is the same in any units.
-bool mirror_agrees(const Entries& entries, Index i, Index j) {
+bool mirror_agrees(const Coefficients& entries, Index i, Index j) {
   const Index n = entries.after;
   if (!entries.square() || i >= std::min(n, entries.equations) || j % n >= entries.equations) return false;
   const auto diagonal = [&](Index k) { return std::max(entries.sizes(k, k), entries.sizes(k, k + n)); };
@@ -96,14 +96,16 @@ bool mirror_agrees(const Entries& entries, Index i, Index j) {
 }
 
 // Sets the dust in `sizes` to zero, and returns whether there was any.
-bool sift(const Entries& entries, const NoiseUnits& units, MatrixView sizes) {
+bool sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes) {
   bool any = false;
   for (Index j = 0; j < sizes.cols(); ++j) {
-    // A state that no noise moves is measured by where it matters most.
-    double weight = units.column[j] > 0.0 ? 1.0 / units.column[j] : 0.0;
-    for (Index i = 0; i < sizes.rows() && units.column[j] == 0.0; ++i) {
+    // A state that no noise moves is measured by where it matters most. So is an old state, which need not
+    // have the units of the new.
+    double weight = 0.0;
+    for (Index i = 0; i < sizes.rows() && (units.column[j] == 0.0 || j >= entries.after); ++i) {
       if (units.row[i] > 0.0) weight = std::max(weight, entries.solid(i, j) / units.row[i]);
     }
+    if (weight == 0.0 && units.column[j] > 0.0) weight = 1.0 / units.column[j];
     for (Index i = 0; i < sizes.rows(); ++i) {
       if (!entries.tiny(i, j)) continue;
       const double beside = weight * units.row[i];
@@ -124,27 +126,27 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
   const Shape shape = model.shape();
   const Index rows = shape.rows();
   const Index cols = shape.after() + shape.before();
-  const Entries entries{work.matrix(rows, cols),
-                        {work.array<bool>(rows * cols).data(), rows, cols, rows},
-                        shape.equations,
-                        shape.after()};
-  struct Place {
+  const Coefficients entries{work.matrix(rows, cols),
+                             {work.array<bool>(rows * cols).data(), rows, cols, rows},
+                             shape.equations,
+                             shape.after()};
+  struct Corner {
     Part part;
     Index row;
     Index col;
   };
-  const std::array<Place, 5> places{{{Part::E, 0, 0},
-                                     {Part::C, shape.equations, 0},
-                                     {Part::H, shape.equations, shape.x_after},
-                                     {Part::A, 0, shape.after()},
-                                     {Part::G, 0, shape.after() + shape.x_before}}};
-  const auto for_each_entry = [&](const Place& place, auto visit) {
+  const std::array<Corner, 5> places{{{Part::E, 0, 0},
+                                      {Part::C, shape.equations, 0},
+                                      {Part::H, shape.equations, shape.x_after},
+                                      {Part::A, 0, shape.after()},
+                                      {Part::G, 0, shape.after() + shape.x_before}}};
+  const auto for_each_entry = [&](const Corner& place, auto visit) {
     for (Index j = 0; j < model[place.part].cols(); ++j) {
       for (Index i = 0; i < model[place.part].rows(); ++i) visit(i, j, model[place.part](i, j));
     }
   };
   if (!model.has(Part::E)) set_identity(entries.sizes.block(0, 0, shape.equations, shape.equations));
-  for (const Place& place : places) {
+  for (const Corner& place : places) {
     for_each_entry(place, [&](Index i, Index j, double value) {
       entries.sizes(place.row + i, place.col + j) = std::abs(value);
     });
@@ -154,7 +156,7 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
   if (!sift(entries, noise_units(entries, model, work), kept)) return false;
 
   clean = model;
-  for (const Place& place : places) {
+  for (const Corner& place : places) {
     if (!model.has(place.part)) continue;
     const MatrixView target = clean.define(place.part, model[place.part].rows(), model[place.part].cols());
     for_each_entry(place, [&](Index i, Index j, double value) {

@@ -17,6 +17,7 @@ namespace dkf {
 class Padded : public Matrix {
  public:
   Padded() = default;
+  // NOLINTNEXTLINE(*-copy-constructor-init,*-redundant-member-init): the base's copy would lose the stride
   Padded(const Padded& other) : Matrix() { *this = other; }
   Padded& operator=(const Padded& other);
   ~Padded() = default;

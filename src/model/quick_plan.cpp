@@ -58,7 +58,8 @@ double invert(MatrixView M, Vector weights, Indices pivots, Workspace& work) {
 
 // Whether |W| |M| s <= condition s for some positive s, here the noise in each unknown. No change of M by
 // less than 1 / condition of each entry then lowers its rank (Skeel 1979). But a pivot that is only rounding
-// gives a W that is no inverse, and may pass. So W M must also leave an irregular vector of that size as it is.
+// gives a W that is no inverse, and may pass. So W M must also leave an irregular vector of that size as it
+// is.
 bool is_clearly_regular(MatrixView M, ConstMatrixView W, ConstIndices pivots, ConstVector deviation,
                         Workspace& work) {
   const Workspace::Frame frame(work);

@@ -4,6 +4,7 @@
 // units, and a row that is exactly zero stays so.
 #pragma once
 
+#include "linalg/dense.h"
 #include "linalg/elimination.h"
 
 namespace dkf {
@@ -25,6 +26,23 @@ struct Basis {
 // are entries that are large beside it, so that remove_along() does not inflate them.
 // `least` is that of PivotScales.
 Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least = 0.0);
+
+// The same for the directions find(1), where find(factor) computes them from terms that are scaled by this
+// factor. Verdicts on rounding leave a wide margin, within which they flush true digits. So if they find all
+// directions independent, but barely, those are computed again with no margin.
+template <class Find>
+Basis reveal_sharply(Find find, ConstVector spread, Workspace& work) {
+  const Tracked judged = find(1.0);
+  const Basis basis = reveal(judged, spread, work);
+  if (basis.rank() < judged.cols() || basis.clarity >= tolerance::faded) return basis;
+  const Tracked directions = find(tolerance::zero_mean / tolerance::cancellation);
+  for (Index i = 0; i < spread.size(); ++i) {
+    if (is_zero(judged.value.row_range(i, 1))) fill(directions.value.row_range(i, 1), 0.0);
+  }
+  Basis sharper = reveal(directions, spread, work);
+  sharper.clarity = basis.clarity;
+  return sharper.rank() == basis.rank() ? sharper : basis;
+}
 
 // Subtracts from each column of X the combination of the basis that makes its pivot rows zero.
 void remove_along(const Basis& basis, Tracked X, Workspace& work);

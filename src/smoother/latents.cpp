@@ -165,13 +165,21 @@ MatrixView Latents::factor(const Record& record, Workspace& work) const {
 MatrixView Latents::unknown_directions(const Record& record, Workspace& work) const {
   if (unknown_.cols() == 0) return {nullptr, record.N().rows(), 0, record.N().rows()};
   const Index d = record.weak_count();
-  const Tracked all = product(tracked(record.N(), work, tolerance::inherited_error),
-                              tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
-  if (is_zero(unknown_.view().row_range(0, d))) return all.value;
+  const auto within_N = [&] {
+    return product(tracked(record.N(), work, tolerance::inherited_error),
+                   tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
+  };
+  if (is_zero(unknown_.view().row_range(0, d))) return within_N().value;
+  const auto find = [&](double margin) {
+    const Tracked all = within_N();
+    const Tracked W = tracked_directions(record.weak(), work);
+    scale(margin, W.terms);
+    add_product(1.0, W, tracked(unknown_.view().row_range(0, d), work, margin * tolerance::inherited_error),
+                all);
+    return all;
+  };
   // The columns of W need not be independent.
-  add_product(1.0, tracked_directions(record.weak(), work),
-              tracked(unknown_.view().row_range(0, d), work, tolerance::inherited_error), all);
-  const Basis basis = reveal(all, work.row_norms_of(record.L()), work);
+  const Basis basis = reveal_sharply(find, work.row_norms_of(record.L()), work);
   return basis.columns.value.col_range(0, basis.rank());
 }
 

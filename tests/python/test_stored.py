@@ -1,5 +1,6 @@
 """Checkpoints and pickles as each release wrote them. Users keep these: add to them, and never change one."""
 
+import json
 import pickle
 from pathlib import Path
 
@@ -35,6 +36,21 @@ def test_a_stored_checkpoint_resumes(release):
     np.testing.assert_allclose(resumed.state, [4.5, 2.5, 0], atol=1e-14)
     np.testing.assert_allclose(resumed.variances, [0, 1, np.inf], atol=1e-14)
     np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], atol=1e-14)
+
+
+def test_a_stored_checkpoint_of_a_diffuse_start_resumes():
+    """Release 1.1 took it after two readings, which leave three integrators weak: the sums have their tail."""
+    stored = json.loads((Path(__file__).parent / "checkpoint-1.1.json").read_text())
+    model = dkf.Model(A=np.eye(3) + 1e-3 * np.eye(3, k=1), Q=np.diag([0, 0, 1]), C=[[1, 0, 0]], R=1)
+    resumed, whole = dkf.Filter(model), dkf.Filter(model)
+    resumed.set_belief(stored["mean"], stored["L"], stored["N"])
+    resumed.set_sums(stored["sums"])
+    later = np.sin(np.arange(500))
+    resumed.run(later)
+    whole.run([1, 2, *later])
+    np.testing.assert_allclose(resumed.state, whole.state, rtol=1e-10)
+    np.testing.assert_allclose(resumed.covariance, whole.covariance, rtol=1e-10)
+    np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], rtol=1e-12)
 
 
 def handles():

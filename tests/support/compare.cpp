@@ -90,6 +90,10 @@ std::optional<double> log_likelihood_of(const Problem& problem, const Answer& an
       std::ranges::any_of(problem.actions, [](const Action& a) { return std::isnan(a.y.max_abs()); });
   if (!problem.prior && (observed || problem.systems.size() > 1 || (gaps && answer.free_dimensions > 0)))
     return std::nullopt;
+  // What a regular model cannot see gets its flat density only when another model can.
+  for (int taken = 1; regular < std::ssize(problem.systems) && taken < std::ssize(problem.actions); ++taken) {
+    if (solve_densely(problem.prefix(taken), true).estimates.back().unknown.cols() > 0) return std::nullopt;
+  }
   if (!problem.prior && is_regular(problem.systems[problem.actions[0].system]))
     sum += log_volume_of_transition(first.at('E'), first.at('A'));
   return answer.log_integral_from_start + sum;
