@@ -50,8 +50,8 @@ Index WeakPart::eliminate(Tracked entries, ConstMatrixView data, ConstIndices pi
 }
 
 // The row has inherited the rounding of W, and folding it corrects W by that, as a reading corrects a mean.
-// So its terms must not return to those of W, where they would compound from step to step. But an entry of
-// a free column that was zero is then only as good as the row, which may hold rounding in place of a zero.
+// So its terms must not return to those of W, where they would compound from step to step. But where
+// the row holds rounding in place of a zero, what that adds to a free column must be known for rounding.
 void WeakPart::fold(Index position) {
   information_.move_to_front(position);
   const ConstIndices order = information_.order();
@@ -64,9 +64,10 @@ void WeakPart::fold(Index position) {
     if (row[j] == 0.0) continue;
     if (!sample_.empty())
       add(-row[j] / row[0], sample_.col_range(order[0], 1), sample_.col_range(order[j], 1));
-    for (Index i = 0; i < share.rows() && j >= information_.rank(); ++i) {
-      if (X_.value(i, order[j]) != 0.0) continue;
-      const double own = share(i, 0) * information_.terms()(j, 0);
+    const double doubt = information_.terms()(j, 0);
+    const bool rounding = j >= information_.rank() && std::abs(row[j]) < tolerance::cancellation * doubt;
+    for (Index i = 0; i < share.rows() && rounding; ++i) {
+      const double own = share(i, 0) * doubt;
       X_.terms(i, order[j]) = std::max(X_.terms(i, order[j]), std::abs(own));
       if (i < sample_.rows() && std::abs(own) > std::abs(sample_(i, order[j]))) sample_(i, order[j]) = own;
     }
