@@ -59,8 +59,8 @@ inline constexpr double zero_mean = 0x1p-48;
 inline constexpr double shrinkage = 0x1p11;
 
 // Where noise leaves L singular, a pivot of it has nothing to be accurate beside but the resolution of its
-// state. It counts as this multiple of that, so its error stays below 2⁻³⁶ of what any reading can tell.
-inline constexpr double unresolved = 0x1p5;
+// state. It counts as this multiple of that, so its error stays below 2⁻³² of what any reading can tell.
+inline constexpr double unresolved = 0x1p9;
 
 // A reduction whose condition number is below this, in the best units, needs no tracking to tell its rank.
 inline constexpr double clear_condition = 0x1p20;
