@@ -43,7 +43,7 @@ dkf_status dkf_filter_shift(dkf_filter *filter, int64_t n, const double *dx);
 /* Sets memory aside for every path that a step can take, now and for later models and clones. Up to about 50
  * states a filter does that unasked. A larger one holds only what the tuned path needs, and so may allocate
  * while some direction has no prior or a wide one, and when it first takes the general path. This reserves
- * some 5 kB for each square of a state, most of which is never touched. From 512 states on it does nothing,
+ * about 6000 n^2 bytes if p = n/2, most of which are never touched. From 512 states on it does nothing,
  * since BLAS allocates anyway. */
 dkf_status dkf_filter_reserve(dkf_filter *filter);
 
