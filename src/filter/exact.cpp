@@ -5,6 +5,7 @@
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -178,7 +179,11 @@ void settle_rounding(const ConditionedRows& step, const Columns& columns, const 
                            misses[i] * Z(i, i), equations);
     }
     correct(step.factor);
-    correct(columns.KY(step.rows).value);
+    // What the correction adds to a row cancels in any weak direction, and must be seen to.
+    const Tracked KY = columns.KY(step.rows);
+    correct(KY.value);
+    for (Index j = 0; j < KY.cols(); ++j)
+      loops().raise(KY.rows(), 1.0, KY.value.col(j).data(), KY.terms.col(j).data());
   }
   store_rounding(Z.block(count, count, n, n), rounding);
 }

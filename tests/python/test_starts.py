@@ -42,6 +42,12 @@ def test_the_sensor_sees_none_of_the_directions_that_are_left():
     np.testing.assert_allclose(f.get_model().C @ f.smooth()[-1].unknown, 0, atol=1e-9)
 
 
+def test_exact_readings_tell_nothing_more_when_they_are_repeated():
+    f = taken("exact readings repeated")
+    assert f.degrees_of_freedom == 1
+    assert (f.variances > 0).tolist() == [False, False, True, False, True]
+
+
 def test_exact_equations_that_wear_the_digits_away_give_a_notice():
     with pytest.warns(dkf.AccuracyWarning):
         taken("worn by exact equations")
