@@ -1,6 +1,7 @@
 """Times the solvers on a flexible structure in mixed units, sampled by the matrix exponential.
 
-A ratio is NaN where scipy fails or disagrees. Run it with the dkf package on the path, and OPENBLAS_NUM_THREADS=1.
+A ratio is NaN where scipy fails or disagrees.
+Run it with the dkf package on the path, and OPENBLAS_NUM_THREADS=1.
 """
 
 import time

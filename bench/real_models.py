@@ -1,4 +1,4 @@
-"""Times models as they occur, from Python: seasonal ARIMA beside statsmodels, and DAEs beside an ordinary step.
+"""Times models as they occur, from Python: ARIMA beside statsmodels, and DAEs beside an ordinary step.
 
 The data are simulated. The least processor time of several rounds counts. Set OPENBLAS_NUM_THREADS=1.
 """
@@ -42,13 +42,15 @@ def seasonal(period: int) -> str:
         return f
 
     np.testing.assert_allclose(ours().log_likelihood, peer.loglike(), atol=1e-4)
-    np.testing.assert_allclose(ours(True).smooth().states[-350:], peer.smooth().smoothed_state.T[-350:], atol=1e-4)
+    later = peer.smooth().smoothed_state.T[-350:]
+    np.testing.assert_allclose(ours(True).smooth().states[-350:], later, atol=1e-4)
     times = least_times(ours, peer.loglike, lambda: ours(True).smooth(), peer.smooth, rounds=3)
     return f"| {period} | {1e3 * times[0]:.1f} | {times[1] / times[0]:.1f} | {times[3] / times[2]:.1f} |"
 
 
 def implicit_euler(E: Any, A: Any, noise: Any, sensors: Any, dt: float = 0.01) -> Matrices:
-    return dict(E=E - dt * A, A=E, Q=dt * np.diag(noise), C=np.eye(len(E))[sensors], R=1e-4 * np.eye(len(sensors)))
+    return dict(E=E - dt * A, A=E, Q=dt * np.diag(noise), C=np.eye(len(E))[sensors],
+                R=1e-4 * np.eye(len(sensors)))
 
 
 def chain(masses: int) -> Matrices:
@@ -56,13 +58,14 @@ def chain(masses: int) -> Matrices:
     unit, zero = np.eye(masses), np.zeros((masses, masses))
     springs = np.eye(masses, k=1) + np.eye(masses, k=-1) - 2 * unit
     bar = unit[:1] - unit[-1:]
-    A = np.block([[zero, unit, 0 * bar.T], [springs, 0.1 * springs, -bar.T], [bar, 0 * bar, np.zeros((1, 1))]])
+    A = np.block([[zero, unit, 0 * bar.T], [springs, 0.1 * springs, -bar.T],
+                  [bar, 0 * bar, np.zeros((1, 1))]])
     return implicit_euler(np.diag([1.0] * 2 * masses + [0]), A, [0] * masses + [1] * masses + [0],
                           np.arange(1, masses, 5))
 
 
 def stokes(cells: int) -> Matrices:
-    """Flow in a closed square, on a staggered grid. The balances of its cells add up to zero: one is redundant."""
+    """Flow in a closed square, on a staggered grid. The balance of one cell is redundant."""
     step = np.eye(cells, cells - 1) - np.eye(cells, cells - 1, k=-1)
     divergence = cells * np.hstack([np.kron(np.eye(cells), step), np.kron(step, np.eye(cells))])
     along, across = step.T @ step, step @ step.T + np.diag([2] + [0] * (cells - 2) + [2])
@@ -77,7 +80,8 @@ def stokes(cells: int) -> Matrices:
 def beside_ordinary(name: str, model: Matrices, steps: int) -> str:
     random = np.random.default_rng(0)
     p, n = model["C"].shape
-    ordinary = dict(A=random.normal(size=(n, n)) / n**0.5, Q=np.eye(n), C=random.normal(size=(p, n)), R=np.eye(p))
+    ordinary = dict(A=random.normal(size=(n, n)) / n**0.5, Q=np.eye(n),
+                    C=random.normal(size=(p, n)), R=np.eye(p))
     y = np.zeros((steps, p))
 
     def started(matrices: Matrices) -> dkf.Filter:
@@ -93,7 +97,8 @@ def beside_ordinary(name: str, model: Matrices, steps: int) -> str:
     return f"| {name} | {n} | {1e3 * later / steps:.2f} | {later / unit:.1f} | {first * steps / unit:.0f} |"
 
 
-print("| Period | Filter, ms | Filter: statsmodels | Filter and smoother: statsmodels |\n| --: | --: | --: | --: |")
+print("| Period | Filter, ms | Filter: statsmodels | Filter and smoother: statsmodels |")
+print("| --: | --: | --: | --: |")
 for length in 12, 52, 168:
     print(seasonal(length))
 print("\n| Model | States | Step, ms | In ordinary steps | Creating it and the first step |")

@@ -39,7 +39,7 @@ def test_a_stored_checkpoint_resumes(release):
 
 
 def test_a_stored_checkpoint_of_a_diffuse_start_resumes():
-    """Release 1.1 took it after two readings, which leave three integrators weak: the sums have their tail."""
+    """Release 1.1 took it while three integrators were weak, so the sums have their tail."""
     stored = json.loads((Path(__file__).parent / "checkpoint-1.1.json").read_text())
     model = dkf.Model(A=np.eye(3) + 1e-3 * np.eye(3, k=1), Q=np.diag([0, 0, 1]), C=[[1, 0, 0]], R=1)
     resumed, whole = dkf.Filter(model), dkf.Filter(model)
