@@ -72,7 +72,7 @@ void add_real_models() {
       peers.push_back(
           stepping(name + "/eigen-" + std::to_string(peers.size()), column, steps, make, peer, our_filter));
     }
-    const Contender ours = stepping(name + "/dkf", column, steps, make, our_filter, nullptr);
+    Contender ours = stepping(name + "/dkf", column, steps, make, our_filter, nullptr);
     compare(row, column, ours, peers);
     return ours;
   };

@@ -71,7 +71,7 @@ inline constexpr double safety = 4.0;
 
 // Roundings are drawn afresh at each step, so a correction shows their effect unless it is small by chance.
 // A bound on that effect can be far too large, and counts up to this many times the error that was seen.
-inline constexpr double repeatability = 256.0;
+inline constexpr double repeatability = 64.0;
 
 // In a large dense matrix a bound in working precision is loose, as roundings differ in sign, and the
 // correction, which holds many of them, is a sure guide. So the bound may be a further n times the first of

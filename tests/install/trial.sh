@@ -52,7 +52,7 @@ way_system() {
   "$python" -B first.py
 }
 
-way_subdirectory() { with_cmake parent -DSUBDIRECTORY="$checkout"; }
+way_subdirectory() { with_cmake parent -DSUBDIRECTORY="$checkout" -DCMAKE_CXX_FLAGS=-DHWY_COMPILE_ONLY_STATIC; }
 
 way_fetched() {
   CC=clang CXX=clang++ with_cmake fetcher -DGIT_URL="file://$checkout" \
