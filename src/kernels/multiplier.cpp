@@ -12,17 +12,17 @@ Multiplier::Multiplier(ConstMatrixView A, Workspace& work) : A_(A) {
   const Span<Run> runs(static_cast<Run*>(static_cast<void*>(work.take(3 * most))), most);
   const Workspace::Frame frame(work);
   const Indices rows = work.array<Index>(A.rows());
-  const Span<Run*> latest = work.array<Run*>(A.rows() + A.cols());  // on each diagonal
+  const Indices latest = work.array<Index>(A.rows() + A.cols());  // one beyond the last run of each diagonal
   Index count = 0;
   for (Index k = 0; k < A.cols(); ++k) {
     for (const Index i : rows.part(0, loops().nonzeros(A.rows(), A.col(k).data(), rows.data()))) {
-      Run*& run = latest[A.cols() + i - k];
-      if (run == nullptr || run->col + run->length != k || run->value != A(i, k)) {
+      Index& end = latest[A.cols() + i - k];
+      if (end == 0 || runs[end - 1].col + runs[end - 1].length != k || runs[end - 1].value != A(i, k)) {
         if (count == most) return;
-        run = &runs[count++];
-        *run = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(k), 0, A(i, k)};
+        runs[count] = {static_cast<std::int32_t>(i), static_cast<std::int32_t>(k), 0, A(i, k)};
+        end = ++count;
       }
-      ++run->length;
+      ++runs[end - 1].length;
     }
   }
   runs_ = runs.part(0, count);

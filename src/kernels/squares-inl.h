@@ -221,12 +221,12 @@ HWY_NOINLINE double square_step_of(const Sweep& task, const Mean& mean, Workspac
 }
 
 static double square_step(const Sweep& task, const Mean& mean, Workspace& work) {
-  const Index size = task.height() - whole_granules(task.first());
   if constexpr (N >= panel) {
+    const Index size = task.height() - whole_granules(task.first());
     if (size == 8) return square_step_of<8>(task, mean, work);
-  }
-  if constexpr (N == panel) {
-    if (size == 12) return square_step_of<12>(task, mean, work);
+    if constexpr (N == panel) {
+      if (size == 12) return square_step_of<12>(task, mean, work);
+    }
   }
   return square_step_of<0>(task, mean, work);
 }
