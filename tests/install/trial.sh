@@ -74,6 +74,8 @@ in_fresh_environment() {
 way_pip() {
   # With the same build folder, and paths that ccache makes relative, the library is compiled only once.
   pip_options=(--quiet --no-index --no-deps --no-build-isolation --config-settings=build-dir=build/wheel)
+  # This tries the packaging, which is the same without the minutes of optimizing.
+  pip_options+=(--config-settings=cmake.define.CMAKE_CXX_FLAGS_RELEASE="-DNDEBUG -DHWY_COMPILE_ONLY_STATIC")
   export PIP_ROOT_USER_ACTION=ignore TMPDIR=$work
   CCACHE_BASEDIR=$checkout in_fresh_environment from_checkout "$checkout"
   CCACHE_BASEDIR=$checkout "$python" -m pip wheel "${pip_options[@]}" "$checkout"
