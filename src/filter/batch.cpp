@@ -47,7 +47,11 @@ class Runner {
     start_.sums.log_likelihood -= log_likelihood(filter).value;
   }
 
-  [[nodiscard]] Notices notices() const { return notices_; }
+  // Runs the series that are left, and returns the notices of all.
+  Notices finish(const Group& left) {
+    notices_ |= run_apart(filter_, start_, batch_, left);
+    return notices_;
+  }
 
   // Takes the gaps of the first series for those of all, and returns the series that are still to do: a step
   // is not linear in its data, they have gaps of their own, or something is wrong, which run_apart() will
@@ -223,9 +227,7 @@ Notices run_many(const Filter& filter, const Batch& batch) {
   for (const Group& group : group_by_gaps(batch, left))
     std::ranges::copy(runner.run_together(group), std::back_inserter(apart));
   std::ranges::sort(apart);
-  Notices notices = runner.notices();
-  if (!apart.empty()) notices |= run_apart(filter, batch, apart);
-  return notices;
+  return runner.finish(apart);
 }
 
 }  // namespace dkf

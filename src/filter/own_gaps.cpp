@@ -6,7 +6,6 @@
 #include "kernels/abreast.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
-#include "model/resolution.h"
 
 namespace dkf {
 namespace {
@@ -25,10 +24,8 @@ bool is_plain(const Belief& belief) {
 
 class ApartRunner {
  public:
-  ApartRunner(const Filter& filter, const Batch& batch)
-      : batch_(batch), filter_(filter, false), start_(filter.progress()) {
-    start_.sums.log_likelihood -= log_likelihood(filter).value;
-  }
+  ApartRunner(Filter& filter, const Progress& start, const Batch& batch)
+      : batch_(batch), filter_(filter), start_(start) {}
 
   Notices run(ConstIndices series) {
     if (series.size() > 1) plan();
@@ -133,8 +130,8 @@ class ApartRunner {
   }
 
   const Batch& batch_;
-  Filter filter_;
-  Progress start_;
+  Filter& filter_;
+  const Progress& start_;
   Plan plan_;  // its quiet rows count from its first row
   bool starts_plainly_ = false;
   std::map<Index, std::vector<Member>> waiting_;  // by the number of steps that they have taken
@@ -144,8 +141,8 @@ class ApartRunner {
 
 }  // namespace
 
-Notices run_apart(const Filter& filter, const Batch& batch, ConstIndices series) {
-  return ApartRunner(filter, batch).run(series);
+Notices run_apart(Filter& filter, const Progress& start, const Batch& batch, ConstIndices series) {
+  return ApartRunner(filter, start, batch).run(series);
 }
 
 }  // namespace dkf
