@@ -26,6 +26,7 @@ target_sources(dkf_objects PRIVATE
   kernels/simd.cpp
 
   model/belief.cpp
+  model/constraint_modes.cpp
   model/dust.cpp
   model/equations.cpp
   model/hidden.cpp

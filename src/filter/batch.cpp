@@ -78,7 +78,8 @@ class Runner {
                squares.col(0).part(i, width));
       }
     }
-    log_constant += log_likelihood(filter_).value - filter_.sums().log_likelihood;
+    log_constant += weak_log_likelihood(filter_);
+    if (!batch_.log_likelihoods.empty()) notices_ |= log_likelihood(filter_).notices;
     Group left;
     for (Index i = 0; i < count; ++i) {
       const Index s = group[static_cast<std::size_t>(i)];

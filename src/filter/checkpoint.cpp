@@ -72,10 +72,15 @@ class Cursor {
   Index next_ = 0;
 };
 
+double flags_of(const Filter& filter) {
+  const Sums& sums = filter.sums();
+  return (sums.inaccurate ? 1.0 : 0.0) + (filter.belief().graded ? 2.0 : 0.0) + (sums.rough ? 4.0 : 0.0);
+}
+
 void store_tail(const Filter& filter, Cursor<double>& out) {
   const Belief& belief = filter.belief();
   const Tail tail = tail_of(filter);
-  out.put({tail_format, (filter.sums().inaccurate ? 1.0 : 0.0) + (belief.graded ? 2.0 : 0.0)});
+  out.put({tail_format, flags_of(filter)});
   for (const Index size : {tail.drift, tail.unknown, tail.weak[0], tail.weak[1]})
     out.put({static_cast<double>(size)});
   out.put({filter.sums().log_likelihood});
@@ -142,10 +147,11 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
   if (size < tail_header) refuse_count(sums.size(), n);
   if (const double format = in.number(); format != tail_format)
     fail(Failure::argument, "sums is of format ", format, ", which this release does not know");
-  const Index flags = in.whole_number(3.0);
+  const Index flags = in.whole_number(7.0);
   progress.sums.inaccurate = flags % 2 == 1;
-  progress.belief.graded = flags >= 2;
-  if (progress.inflated) progress.inflated->graded = flags >= 2;
+  progress.belief.graded = flags % 4 >= 2;
+  progress.sums.rough = flags >= 4;
+  if (progress.inflated) progress.inflated->graded = progress.belief.graded;
   const auto most = static_cast<double>(size);
   const Tail tail{in.whole_number(3.0),
                   in.whole_number(static_cast<double>(n)),
@@ -163,7 +169,7 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
 
 Index sums_count(const Filter& filter) {
   const Tail tail = tail_of(filter);
-  const bool needed = filter.sums().inaccurate || filter.belief().graded || tail.drift + tail.weak[0] > 0;
+  const bool needed = flags_of(filter) > 0.0 || tail.drift + tail.weak[0] > 0;
   return first_format_count(filter) + (needed ? tail.size(filter.belief().states()) : 0);
 }
 

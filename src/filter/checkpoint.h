@@ -11,10 +11,11 @@
 // Format 2 adds a tail, if the filter has any of the following. It starts with
 //
 //   0  2, the format              4  the size of the packed Weak
-//   1  1 after a notice, +2 graded 5  that of the Weak before the H∞ inflation
+//   1  the flags                  5  that of the Weak before the H∞ inflation
 //   2  the columns of the drift   6  the log-likelihood without the weak directions
 //   3  the columns of N
 //
+// The flags are the sum of 1 after a notice, 2 if L is graded, and 4 if the log-likelihood is rough.
 // Then comes the drift, and if there are weak directions: the mean and the standard deviations of the belief
 // that goes with these sums; N; and for each Weak its mean, its L and itself.
 #pragma once

@@ -84,12 +84,21 @@ double weak_log_likelihood(const Filter& filter) {
       [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).log_jacobian; });
 }
 
+bool has_crossed_limit(const Filter& filter) {
+  if (filter.sums().inaccurate || !filter.belief().weak.has_free()) return filter.sums().inaccurate;
+  return filter.with_scratch(
+      [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).doubtful; });
+}
+
 LogLikelihood log_likelihood(const Filter& filter) {
   const Sums& sums = filter.sums();
-  if (filter.belief().weak.count() == 0) return {sums.log_likelihood, {false, sums.inaccurate}};
+  const Weak& weak = filter.belief().weak;
+  const bool inaccurate = sums.inaccurate || sums.rough;
+  if (weak.count() == 0) return {sums.log_likelihood, {false, inaccurate}};
   return filter.with_scratch([&](Workspace& work) -> LogLikelihood {
     const Resolved resolved = resolve(filter.belief(), work, Resolving::likelihood);
-    return {sums.log_likelihood + resolved.log_jacobian, {false, sums.inaccurate || resolved.doubtful}};
+    return {sums.log_likelihood + resolved.log_jacobian,
+            {false, inaccurate || resolved.doubtful || has_rough_share(weak, work)}};
   });
 }
 

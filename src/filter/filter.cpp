@@ -21,6 +21,7 @@ inline void add_up(const Sums& before, const Outcome& outcome, bool advances, Su
       before.log_likelihood + log_density(outcome.log_constant, outcome.squares, innovations);
   after.under_hinfinity = before.under_hinfinity;
   after.inaccurate = before.inaccurate || outcome.inaccurate;
+  after.rough = before.rough || outcome.rough;
   for (std::size_t path = 0; path < after.paths.size(); ++path)
     after.paths[path] = before.paths[path] + (path == static_cast<std::size_t>(outcome.path) ? 1 : 0);
 }
@@ -90,7 +91,7 @@ void Filter::resume(const Progress& progress) {
   State& next = spare();
   next.outcome.belief = progress.belief;
   next.outcome.innovation.reshape(0, 1);
-  next.outcome.inaccurate = false;
+  next.outcome.inaccurate = next.outcome.rough = false;
   next.inflated = progress.inflated.has_value();
   if (progress.inflated) next.inflation = *progress.inflated;
   next.sums = progress.sums;

@@ -32,6 +32,7 @@ struct Sums {
   double log_likelihood = 0.0;  // but for the directions that are still weak
   bool under_hinfinity = false;
   bool inaccurate = false;       // some step was
+  bool rough = false;            // likewise
   std::array<Index, 3> paths{};  // how often each Path was taken
 };
 

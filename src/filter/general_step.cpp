@@ -43,7 +43,7 @@ Reduction reduce_for(const Problem& problem, const Belief& before, ConstVector s
   for (Index i = 0; i < deviation.size(); ++i) deviation[i] = std::max(deviation[i], inherited[i]);
   const Vector size = work.vector(spread.size());
   for (Index i = 0; i < size.size(); ++i) size[i] = spread[i] > 0.0 ? spread[i] : std::abs(before.mean(i, 0));
-  return reduce(equations, problem.N, problem.all_hidden, deviation, size, !equations.definite, work);
+  return reduce(equations, problem.N, problem.known, deviation, size, !equations.definite, work);
 }
 
 // The rows of the array: the innovations that are conditioned on, the states, the redundant rows, and for a
@@ -234,7 +234,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   // Now, while the terms still tell by how much this step magnified their rounding.
   if (const Workspace::Frame frame(work); reduction.unknown.rank() > 0)
     problem.hold_hidden(reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank()),
-                        work);
+                        reduction.unknown.columns.cols() == before.N.cols(), work);
   const Columns& columns = reduction.columns;
   const bool link = extras.wants_link;
   Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);

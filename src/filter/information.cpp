@@ -20,6 +20,21 @@ double Information::weight(Index position) const {
   return norm(rows_.block(position, 0, 1, std::min(position + 1, rank_)));
 }
 
+// A change Δ of T changes that logarithm by the trace of Δ T⁻¹.
+double Information::doubt(Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Vector y = work.vector(rank_);
+  double most = 0.0;
+  for (Index k = 0; k < rank_; ++k) {
+    for (Index i = k; i >= 0; --i) {
+      y[i] =
+          ((i == k ? 1.0 : 0.0) - dot(rows_.col(i).part(i + 1, k - i), y.part(i + 1, k - i))) / rows_(i, i);
+      most = std::max(most, std::abs(y[i]) * terms_(i, k));
+    }
+  }
+  return most;
+}
+
 void Information::rotate(Index into, Index from, Index position, Index start) {
   double* kept = rows_.col(into).data();
   double* other = rows_.col(from).data();
@@ -29,7 +44,6 @@ void Information::rotate(Index into, Index from, Index position, Index start) {
   const double s = other[position] / length;
   loops().rotate(rows_.rows() - start, c, s, kept + start, other + start);
   other[position] = 0.0;
-  if (rank_ == variables()) return;  // nothing is left to decide
   loops().rotate_terms(variables(), c, s, terms_.col(into).data(), terms_.col(from).data());
 }
 

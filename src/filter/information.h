@@ -30,6 +30,8 @@ class Information {
   }
   // The norm of a column of T: the information on that variable if all others were known.
   [[nodiscard]] double weight(Index position) const;
+  // How many roundings the logarithm of the product of the pivots may be off by. It takes O(rank³).
+  double doubt(Workspace& work) const;
 
   // Adds a row, given as columns: its entry for each variable, and its data. Returns false if the rank rose.
   // Otherwise `data` becomes a whitened innovation.

@@ -54,7 +54,7 @@ Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& 
   if (!is_identity(N)) return split_unknown(hidden.constraints(work), N, work);
   const Indices seen = work.array<Index>(hidden.pivots().size());
   std::ranges::partial_sort_copy(hidden.pivots(), seen);
-  return {hidden.basis(work), seen};
+  return {tracked(hidden.basis(), work, tolerance::inherited_error), seen, hidden.vanishing()};
 }
 
 Split no_split(Index unknown, Workspace& work) { return {tracked(work.identity(unknown), work), {}}; }
@@ -132,8 +132,10 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
   weak.age = weak.stalled = 0;
 
   Opening result;
-  result.log_jacobian = set_origin(tracked(weak.W.block(0, first_free, n, free), work), hidden, first,
-                                   weak.origin.block(origins, first_free, free, free), work);
+  const Index lasting = hidden.cols() - (first != nullptr ? split.vanishing.value_or(0) : 0);
+  result.log_jacobian =
+      set_origin(tracked(weak.W.block(0, first_free, n, free), work), hidden.col_range(0, lasting), first,
+                 weak.origin.block(origins, first_free, free, free), work);
   if (!link) return result;
   const MatrixView latents = work.matrix(n + old.count() + h, n + d + hidden.cols());
   if (!widen) set_identity(latents.block(0, 0, n, n));

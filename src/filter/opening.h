@@ -14,6 +14,7 @@ namespace dkf {
 struct Split {
   Tracked hidden;
   ConstIndices seen;
+  std::optional<Index> vanishing{};  // set if `hidden` is the basis of a HiddenSubspace, as that has it
 };
 
 // Keeps the part of N in the null space of these rows.

@@ -89,7 +89,10 @@ class ApartRunner {
     } catch (const Error& error) {
       fail(error.kind(), "series ", s + 1, ", step ", k + 1, ": ", error.what());
     }
-    if (!batch_.log_likelihoods.empty()) batch_.log_likelihoods[s] = log_likelihood(filter_).value;
+    if (batch_.log_likelihoods.empty()) return k;
+    const LogLikelihood total = log_likelihood(filter_);
+    batch_.log_likelihoods[s] = total.value;
+    notices_ |= total.notices;
     return k;
   }
 

@@ -28,7 +28,6 @@ Notices predict_and_step(Filter& filter, ConstMatrixView y, ConstMatrixView u, I
   const Outcome& outcome = filter.last_outcome();
   out.log_likelihoods(0, k) = log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows()) +
                               (weak_log_likelihood(filter) - weak_before);
-  notices |= log_likelihood(filter).notices;
   return notices;
 }
 
@@ -53,6 +52,8 @@ Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOu
       notices |= store_estimate(
           filter, {at(out.states, k, n, 1), at(out.variances, k, n, 1), at(out.covariances, k, n, n)});
     }
+    // A share that is rough during the start is made good by later ones, so it is their sum that is judged.
+    if (out.log_likelihoods.cols() > 0) notices |= log_likelihood(filter).notices;
   } catch (const Error& error) {
     fail(error.kind(), "step ", k + 1, ": ", error.what());
   }

@@ -73,6 +73,7 @@ struct Outcome {
   double log_constant = 0.0;  // the step's log-likelihood, but for the density of the whitened innovation
   Path path = Path::general;
   bool inaccurate = false;  // it crossed a limit of double precision
+  bool rough = false;       // only its log-likelihood did
 };
 
 }  // namespace dkf

@@ -38,7 +38,7 @@ bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.stat
 inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras) {
   extras.wants_array = extras.wants_response || before.weak.count() > 0 || !before.rounding.empty();
   extras.checked = false;
-  outcome.inaccurate = false;
+  outcome.inaccurate = outcome.rough = false;
   outcome.belief.weak.W.reshape(0, 0);
 }
 
@@ -94,7 +94,7 @@ void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Ou
   choose_working_model(before, work);
   const bool settled = before.N.cols() == 0 || (made_for(plan_, before, extras.wants_link) && plan_.usable);
   if (settled && before.weak.count() == 0 && data.time > 0)
-    return plain_step(before, data, model_is_new, false, outcome, extras, work);
+    return plain_step(before, data, model_is_new, {}, outcome, extras, work);
   step_with_start(before, data, model_is_new, outcome, extras, work);
 }
 
@@ -133,7 +133,9 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
         // What is hidden from every reading needs no special first step.
         const bool from_nothing = data.time == 0 && knows_nothing(before) &&
                                   (knows_nothing(from) || (data.missing > 0 && from.N.cols() > 0));
-        plain_step(from, data, model_is_new, from_nothing, outcome, extras, work);
+        const bool opened = data.time == 0 && !split.seen.empty();
+        plain_step(from, data, model_is_new, {from_nothing, opened ? split.vanishing : std::nullopt}, outcome,
+                   extras, work);
       },
       outcome, extras, work);
 }
@@ -204,7 +206,7 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
     extras.offset_response = kernels::product(opening.latents, extras.offset_response, work);
 }
 
-inline void Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new, bool from_nothing,
+inline void Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new, Start start,
                                 Outcome& outcome, Extras& extras, Workspace& work) {
   prepare_plain(before, outcome, extras);
   outcome.belief.unknown_inputs = system_.shape().d_after;
@@ -213,9 +215,9 @@ inline void Stepper::plain_step(const Belief& before, const Data& data, bool mod
   const bool due = !before.graded || data.time % retry == 0;
   using enum Extras::Squares;
   extras.squares = due && !extras.wants_link && !extras.wants_every_digit ? allowed : barred;
-  if (kernels_ == nullptr || from_nothing ||
+  if (kernels_ == nullptr || start.from_nothing ||
       !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
-    const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, from_nothing, work);
+    const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, start, work);
     general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite, outcome,
                  extras, work);
   }

@@ -54,8 +54,8 @@ class Stepper {
               Workspace& work);
 
   // These take weak variables for zero.
-  void plain_step(const Belief& before, const Data& data, bool model_is_new, bool from_nothing,
-                  Outcome& outcome, Extras& extras, Workspace& work);
+  void plain_step(const Belief& before, const Data& data, bool model_is_new, Start start, Outcome& outcome,
+                  Extras& extras, Workspace& work);
   void plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
                      Extras& extras, Workspace& work);
   bool try_planned_step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,

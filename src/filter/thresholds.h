@@ -23,6 +23,10 @@ inline constexpr double wide_prior = shrinkage / 4.0;
 // full it would flush entries that count, so the terms are held to this multiple of each entry.
 inline constexpr double weak_doubt = 0x1p12;
 
+// A pivot this small beside its terms has half its digits. Rows that were dropped as rounding may then have
+// held 2⁻¹⁴ of it, and a smaller pivot may be missing altogether.
+inline constexpr double rough_pivot = 0x1p-26;
+
 // The information on a weak direction has gained on the direction's growth when it is ahead by this factor.
 // Any polynomial growth allows that within a few steps, and no exponential one does.
 inline constexpr double information_gain = 1.25;

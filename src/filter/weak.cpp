@@ -1,5 +1,6 @@
 #include "filter/weak.h"
 
+#include "filter/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
@@ -82,6 +83,7 @@ void WeakPart::fold(Index position) {
   for (Index i = 0; i < states_; ++i)
     folded_terms_[i] = std::max(folded_terms_[i], own_terms[i] / row[0] * (1.0 + std::abs(z[0])));
   log_jacobian_ -= std::log(row[0]);
+  rough_ |= row[0] < tolerance::rough_pivot * information_.terms()(0, 0);
   information_.drop_first();
 }
 
@@ -137,6 +139,13 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
       result.terms(i, j) = std::max(result.terms(i, j), std::abs(result.value(i, j)));
   }
   return result;
+}
+
+// With all readings of a model that hides none of the variables, the rank must rise at every step.
+bool has_rough_share(const Weak& weak, Workspace& work) {
+  if (weak.has_free() && weak.undisturbed && weak.stalled > 0) return true;
+  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work) * tolerance::rough_pivot >
+         1.0;
 }
 
 ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {

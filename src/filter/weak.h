@@ -65,6 +65,8 @@ class WeakPart {
   [[nodiscard]] double log_jacobian() const { return log_jacobian_; }
   // Whether it lacks the volume of directions that rounding has made dependent.
   [[nodiscard]] bool volume_lost() const { return volume_lost_; }
+  // Whether a pivot that was folded had fewer than half its digits.
+  [[nodiscard]] bool rough() const { return rough_; }
 
  private:
   void add_log_volume(double term);
@@ -88,6 +90,7 @@ class WeakPart {
   Indices free_;  // the free variables, as drop_lost() found them
   double log_jacobian_ = 0.0;
   bool volume_lost_ = false;
+  bool rough_ = false;
 };
 
 // W with its terms.
@@ -96,6 +99,10 @@ Tracked tracked_directions(const Weak& weak, Workspace& work);
 // Whether directions that have vanished from W may only have decayed into its rounding. Each may then be a
 // hidden mode, and stay unknown, or be seen too weakly to tell.
 inline bool loss_is_doubtful(const Weak& weak) { return weak.undisturbed || weak.age > weak.W.rows(); }
+
+// Whether the share of the weak directions in the log-likelihood has fewer than half its digits. It is the
+// sum of the logarithms of the pivots, so one that is hardly more than rounding counts as much as any.
+bool has_rough_share(const Weak& weak, Workspace& work);
 
 // A belief as x = mean + factor e + N λ, with every weak variable folded or released.
 struct Resolved {

@@ -227,7 +227,6 @@ class WeakStep {
     copy(information.T(), weak.rows.block(0, 0, d, r));
     copy(information.Z().row_range(0, 1), weak.rows.block(d, 0, 1, r));
     weak.row_terms.assign(information.terms());
-    if (r == d) copy_abs(information.T(), weak.row_terms);
     if (!all_finite(weak.rows))
       fail(Failure::overflow, "the step overflowed: the information is beyond the range of a double");
   }
@@ -292,6 +291,7 @@ class WeakStep {
     outcome_.squares = dot(outcome_.innovation.col(0), outcome_.innovation.col(0));
     outcome_.log_constant += part_.log_jacobian();
     if (part_.volume_lost()) outcome_.inaccurate = true;
+    outcome_.rough = part_.rough();
     if (!all_finite(after.mean) || (part_.folded().states.cols() > 0 && !all_finite(after.L)))
       fail(Failure::overflow, "the step overflowed: the estimate is beyond the range of a double");
     if (extras_.wants_link) store_link(joined);

@@ -17,12 +17,11 @@ struct Recurrence {
   Span<Level> free_sizes;
 };
 
-Recurrence recurrence_of(const Equations& equations, Span<const Level> sizes, Workspace& work) {
-  const Index n = equations.F.cols();
-  const Tracked stack = tracked_zeros(equations.rows(), 2 * n, work);
-  track(equations.F, stack.col_range(0, n));
-  track(equations.K, stack.col_range(n, n));
-  const Echelon echelon = eliminate(stack, scales_by_columns(equations.F, sizes, work), work);
+Recurrence recurrence_of(const Quotient& quotient, Workspace& work) {
+  const Span<const Level> sizes = quotient.sizes;
+  const Index n = sizes.size();
+  const Tracked stack = quotient.FK;
+  const Echelon echelon = eliminate(stack, scales_by_columns(stack.value.col_range(0, n), sizes, work), work);
   const Indices free = free_columns(echelon, n, work);
   const Index f = free.size();
   const Recurrence result{tracked_zeros(f + n, n, work),
@@ -100,6 +99,7 @@ Span<Level> state_sizes(const Equations& equations, Workspace& work) {
 void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
+  basis_.reserve(states * states);
   pivots_.reserve(static_cast<std::size_t>(states));
 }
 
@@ -109,29 +109,42 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
-  const Recurrence recurrence = recurrence_of(equations, sizes, work);
-  complete_ = true;
-  for (const double least : tolerance::staircase_pivots) {
-    const Workspace::Frame attempt(work);
-    const Stairs stairs = climb(recurrence, sizes, least, work);
-    if (stairs.constraints.rows() == sizes.size()) return assign_null_space(stairs.constraints, {}, work);
-    const Tracked rows = tracked(stairs.constraints, work, tolerance::inherited_error);
-    const Echelon echelon = eliminate(rows, scales_by_columns(rows.value, sizes, work), work);
-    const bool fits = make_invariant(equations, rows.row_range(0, echelon.rank), echelon, sizes, least, work);
-    if (fits) return adopt(rows, echelon);
-    if (stairs.clear) break;
+  const Quotient quotient = without_constraint_modes(equations, sizes, work);
+  complete_ = find_constraints(equations, quotient, sizes, work);
+
+  const Index rest = quotient.states.size() - std::ssize(pivots_);
+  const Indices own = work.array<Index>(std::ssize(pivots_));
+  std::ranges::copy(pivots_, own.begin());
+  const Echelon echelon{own.size(), own, {}};
+  const ConstMatrixView all = null_space(constraints(work), echelon, sizes.size(), work).value;
+  const Indices free = free_columns(echelon, sizes.size(), work);
+  basis_.reshape(all.rows(), all.cols());
+  for (Index f = 0, next = 0; f < free.size(); ++f) {
+    if (std::ranges::find(quotient.states, free[f]) != quotient.states.end())
+      copy(all.col_range(f, 1), basis_.view().col_range(next++, 1));
   }
-  assign_null_space(equations.K, sizes, work);
-  complete_ = false;
+  copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
+  vanishing_ = quotient.vanishing;
 }
 
-// With no sizes the matrix is known to be invertible.
-void HiddenSubspace::assign_null_space(ConstMatrixView A, Span<const Level> sizes, Workspace& work) {
-  const Workspace::Frame frame(work);
-  if (sizes.empty())
-    return adopt(tracked(work.identity(A.cols()), work), {A.cols(), work.sequence(A.cols()), {}});
-  const Tracked rows = tracked(A, work);
-  adopt(rows, eliminate(rows, scales_by_columns(A, sizes, work), work));
+bool HiddenSubspace::find_constraints(const Equations& equations, const Quotient& quotient,
+                                      Span<const Level> sizes, Workspace& work) {
+  const Recurrence recurrence = recurrence_of(quotient, work);
+  adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
+  for (const double least : tolerance::staircase_pivots) {
+    const Workspace::Frame attempt(work);
+    const Stairs stairs = climb(recurrence, quotient.sizes, least, work);
+    if (stairs.constraints.rows() == quotient.states.size()) return true;
+    const Tracked own = tracked(stairs.constraints, work, tolerance::inherited_error);
+    const Echelon echelon = eliminate(own, scales_by_columns(own.value, quotient.sizes, work), work);
+    const Tracked rows = product(own, quotient.coordinates, work);
+    for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
+    const bool fits = make_invariant(equations, rows.row_range(0, echelon.rank), echelon, sizes, least, work);
+    if (fits) adopt(rows, echelon);
+    if (fits) return true;
+    if (stairs.clear) break;
+  }
+  return false;
 }
 
 void HiddenSubspace::assign_span(ConstMatrixView N, Workspace& work) {
@@ -149,18 +162,26 @@ void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
   pivots_.assign(echelon.pivots.begin(), echelon.pivots.end());
 }
 
-Tracked HiddenSubspace::basis(Workspace& work) const {
-  const Indices own = work.array<Index>(pivots().size());
-  std::ranges::copy(pivots_, own.begin());
-  return null_space(constraints(work), {own.size(), own, {}}, constraints_.cols(), work);
-}
-
 HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const {
   const Workspace::Frame frame(work);
   const Tracked seen = product(constraints(work), tracked(N, work, tolerance::inherited_error), work);
   HiddenSubspace result;
   result.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
   return result;
+}
+
+void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Tracked rest = tracked(N, work, tolerance::inherited_error);
+  for (const Index pivot : pivots_) {
+    fill(rest.value.row_range(pivot, 1), 0.0);
+    fill(rest.terms.row_range(pivot, 1), 0.0);
+  }
+  const ConstMatrixView sums = product(constraints(work), rest, work).value;
+  for (Index i = 0; i < sums.rows(); ++i) {
+    const MatrixView row = N.row_range(pivots()[i], 1);
+    if (!is_zero(row)) copy_negated(sums.row_range(i, 1), row);  // an estimable entry stays so
+  }
 }
 
 Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {

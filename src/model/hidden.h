@@ -8,8 +8,7 @@
 
 #include <vector>
 
-#include "linalg/elimination.h"
-#include "model/equations.h"
+#include "model/constraint_modes.h"
 
 namespace dkf {
 
@@ -19,19 +18,20 @@ class HiddenSubspace {
 
   // Finds the largest subspace V with K V ⊆ F V. The state has the same size before and after the step.
   // It takes O(n³). Over many stairs rounding can make a part of V look observed; the filter then finds that
-  // part in its information. If what is left doesn't fit the model, V is only the null space of K.
+  // part in its information. If what is left doesn't fit the model, V has only the modes of constraints.
   void find(const Equations& equations, Workspace& work);
   // Takes V as given.
   void assign_span(ConstMatrixView N, Workspace& work);
 
-  // False if find() gave only the null space of K.
+  // False if find() gave only the modes of constraints.
   [[nodiscard]] bool complete() const { return complete_; }
   // Rows whose null space is V.
   Tracked constraints(Workspace& work) const { return {work.copy_of(constraints_), work.copy_of(terms_)}; }
 
-  // Their pivots, and a basis of V that has the identity in the other rows.
   [[nodiscard]] ConstIndices pivots() const { return pivots_; }
-  Tracked basis(Workspace& work) const;
+  // After find(), a basis of V. K takes so many of its last columns to zero.
+  [[nodiscard]] ConstMatrixView basis() const { return basis_; }
+  [[nodiscard]] Index vanishing() const { return vanishing_; }
 
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
@@ -39,9 +39,13 @@ class HiddenSubspace {
   // Removes the rounding by which the hidden part of N has left the subspace, and returns a basis of that
   // part.
   Tracked hold(Tracked N, Workspace& work) const;
+  // The same for directions that are known to be hidden, however far rounding has taken them.
+  void put_back(MatrixView N, Workspace& work) const;
 
  private:
-  void assign_null_space(ConstMatrixView A, Span<const Level> sizes, Workspace& work);
+  // Returns whether they are complete.
+  bool find_constraints(const Equations& equations, const Quotient& quotient, Span<const Level> sizes,
+                        Workspace& work);
   // Takes the rows of an elimination as the constraints.
   void adopt(Tracked rows, const Echelon& echelon);
 
@@ -49,6 +53,8 @@ class HiddenSubspace {
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
+  Matrix basis_;
+  Index vanishing_ = 0;
   bool complete_ = true;
 };
 

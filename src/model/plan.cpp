@@ -206,13 +206,13 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
                Workspace& work) {
   const Workspace::Frame frame(work);
   plan.made = false;
-  const Problem problem = system.step_problem(d_present, N, y, false, work);
+  const Problem problem = system.step_problem(d_present, N, y, {}, work);
   // With E = I each equation holds a state of its own, so only the readings can lack noise.
   const bool noisy = problem.equations.definite || (system.ordinary() && !system.model().has(Part::S) &&
                                                     system.noise().sensor.rank == system.shape().readings);
   const Reduction reduction =
-      reduce(problem.equations, problem.N, problem.all_hidden,
-             handicapped_deviations(problem.equations, work), work.vector(N.rows()), !noisy, work);
+      reduce(problem.equations, problem.N, problem.known, handicapped_deviations(problem.equations, work),
+             work.vector(N.rows()), !noisy, work);
   const Columns& columns = reduction.columns;
   const NoiseSplit split =
       noisy

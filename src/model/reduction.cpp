@@ -25,7 +25,8 @@ void track_singular_factor(ConstMatrixView Gamma, Tracked target, Workspace& wor
 }
 
 // [F, -K N | Γ, K, Y, I]
-Tracked augment(const Equations& equations, Tracked N, const Columns& columns, Workspace& work) {
+Tracked augment(const Equations& equations, Tracked N, Index vanishing, const Columns& columns,
+                Workspace& work) {
   const Index n = equations.F.cols();
   const Tracked all = tracked_zeros(equations.rows(), n + N.cols() + columns.total(), work);
   const Tracked right = all.col_range(n + N.cols(), columns.total());
@@ -39,7 +40,8 @@ Tracked augment(const Equations& equations, Tracked N, const Columns& columns, W
   track(equations.Y, columns.KY(right).col_range(columns.states, columns.data));
   set_identity(columns.combination(right).value);
   set_identity(columns.combination(right).terms);
-  add_product(-1.0, columns.K(right), N, all.col_range(n, N.cols()));
+  add_product(-1.0, columns.K(right), N.col_range(0, N.cols() - vanishing),
+              all.col_range(n, N.cols() - vanishing));
   return all;
 }
 
@@ -68,6 +70,16 @@ ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspa
   return result;
 }
 
+void clear_vanished_rows(Tracked N) {
+  for (Index i = 0; i < N.rows(); ++i) {
+    Index j = 0;
+    while (j < N.cols() && std::abs(N.value(i, j)) <= tolerance::vanished * N.terms(i, j)) ++j;
+    if (j < N.cols()) continue;
+    fill(N.value.row_range(i, 1), 0.0);
+    fill(N.terms.row_range(i, 1), 0.0);
+  }
+}
+
 double log_volume_change(const Reduction& reduction, ConstMatrixView N, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index kept = reduction.unknown.rank();
@@ -79,14 +91,15 @@ double log_volume_change(const Reduction& reduction, ConstMatrixView N, Workspac
 
 }  // namespace
 
-Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector deviation,
+Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector deviation,
                  ConstVector spread, bool with_combinations, Workspace& work) {
+  const bool hidden = known.hidden;
   Reduction result;
   result.columns = {equations.Gamma.cols(), equations.K.cols(), equations.Y.cols(),
                     with_combinations ? equations.rows() : 0};
   result.states = equations.F.cols();
   const Index unknowns = result.states + N.cols();
-  const Tracked all = augment(equations, N, result.columns, work);
+  const Tracked all = augment(equations, N, known.vanishing, result.columns, work);
   const Index sought = hidden ? result.states : unknowns;
   const Echelon echelon =
       eliminate(all, pivot_scales(equations, all.value.col_range(0, sought), deviation, work), work);
@@ -103,11 +116,13 @@ Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
 
   const Tracked free = null_space(all, echelon, unknowns, work);
+  if (hidden) clear_vanished_rows(free.row_range(0, result.states));
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
                           hidden ? tolerance::vanished : 0.0);
   remove_along(result.unknown, result.solved, work);
-  result.log_jacobian =
-      log_volume_change(result, N.value, work) - echelon.log_determinant - result.unknown.log_determinant;
+  result.log_jacobian = -echelon.log_determinant;
+  if (known.counts)
+    result.log_jacobian += log_volume_change(result, N.value, work) - result.unknown.log_determinant;
   return result;
 }
 

@@ -55,10 +55,16 @@ struct Reduction {
   }
 };
 
+// What is known of N beforehand, and so is not left to rounding.
+struct Known {
+  bool hidden = false;  // the step determines none of δ
+  Index vanishing = 0;  // K takes so many of its last columns to zero
+  bool counts = true;   // whether its volume enters the log-likelihood
+};
+
 // `deviation` is the standard deviation of each row of the right side, or a stand-in for it, and `spread`
-// that of each entry of ξ. If N is known to be `hidden` from the step, none of δ is sought: its rounding
-// could pass for a pivot.
-Reduction reduce(const Equations& equations, Tracked N, bool hidden, ConstVector deviation,
+// that of each entry of ξ.
+Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector deviation,
                  ConstVector spread, bool with_combinations, Workspace& work);
 
 // The innovations recombined so that as many as possible receive no new noise. Only those can be redundant.

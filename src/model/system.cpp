@@ -7,14 +7,17 @@
 namespace dkf {
 namespace {
 
-// The logarithm of the product of the singular values that are not zero. With X = basis X(pivots, :), it is
-// the volume of the basis times that of those rows.
-double log_pseudo_volume(Tracked X, Workspace& work) {
-  const Basis basis = reveal(X, work.vector(X.rows()), work);
-  const MatrixView rows = work.matrix(basis.rank(), X.cols());
-  copy_rows(X.value, basis.pivots, rows);
-  return log_volume(basis.columns.value.col_range(0, basis.rank()), work) +
-         orthonormalize(work.transpose_of(rows));
+// The logarithm of the factor by which a map stretches the span of N, leaving out what it takes to zero. An
+// orthonormal basis would tell that directly, but its small entries are too inexact to tell what vanishes.
+double log_stretch(Tracked N, Tracked image, Workspace& work) {
+  const Index n = N.rows();
+  const Tracked both = tracked_zeros(2 * n, N.cols(), work);
+  copy(image, both.row_range(0, n));
+  copy(N, both.row_range(n, n));
+  const Basis basis = reveal(both, work.vector(n), work);
+  const ConstMatrixView kept = basis.columns.value.block(0, 0, n, basis.rank());
+  const ConstMatrixView lost = basis.columns.value.block(n, basis.rank(), n, N.cols() - basis.rank());
+  return log_volume(kept, work) + log_volume(lost, work) + basis.log_determinant - log_volume(N.value, work);
 }
 
 }  // namespace
@@ -100,25 +103,39 @@ ConstVector System::resolution(Workspace& work) {
   return resolution_.col(0);
 }
 
-Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, bool from_nothing,
+Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, Start start,
                              Workspace& work) {
   const Equations all = step_equations(d_present, work);
   Problem problem{without_missing(all, y, work), tracked(N, work, tolerance::inherited_error)};
-  Tracked excluded = problem.N;
-  if (N.cols() > 0 && is_invariant(all, N, tolerance::inherited_error, work)) {
-    own_span_.assign_span(N, work);
-    problem.hidden[1] = &own_span_;
-    problem.all_hidden = true;
-  } else {
-    if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
-      if (problem.equations.rows() < all.rows()) problem.hidden[0] = &hidden(d_present, y, work);
-      problem.hidden[1] = &hidden(d_present, {}, work);
+  Tracked excluded = start.from_nothing ? problem.N : problem.N.col_range(0, 0);
+  if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
+    auto& [first, second] = problem.hidden;
+    const bool gap = problem.equations.rows() < all.rows();
+    const auto test = [&](Hold& each) {
+      const Tracked part = each.subspace->hold(problem.N, work);
+      each.all = part.cols() == N.cols();
+      return part;
+    };
+    second.subspace = &hidden(d_present, {}, work);
+    if (start.vanishing) {
+      (gap ? first : second) = {&hidden(d_present, y, work), true};
+      excluded = problem.N;
+    } else if (is_invariant(all, N, tolerance::inherited_error, work)) {
+      own_span_.assign_span(N, work);
+      first = {&own_span_, true};
+      test(second);
+      excluded = problem.N;
+    } else {
+      if (gap) test(first = {&hidden(d_present, y, work)});
+      const Tracked part = test(second);
+      if (!start.from_nothing) excluded = part;
     }
-    const auto [in_gap, always] = problem.hidden;
-    problem.all_hidden = in_gap != nullptr && in_gap->hold(problem.N, work).cols() == N.cols();
-    const Tracked part = always != nullptr ? always->hold(problem.N, work) : problem.N.col_range(0, 0);
-    if (!from_nothing) excluded = part;
-    problem.all_hidden = problem.all_hidden || part.cols() == N.cols();
+    problem.known = {first.all || second.all, start.vanishing.value_or(0)};
+  }
+  // Its stretch would only cancel the reduction's measure of it.
+  if (problem.known.hidden && excluded.cols() == N.cols() && regular(work)) {
+    problem.known.counts = false;
+    excluded = excluded.col_range(0, 0);
   }
   problem.log_constant = log_constant(excluded, work);
   return problem;
@@ -129,13 +146,16 @@ Problem System::observe_problem(Index d_present, ConstMatrixView N, ConstVector 
           tracked(N, work, tolerance::inherited_error)};
 }
 
-Tracked Problem::hold_hidden(Tracked directions, Workspace& work) const {
-  const auto [in_gap, always] = hidden;
-  if (in_gap != nullptr) {
+void Problem::hold_hidden(Tracked directions, bool carried, Workspace& work) const {
+  for (const auto [subspace, all] : hidden) {
     const Workspace::Frame frame(work);
-    in_gap->hold(directions, work);
+    if (subspace == nullptr) continue;
+    if (all && carried) {
+      subspace->put_back(directions.value, work);
+    } else {
+      subspace->hold(directions, work);
+    }
   }
-  return always != nullptr ? always->hold(directions, work) : directions.col_range(0, 0);
 }
 
 const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& work) {
@@ -192,10 +212,7 @@ double System::log_constant(Tracked excluded, Workspace& work) {
   const double constant = log_det_E(work).value_or(0.0);
   if (excluded.cols() == 0 || excluded.rows() != shape_.x_before || !regular(work)) return constant;
   const Workspace::Frame frame(work);
-  const MatrixView basis = work.copy_of(excluded.value);
-  orthonormalize(basis);
-  return constant +
-         log_pseudo_volume(transition_of(tracked(basis, work, tolerance::inherited_error), work), work);
+  return constant + log_stretch(excluded, transition_of(excluded, work), work);
 }
 
 }  // namespace dkf

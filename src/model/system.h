@@ -18,18 +18,30 @@ inline bool reserves_ahead(const Shape& shape) {
   return std::max(shape.before(), shape.after()) < blas_order && shape.rows() < 3 * blas_order;
 }
 
+// What only the first step from no prior knows.
+struct Start {
+  bool from_nothing = false;  // it is x(1) that has a flat density, in all of N
+  // Set if N is the basis of the subspace that this step's readings leave hidden, as that has it.
+  std::optional<Index> vanishing{};
+};
+
+// A subspace that the model hides, and whether all of the unknown directions lie in it.
+struct Hold {
+  const HiddenSubspace* subspace = nullptr;
+  bool all = false;
+};
+
 // The equations of one step or observe, ready for reduce().
 struct Problem {
   Equations equations;        // without the rows of missing readings
   Tracked N;                  // the unknown directions before it
   double log_constant = 0.0;  // what the log-likelihood gains besides the reduction's Jacobian
-  // The subspaces hidden from the readings that are present, and from all of them; null if not needed.
-  std::array<const HiddenSubspace*, 2> hidden{};
-  bool all_hidden = false;  // whether N lies in one of them
+  // The span of N if the model keeps that, or else what a gap hides; and what all the readings leave hidden.
+  std::array<Hold, 2> hidden{};
+  Known known{};
 
-  // Holds directions in those subspaces, and returns the part that even a full set of readings never
-  // determines.
-  Tracked hold_hidden(Tracked directions, Workspace& work) const;
+  // Holds the directions after the step in those subspaces. They are `carried` if all have come from N.
+  void hold_hidden(Tracked directions, bool carried, Workspace& work) const;
 };
 
 class System {
@@ -96,7 +108,7 @@ class System {
   Tracked transition_of(Tracked X, Workspace& work) const;
 
   // `from_nothing` says that nothing at all is known yet, not even that the state obeys the dynamics.
-  Problem step_problem(Index d_present, ConstMatrixView N, ConstVector y, bool from_nothing, Workspace& work);
+  Problem step_problem(Index d_present, ConstMatrixView N, ConstVector y, Start start, Workspace& work);
   Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const;
 
  private:

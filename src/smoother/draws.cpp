@@ -200,7 +200,7 @@ Notices draw(const Filter& filter, std::uint64_t seed, Index times, MatrixView d
                          return DrawPass(std::move(responses), seed, times, draws)
                              .run(filter.history().first_time(), filter.sums().time);
                        });
-  return {partial, log_likelihood(filter).notices.inaccurate};
+  return {partial, has_crossed_limit(filter)};
 }
 
 }  // namespace dkf

@@ -158,7 +158,7 @@ Trajectory smooth(const Filter& filter, Contents contents) {
   const History& history = filter.history();
   Trajectory trajectory = BackwardPass(history, filter.belief(), contents).run(history.records());
   if (contents.standardized) store_standardized(filter, trajectory);
-  trajectory.set_inaccurate(log_likelihood(filter).notices.inaccurate);
+  trajectory.set_inaccurate(has_crossed_limit(filter));
   return trajectory;
 }
 

@@ -105,20 +105,27 @@ TEST(Refusals, AContradictionOnRandomStructure) {
 
 // In these units the unknown directions are parallel to rounding, and the log-likelihood needs their volume.
 TEST(Refusals, AVolumeLostInRoundingIsANoticeAndTheCheckpointOpens) {
-  const std::vector<std::pair<Mat, Mat>> models{{{{0, 0, 0}, {0, -1, 1}, {-2, 0, 1e150}}, {{1, 1, 1}}},
-                                                {{{-1, -1, 1}, {-1, -1, 1e150}, {0, -2, 0}}, {{1, 0, -1}}}};
-  for (const auto& [A, C] : models) {
-    const System system{{'A', A}, {'Q', Mat::identity(3)}, {'C', C}, {'R', {{1}}}};
-    Filter filter(system);
-    filter.step({{1}});
-    double likelihood = 0.0;
-    EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
-    EXPECT_TRUE(std::isfinite(likelihood));
-    Filter resumed(system);
-    resumed.set_belief(filter.belief());
-    const Mat sums = filter.sums();
-    EXPECT_EQ(dkf_filter_set_sums(resumed, sums.size(), sums.data()), DKF_OK) << dkf_last_error();
-  }
+  const Mat A{{-1, -1, 1}, {-1, -1, 1e150}, {0, -2, 0}};
+  const System system{{'A', A}, {'Q', Mat::identity(3)}, {'C', {{1, 0, -1}}}, {'R', {{1}}}};
+  Filter filter(system);
+  filter.step({{1}});
+  double likelihood = 0.0;
+  EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
+  EXPECT_TRUE(std::isfinite(likelihood));
+  Filter resumed(system);
+  resumed.set_belief(filter.belief());
+  const Mat sums = filter.sums();
+  EXPECT_EQ(dkf_filter_set_sums(resumed, sums.size(), sums.data()), DKF_OK) << dkf_last_error();
+}
+
+// x(1) is flat in its last two entries, where the sensor has the length √2.
+TEST(Refusals, NoVolumeIsLostWithADirectionThatVanishes) {
+  const Mat A{{0, 0, 0}, {0, -1, 1}, {-2, 0, 1e150}};
+  Filter filter({{'A', A}, {'Q', Mat::identity(3)}, {'C', {{1, 1, 1}}}, {'R', {{1}}}});
+  filter.step({{1}});
+  double likelihood = 0.0;
+  EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_OK);
+  EXPECT_NEAR(likelihood, -0.5 * std::log(2.0), 1e-12);
 }
 
 TEST(Refusals, OneOfManySeriesOverflowsDuringItsDiffuseStart) {

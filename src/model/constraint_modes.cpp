@@ -1,0 +1,129 @@
+#include "model/constraint_modes.h"
+
+#include "linalg/dense.h"
+
+namespace dkf {
+namespace {
+
+// Each round takes O(n³). Longer chains are lags, whose exact zeros the staircase keeps.
+constexpr int most_rounds = 4;
+
+template <class T>
+Span<T> entries_at(Span<T> all, ConstIndices places, Workspace& work) {
+  const Span<T> result = work.array<T>(places.size());
+  for (Index k = 0; k < places.size(); ++k) result[k] = all[places[k]];
+  return result;
+}
+
+struct Factored {
+  Tracked rows;
+  Echelon echelon;
+};
+
+Factored factor_at(double z, const Quotient& quotient, Workspace& work) {
+  const Index n = quotient.states.size();
+  const Tracked pencil = copy_of(quotient.FK.col_range(n, n), work);
+  const Tracked factor = tracked(ConstMatrixView(&z, 1, 1, 1), work);
+  for (Index j = 0; j < n && z != 0.0; ++j)
+    add_product(-1.0, quotient.FK.col_range(j, 1), factor, pencil.col_range(j, 1));
+  return {pencil, eliminate(pencil, scales_by_columns(pencil.value, quotient.sizes, work), work)};
+}
+
+// Takes out the null space Z of K - z F, in place, and returns its dimension. With x = x' + Z ζ, where x' is
+// zero but in the pivots, the equations for x' are those combinations that are free of ζ.
+Index deflate(double z, Quotient& quotient, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index n = quotient.states.size();
+  const auto [K, kept] = factor_at(z, quotient, work);
+  const Index m = kept.rank;
+  if (m == n) return 0;
+
+  const Tracked Z = null_space(K, kept, n, work);
+  for (Index i = 0; i < n; ++i)
+    copy(Z.value.row_range(i, 1), quotient.modes.block(quotient.states[i], m, 1, n - m));
+  const Tracked stack = tracked_zeros(K.rows(), n + m, work);
+  add_product(1.0, quotient.FK.col_range(0, n), Z, stack.col_range(0, n - m));
+  for (Index k = 0; k < m; ++k) {
+    copy(quotient.FK.col_range(kept.pivots[k], 1), stack.col_range(n - m + k, 1));
+    copy(quotient.FK.col_range(n + kept.pivots[k], 1), stack.col_range(n + k, 1));
+  }
+  const Span<Level> gone = entries_at(quotient.sizes, free_columns(kept, n, work), work);
+  // A row counts by all of its entries: F Z alone would make a pivot of one that hardly holds ζ.
+  const Span<Level> sizes = work.array<Level>(n + m);
+  std::ranges::copy(gone, sizes.begin());
+  for (Index k = 0; k < m; ++k) sizes[n - m + k] = sizes[n + k] = quotient.sizes[kept.pivots[k]];
+  PivotScales scales = scales_by_columns(stack.value, sizes, work);
+  scales.col = scales.col.part(0, n - m);
+  const Index used = eliminate(stack, scales, work, Reach::below).rank;
+
+  quotient.FK = quotient.FK.block(0, 0, K.rows() - used, 2 * m);
+  copy(stack.block(used, n - m, quotient.FK.rows(), 2 * m), quotient.FK);
+  const Tracked coordinates = product(K.row_range(0, m), quotient.coordinates, work);
+  quotient.coordinates = quotient.coordinates.row_range(0, m);
+  copy(coordinates, quotient.coordinates);
+  std::ranges::copy(entries_at(quotient.states, kept.pivots, work), quotient.states.begin());
+  std::ranges::copy(entries_at(quotient.sizes, kept.pivots, work), quotient.sizes.begin());
+  quotient.states = quotient.states.part(0, m);
+  quotient.sizes = quotient.sizes.part(0, m);
+  return n - m;
+}
+
+// An algebraic variable's column of A is z times that of E. Returns the median of such negative ratios, or
+// zero.
+double point_of_constraints(const Equations& equations, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Vector ratios = work.vector(equations.F.cols());
+  Index count = 0;
+  for (Index j = 0; j < ratios.size(); ++j) {
+    const ConstVector E = equations.F.col(j).part(0, equations.rows() - equations.readings);
+    const ConstVector A = equations.K.col(j).part(0, E.size());
+    const Index first = std::ranges::find_if(E, [](double entry) { return entry != 0.0; }) - E.begin();
+    const double z = first < E.size() ? A[first] / E[first] : 0.0;
+    const auto in_ratio = [z](double a, double e) {
+      return std::abs(a - z * e) <= tolerance::cancellation * std::abs(a);
+    };
+    if (z < 0.0 && std::ranges::equal(A, E, in_ratio)) ratios[count++] = z;
+  }
+  std::sort(ratios.begin(), ratios.begin() + count);
+  return count > 0 ? ratios[count / 2] : 0.0;
+}
+
+// Returns the dimension of the first round.
+Index deflate_all(double z, Quotient& quotient, Workspace& work) {
+  const Index first = deflate(z, quotient, work);
+  for (int round = 1; first > 0 && round < most_rounds && deflate(z, quotient, work) > 0;) ++round;
+  return first;
+}
+
+}  // namespace
+
+Quotient without_constraint_modes(const Equations& equations, Span<const Level> sizes, Workspace& work) {
+  const Index n = sizes.size();
+  Quotient result{tracked_zeros(equations.rows(), 2 * n, work), tracked_zeros(n, n, work), work.sequence(n),
+                  work.array<Level>(n), work.matrix(n, n)};
+  track(equations.F, result.FK.col_range(0, n));
+  track(equations.K, result.FK.col_range(n, n));
+  set_identity(result.coordinates.value);
+  set_identity(result.coordinates.terms);
+  std::ranges::copy(sizes, result.sizes.begin());
+  const double z = point_of_constraints(equations, work);
+  // Later rounds know a direction only modulo the earlier ones, and each kind should be exact by itself.
+  MatrixView vanishing;
+  if (z != 0.0) {
+    const auto [K, kept] = factor_at(0.0, result, work);
+    vanishing = null_space(K, kept, n, work).value;
+    deflate_all(z, result, work);
+  }
+  const Index last = result.states.size();
+  const Index count = deflate_all(0.0, result, work);
+  const MatrixView first_round = result.modes.col_range(last - count, count);
+  if (z == 0.0 || vanishing.cols() == count) {
+    if (z != 0.0) copy(vanishing, first_round);
+    for (Index k = 1; k <= count; ++k) swap_cols(result.modes, last - k, n - k);
+    result.vanishing = count;
+  }
+  result.modes = result.modes.col_range(result.states.size(), n - result.states.size());
+  return result;
+}
+
+}  // namespace dkf
