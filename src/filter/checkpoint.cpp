@@ -12,6 +12,7 @@ constexpr Index basic_count = 4;
 constexpr Index fixed_count = 8;
 constexpr Index tail_header = 7;
 constexpr double tail_format = 2.0;
+constexpr double largest_whole = 0x1p53;
 
 // Null unless H∞ has inflated the belief.
 const Belief* uninflated(const Filter& filter) {
@@ -30,9 +31,10 @@ struct Tail {
   Index drift = 0;
   Index unknown = 0;
   std::array<Index, 2> weak{};
+  bool deferred = false;
 
   [[nodiscard]] Index size(Index n) const {
-    Index total = tail_header + n * drift + (weak[0] > 0 ? n * (2 + unknown) : 0);
+    Index total = tail_header + (deferred ? 2 : 0) + n * drift + (weak[0] > 0 ? n * (2 + unknown) : 0);
     for (const Index packed : weak) total += packed > 0 ? n + n * n + packed : 0;
     return total;
   }
@@ -43,7 +45,8 @@ Tail tail_of(const Filter& filter) {
   const Belief* plain = uninflated(filter);
   return {belief.drift.empty() ? 0 : belief.drift.cols(),
           belief.N.cols(),
-          {belief.weak.packed_size(), plain != nullptr ? plain->weak.packed_size() : 0}};
+          {belief.weak.packed_size(), plain != nullptr ? plain->weak.packed_size() : 0},
+          belief.deferred.steps > 0};
 }
 
 // Hands out the entries of an array in turn.
@@ -72,18 +75,23 @@ class Cursor {
   Index next_ = 0;
 };
 
-double flags_of(const Filter& filter) {
+enum Flag : unsigned { inaccurate = 1, graded = 2, rough = 4, deferred = 8 };
+
+unsigned flags_of(const Filter& filter) {
   const Sums& sums = filter.sums();
-  return (sums.inaccurate ? 1.0 : 0.0) + (filter.belief().graded ? 2.0 : 0.0) + (sums.rough ? 4.0 : 0.0);
+  const Belief& belief = filter.belief();
+  return (sums.inaccurate ? inaccurate : 0U) | (belief.graded ? graded : 0U) | (sums.rough ? rough : 0U) |
+         (belief.deferred.steps > 0 ? deferred : 0U);
 }
 
 void store_tail(const Filter& filter, Cursor<double>& out) {
   const Belief& belief = filter.belief();
   const Tail tail = tail_of(filter);
-  out.put({tail_format, flags_of(filter)});
+  out.put({tail_format, static_cast<double>(flags_of(filter))});
   for (const Index size : {tail.drift, tail.unknown, tail.weak[0], tail.weak[1]})
     out.put({static_cast<double>(size)});
   out.put({filter.sums().log_likelihood});
+  if (tail.deferred) out.put({belief.deferred.sum, static_cast<double>(belief.deferred.steps)});
   out.put(belief.drift);
   if (belief.weak.count() == 0) return;
   with_resolved(filter, [&](const Resolved& resolved, Workspace&) {
@@ -147,19 +155,21 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
   if (size < tail_header) refuse_count(sums.size(), n);
   if (const double format = in.number(); format != tail_format)
     fail(Failure::argument, "sums is of format ", format, ", which this release does not know");
-  const Index flags = in.whole_number(7.0);
-  progress.sums.inaccurate = flags % 2 == 1;
-  progress.belief.graded = flags % 4 >= 2;
-  progress.sums.rough = flags >= 4;
+  const auto flags = static_cast<unsigned>(in.whole_number(2.0 * double{deferred} - 1.0));
+  progress.sums.inaccurate = (flags & inaccurate) != 0;
+  progress.sums.rough = (flags & rough) != 0;
+  progress.belief.graded = (flags & graded) != 0;
   if (progress.inflated) progress.inflated->graded = progress.belief.graded;
   const auto most = static_cast<double>(size);
   const Tail tail{in.whole_number(3.0),
                   in.whole_number(static_cast<double>(n)),
-                  {in.whole_number(most), in.whole_number(most)}};
+                  {in.whole_number(most), in.whole_number(most)},
+                  (flags & deferred) != 0};
   const bool fits = tail.drift % 3 == 0 && (tail.weak[1] > 0) == (tail.weak[0] > 0 && progress.inflated);
   if (!fits || tail.size(n) != size) refuse_count(sums.size(), n);
   require_finite(sums);
   const double log_likelihood = in.number();
+  if (tail.deferred) progress.belief.deferred = {in.number(), in.whole_number(largest_whole)};
   progress.belief.drift.assign(in.take(tail.drift > 0 ? n : 0, tail.drift));
   if (progress.inflated) progress.inflated->drift = progress.belief.drift;
   if (tail.weak[0] > 0) restore_weak(tail, log_likelihood, in, progress);
@@ -169,7 +179,7 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, Progress& progress
 
 Index sums_count(const Filter& filter) {
   const Tail tail = tail_of(filter);
-  const bool needed = flags_of(filter) > 0.0 || tail.drift + tail.weak[0] > 0;
+  const bool needed = flags_of(filter) != 0 || tail.drift + tail.weak[0] > 0;
   return first_format_count(filter) + (needed ? tail.size(filter.belief().states()) : 0);
 }
 
@@ -192,7 +202,6 @@ void store_sums(const Filter& filter, Vector sums) {
 }
 
 void restore_sums(ConstVector sums, Filter& filter) {
-  constexpr double largest_whole = 0x1p53;
   const Index n = filter.belief().states();
   const Index largest = fixed_count + tail_header + 32 * (n + 1) * (n + 1);
   if (sums.size() != basic_count && (sums.size() < fixed_count || sums.size() > largest))
@@ -213,6 +222,7 @@ void restore_sums(ConstVector sums, Filter& filter) {
   progress.belief = filter.with_scratch([&](Workspace& work) { return without_weak(filter.belief(), work); });
   progress.belief.drift.reshape(0, 0);
   progress.belief.graded = false;
+  progress.belief.deferred = {};
   progress.sums.under_hinfinity = in.whole_number(1.0) == 1;
   const Index r = in.whole_number(static_cast<double>(n));
   const Index h = in.whole_number(static_cast<double>(n));

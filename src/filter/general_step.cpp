@@ -258,6 +258,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   extras.checked = track_rounding || !is_zero(columns.KY(exactness.redundant).value);
   extras.redundant = columns.KY(exactness.redundant).value;
   outcome.belief.rounding.reshape(0, 0);
+  outcome.belief.deferred.sum = problem.deferred;
   outcome.log_constant = problem.log_constant + reduction.log_jacobian + rows.log_jacobian;
   if (track_rounding || exactness.redundant.rows() > 0) {
     const Index own = rows.without_link();

@@ -40,6 +40,22 @@ inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras
   extras.checked = false;
   outcome.inaccurate = outcome.rough = false;
   outcome.belief.weak.W.reshape(0, 0);
+  outcome.belief.deferred = {};
+}
+
+// The outcome comes with its own step's share. If only some of the directions are seen, the others are taken
+// to have had that share at every step.
+void carry_deferred(const Belief& before, bool seen, bool advances, Outcome& outcome) {
+  Deferred& after = outcome.belief.deferred;
+  const double own = after.sum;
+  after = before.deferred;
+  if (seen || (advances && own == 0.0)) outcome.log_constant += std::exchange(after.sum, 0.0);
+  if (!advances) return;
+  if (after.sum == 0.0) {
+    after.sum = static_cast<double>(after.steps) * own;
+    outcome.log_constant -= after.sum;
+  }
+  after = own == 0.0 ? Deferred{} : Deferred{after.sum + own, after.steps + 1};
 }
 
 }  // namespace
@@ -185,6 +201,7 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
   const bool widen = data.time == 0 && is_wide(before.L, context.resolution, work);
   if (split.seen.empty() && !widen) {
     take(before);
+    carry_deferred(before, outcome.belief.N.cols() < before.N.cols(), context.advances, outcome);
     if (before.weak.count() > 0)
       finish_weak_step(before, before.weak.rank(), data, context, outcome, extras, work);
     return;
@@ -193,6 +210,7 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
                                first, extras.wants_link, data.time, opened_, work);
   opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
   take(opened_);
+  carry_deferred(before, !split.seen.empty(), context.advances, outcome);
   finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
   // As in WeakPart, a volume is left out if rounding has made its directions dependent.
   if (std::isfinite(opening.log_jacobian)) {

@@ -304,6 +304,7 @@ bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, c
       aim_at(outcome, before, data, plan.states, link, plan.innovations - skipped, sweep);
   outcome.squares = run_kernel(plan, set, mean, link, skipped, extras, work);
   if (!std::isfinite(outcome.squares)) return false;
+  outcome.belief.deferred.sum = plan.deferred;
   outcome.log_constant = plan.log_constant - log_pivots(sweep);
   const bool plain =
       lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.drift.empty();

@@ -40,6 +40,14 @@ struct Weak {
   void unpack(Index states, ConstVector source);
 };
 
+// What the log-likelihood gains if readings come to see the directions that only gaps have kept in N: x(1)
+// has the flat density, so it counts how the steps since have shrunk them. If none ever does, they don't
+// enter.
+struct Deferred {
+  double sum = 0.0;
+  Index steps = 0;
+};
+
 // x = mean + L ε + W δ + N λ, with ε ~ N(0, I), δ as `weak` has it, and λ wholly unknown.
 struct Belief {
   Matrix mean;  // n x 1
@@ -53,6 +61,7 @@ struct Belief {
   Weak weak{};
   Matrix drift{};       // n x 3 while L is singular, and empty otherwise: see filter/drift.h
   bool graded = false;  // whether the last step by squares failed its guard
+  Deferred deferred{};
 
   [[nodiscard]] bool undetermined() const { return N.cols() > 0 || weak.has_free(); }
   [[nodiscard]] Index states() const { return mean.rows(); }

@@ -169,7 +169,7 @@ void Plan::lay_out(Index innovation_rows, Index state_rows, Index latent_rows, I
   latents = latent_rows;
   before = states_before;
   singular = false;
-  log_constant = 0.0;
+  log_constant = deferred = 0.0;
   kernels::reset_padded(KY, rows, before + shape.readings + shape.inputs);
   kernels::reset_padded(T, rows, rows);
   for (Matrix* none : std::initializer_list<Matrix*>{&terms, &square, &noise, &checks}) none->reshape(0, 0);
@@ -262,6 +262,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
     set_checks(columns.KY(split.quiet).col_range(columns.states, columns.data), plan);
     plan.pattern.find(plan.KY.view().col_range(0, plan.before), plan.T, plan.first(), work);
     plan.sweep.may_vanish = plan.underflow_is_harmless();
+    plan.deferred = problem.deferred;
     plan.log_constant = problem.log_constant + reduction.log_jacobian;
     if (split.quiet.rows() > 0) plan.log_constant += redundant_log_jacobian(split.quiet, columns, work);
     plan.bind();

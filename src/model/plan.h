@@ -54,6 +54,7 @@ struct Plan {
   Matrix checks;  // a column for each redundant equation: its coefficients of [y; u], and then their terms
   kernels::Sweep sweep;  // each step fills in what differs, in place: a copy would show in its time
   double log_constant = 0.0;
+  double deferred = 0.0;            // as in Problem
   std::vector<Index> reading_rows;  // the innovation that holds each reading
   std::vector<bool> coupled;        // whether an innovation's column of T has more than its pivot
   std::vector<Index>

@@ -107,7 +107,7 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
                              Workspace& work) {
   const Equations all = step_equations(d_present, work);
   Problem problem{without_missing(all, y, work), tracked(N, work, tolerance::inherited_error)};
-  Tracked excluded = start.from_nothing ? problem.N : problem.N.col_range(0, 0);
+  Tracked unseen = problem.N.col_range(0, 0);
   if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
     auto& [first, second] = problem.hidden;
     const bool gap = problem.equations.rows() < all.rows();
@@ -117,27 +117,20 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
       return part;
     };
     second.subspace = &hidden(d_present, {}, work);
+    unseen = problem.N;
     if (start.vanishing) {
       (gap ? first : second) = {&hidden(d_present, y, work), true};
-      excluded = problem.N;
     } else if (is_invariant(all, N, tolerance::inherited_error, work)) {
       own_span_.assign_span(N, work);
       first = {&own_span_, true};
       test(second);
-      excluded = problem.N;
     } else {
       if (gap) test(first = {&hidden(d_present, y, work)});
-      const Tracked part = test(second);
-      if (!start.from_nothing) excluded = part;
+      unseen = test(second);
     }
     problem.known = {first.all || second.all, start.vanishing.value_or(0)};
   }
-  // Its stretch would only cancel the reduction's measure of it.
-  if (problem.known.hidden && excluded.cols() == N.cols() && regular(work)) {
-    problem.known.counts = false;
-    excluded = excluded.col_range(0, 0);
-  }
-  problem.log_constant = log_constant(excluded, work);
+  set_constant(start.from_nothing ? problem.N : unseen, problem, work);
   return problem;
 }
 
@@ -208,11 +201,20 @@ Tracked System::transition_of(Tracked X, Workspace& work) const {
 // For invertible E the likelihood is a density of y. That takes the factor |det E|, and it must not count how
 // the transition E⁻¹ A stretches the `excluded` directions: those that no reading ever sees, or with no prior
 // all of them, since by the convention of exact diffuse filters it is x(1) that has a flat density.
-double System::log_constant(Tracked excluded, Workspace& work) {
-  const double constant = log_det_E(work).value_or(0.0);
-  if (excluded.cols() == 0 || excluded.rows() != shape_.x_before || !regular(work)) return constant;
-  const Workspace::Frame frame(work);
-  return constant + log_stretch(excluded, transition_of(excluded, work), work);
+// What only a gap hides counts once a reading sees it.
+void System::set_constant(Tracked excluded, Problem& problem, Workspace& work) {
+  problem.log_constant = log_det_E(work).value_or(0.0);
+  if (problem.N.cols() == 0 || problem.N.rows() != shape_.x_before || !regular(work)) return;
+  const auto stretch = [&](Tracked N) {
+    const Workspace::Frame frame(work);
+    return N.cols() > 0 ? log_stretch(N, transition_of(N, work), work) : 0.0;
+  };
+  problem.known.counts = !problem.known.hidden;
+  if (problem.known.counts) {
+    problem.log_constant += stretch(excluded);
+  } else if (excluded.cols() < problem.N.cols()) {
+    problem.deferred = stretch(excluded) - stretch(problem.N);
+  }
 }
 
 }  // namespace dkf

@@ -36,6 +36,7 @@ struct Problem {
   Equations equations;        // without the rows of missing readings
   Tracked N;                  // the unknown directions before it
   double log_constant = 0.0;  // what the log-likelihood gains besides the reduction's Jacobian
+  double deferred = 0.0;      // and what it gains later, if the directions that a gap hides are seen
   // The span of N if the model keeps that, or else what a gap hides; and what all the readings leave hidden.
   std::array<Hold, 2> hidden{};
   Known known{};
@@ -112,7 +113,7 @@ class System {
   Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const;
 
  private:
-  double log_constant(Tracked excluded, Workspace& work);
+  void set_constant(Tracked excluded, Problem& problem, Workspace& work);
 
   Model model_;
   Shape shape_;
