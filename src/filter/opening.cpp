@@ -51,10 +51,22 @@ Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work) {
 
 // With no prior, a second elimination would only lose digits.
 Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& work) {
-  if (!is_identity(N)) return split_unknown(hidden.constraints(work), N, work);
+  if (!is_identity(N)) {
+    Split split = split_unknown(hidden.constraints(work), N, work);
+    split.within = &hidden;
+    return split;
+  }
   const Indices seen = work.array<Index>(hidden.pivots().size());
   std::ranges::partial_sort_copy(hidden.pivots(), seen);
   return {tracked(hidden.basis(), work, tolerance::inherited_error), seen, hidden.vanishing()};
+}
+
+Split split_unknown(const HiddenSubspace& hidden, Tracked sensors, Workspace& work) {
+  const Tracked basis = tracked(hidden.basis(), work, tolerance::inherited_error);
+  const Tracked kept =
+      product(basis, tracked(split_unknown(sensors, basis.value, work).hidden.value, work), work);
+  const Basis pivoted = reveal(kept, work.vector(kept.rows()), work);
+  return {kept, free_columns({pivoted.rank(), pivoted.pivots, {}}, kept.rows(), work)};
 }
 
 Split no_split(Index unknown, Workspace& work) { return {tracked(work.identity(unknown), work), {}}; }
@@ -88,6 +100,7 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
   opened.mean = given.mean;
   widen ? opened.L.reset(n, n) : opened.L.assign(given.L);
   opened.N.assign(hidden.value);
+  if (split.within != nullptr) split.within->put_back(opened.N, work);
   opened.rounding = given.rounding;
   opened.drift = given.drift;
   opened.graded = given.graded;
@@ -132,7 +145,7 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
   weak.age = weak.stalled = 0;
 
   Opening result;
-  const Index lasting = hidden.cols() - (first != nullptr ? split.vanishing.value_or(0) : 0);
+  const Index lasting = hidden.cols() - (first != nullptr ? split.vanishing : 0);
   result.log_jacobian =
       set_origin(tracked(weak.W.block(0, first_free, n, free), work), hidden.col_range(0, lasting), first,
                  weak.origin.block(origins, first_free, free, free), work);

@@ -14,13 +14,16 @@ namespace dkf {
 struct Split {
   Tracked hidden;
   ConstIndices seen;
-  std::optional<Index> vanishing{};  // set if `hidden` is the basis of a HiddenSubspace, as that has it
+  Index vanishing = 0;  // the next step takes so many of the last hidden directions to zero
+  const HiddenSubspace* within = nullptr;  // if set, a test has found them in this
 };
 
 // Keeps the part of N in the null space of these rows.
 Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work);
 // Keeps the part that is hidden.
 Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& work);
+// With no prior: keeps the part of the hidden subspace that these sensors don't see.
+Split split_unknown(const HiddenSubspace& hidden, Tracked sensors, Workspace& work);
 // Keeps all of it.
 Split no_split(Index unknown, Workspace& work);
 

@@ -110,7 +110,7 @@ void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Ou
   choose_working_model(before, work);
   const bool settled = before.N.cols() == 0 || (made_for(plan_, before, extras.wants_link) && plan_.usable);
   if (settled && before.weak.count() == 0 && data.time > 0)
-    return plain_step(before, data, model_is_new, {}, outcome, extras, work);
+    return plain_step(before, data, model_is_new, Start::later, outcome, extras, work);
   step_with_start(before, data, model_is_new, outcome, extras, work);
 }
 
@@ -133,7 +133,9 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
   if (would_determine(before, data, extras.wants_link, model_is_new, work)) {
     if (before.states() == system_.shape().after()) {
       const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, data.y, work);
-      split = split_unknown(hidden, before.N, work);
+      const bool unseen = data.time == 0 && !knows_nothing(before) &&
+                          system_.hidden(before.unknown_inputs, {}, work).recognize(before.N, work).hidden;
+      if (!unseen) split = split_unknown(hidden, before.N, work);
       undisturbed = hidden.complete();
     } else {
       split =
@@ -149,9 +151,8 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
         // What is hidden from every reading needs no special first step.
         const bool from_nothing = data.time == 0 && knows_nothing(before) &&
                                   (knows_nothing(from) || (data.missing > 0 && from.N.cols() > 0));
-        const bool opened = data.time == 0 && !split.seen.empty();
-        plain_step(from, data, model_is_new, {from_nothing, opened ? split.vanishing : std::nullopt}, outcome,
-                   extras, work);
+        const Start start = data.time > 0 ? Start::later : from_nothing ? Start::from_nothing : Start::first;
+        plain_step(from, data, model_is_new, start, outcome, extras, work);
       },
       outcome, extras, work);
 }
@@ -164,7 +165,9 @@ Split Stepper::split_for_observe(const Belief& before, Tracked sensors, Workspac
   const Index n = before.states();
   const bool fits = shape.before() == n && shape.after() == n && shape.d_before == before.unknown_inputs;
   if (!fits || shape.readings == 0) return split_unknown(tracked(work.identity(n), work), before.N, work);
-  const Tracked own = system_.hidden(before.unknown_inputs, {}, work).constraints(work);
+  const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, {}, work);
+  if (is_identity(before.N)) return split_unknown(hidden, sensors, work);
+  const Tracked own = hidden.constraints(work);
   const Tracked both = tracked_zeros(own.rows() + sensors.rows(), n, work);
   copy(own, both.row_range(0, own.rows()));
   copy(sensors, both.row_range(own.rows(), sensors.rows()));
@@ -233,7 +236,7 @@ inline void Stepper::plain_step(const Belief& before, const Data& data, bool mod
   const bool due = !before.graded || data.time % retry == 0;
   using enum Extras::Squares;
   extras.squares = due && !extras.wants_link && !extras.wants_every_digit ? allowed : barred;
-  if (kernels_ == nullptr || start.from_nothing ||
+  if (kernels_ == nullptr || start == Start::from_nothing ||
       !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
     const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, start, work);
     general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite, outcome,

@@ -23,9 +23,13 @@ inline constexpr double wide_prior = shrinkage / 4.0;
 // full it would flush entries that count, so the terms are held to this multiple of each entry.
 inline constexpr double weak_doubt = 0x1p12;
 
-// A pivot this small beside its terms has half its digits. Rows that were dropped as rounding may then have
-// held 2⁻¹⁴ of it, and a smaller pivot may be missing altogether.
+// A pivot this small beside its terms has half its digits, and rows that were dropped as rounding may have
+// held 2⁻¹⁴ of it.
 inline constexpr double rough_pivot = 0x1p-26;
+
+// If the rank has stopped short, the next pivot may be missing altogether. Only a wide gap between the least
+// pivot and rounding shows that it is zero.
+inline constexpr double rough_last_pivot = 0x1p-16;
 
 // The information on a weak direction has gained on the direction's growth when it is ahead by this factor.
 // Any polynomial growth allows that within a few steps, and no exponential one does.

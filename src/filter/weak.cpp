@@ -15,6 +15,10 @@ void require_in_range(ConstMatrixView estimate) {
        "the estimate is beyond the range of a double: a direction is hardly determined yet");
 }
 
+double least_clear_pivot(bool stalled) {
+  return stalled ? tolerance::rough_last_pivot : tolerance::rough_pivot;
+}
+
 }  // namespace
 
 WeakPart::WeakPart(const Weak& weak, Index states, Index latents, Index data, Workspace& work)
@@ -83,7 +87,7 @@ void WeakPart::fold(Index position) {
   for (Index i = 0; i < states_; ++i)
     folded_terms_[i] = std::max(folded_terms_[i], own_terms[i] / row[0] * (1.0 + std::abs(z[0])));
   log_jacobian_ -= std::log(row[0]);
-  rough_ |= row[0] < tolerance::rough_pivot * information_.terms()(0, 0);
+  rough_ |= row[0] < least_clear_pivot(information_.rank() < order.size()) * information_.terms()(0, 0);
   information_.drop_first();
 }
 
@@ -143,8 +147,10 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
 
 // With all readings of a model that hides none of the variables, the rank must rise at every step.
 bool has_rough_share(const Weak& weak, Workspace& work) {
-  if (weak.has_free() && weak.undisturbed && weak.stalled > 0) return true;
-  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work) * tolerance::rough_pivot >
+  const bool stalled = weak.has_free() && weak.stalled > 0;
+  if (stalled && weak.undisturbed) return true;
+  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work) *
+             least_clear_pivot(stalled) >
          1.0;
 }
 

@@ -88,11 +88,8 @@ double point_of_constraints(const Equations& equations, Workspace& work) {
   return count > 0 ? ratios[count / 2] : 0.0;
 }
 
-// Returns the dimension of the first round.
-Index deflate_all(double z, Quotient& quotient, Workspace& work) {
-  const Index first = deflate(z, quotient, work);
-  for (int round = 1; first > 0 && round < most_rounds && deflate(z, quotient, work) > 0;) ++round;
-  return first;
+void deflate_all(double z, int rounds, Quotient& quotient, Workspace& work) {
+  while (rounds > 0 && deflate(z, quotient, work) > 0) --rounds;
 }
 
 }  // namespace
@@ -107,20 +104,17 @@ Quotient without_constraint_modes(const Equations& equations, Span<const Level> 
   set_identity(result.coordinates.terms);
   std::ranges::copy(sizes, result.sizes.begin());
   const double z = point_of_constraints(equations, work);
-  // Later rounds know a direction only modulo the earlier ones, and each kind should be exact by itself.
-  MatrixView vanishing;
-  if (z != 0.0) {
-    const auto [K, kept] = factor_at(0.0, result, work);
-    vanishing = null_space(K, kept, n, work).value;
-    deflate_all(z, result, work);
-  }
-  const Index last = result.states.size();
-  const Index count = deflate_all(0.0, result, work);
-  const MatrixView first_round = result.modes.col_range(last - count, count);
-  if (z == 0.0 || vanishing.cols() == count) {
-    if (z != 0.0) copy(vanishing, first_round);
-    for (Index k = 1; k <= count; ++k) swap_cols(result.modes, last - k, n - k);
-    result.vanishing = count;
+  // A round knows its directions only modulo the earlier ones, and each kind should be exact by itself.
+  const auto [K, kept] = factor_at(0.0, result, work);
+  if (z != 0.0) deflate_all(z, most_rounds, result, work);
+  if (const Index count = n - kept.rank; count > 0) {
+    const Index last = result.states.size();
+    if (deflate(0.0, result, work) == count) {
+      copy(null_space(K, kept, n, work).value, result.modes.col_range(last - count, count));
+      for (Index k = 1; k <= count; ++k) swap_cols(result.modes, last - k, n - k);
+      result.vanishing_rows = free_columns(kept, n, work);
+    }
+    deflate_all(0.0, most_rounds - 1, result, work);
   }
   result.modes = result.modes.col_range(result.states.size(), n - result.states.size());
   return result;

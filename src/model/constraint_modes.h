@@ -18,8 +18,9 @@ struct Quotient {
   Tracked coordinates;  // rows that take x to that state. They have the identity in the columns `states`.
   Indices states;
   Span<Level> sizes;
-  MatrixView modes;     // a basis of the directions
-  Index vanishing = 0;  // so many of its last columns span the null space of K
+  MatrixView modes;  // a basis of the directions
+  // Its last columns span the null space of K, and have the identity in these rows.
+  Indices vanishing_rows{};
 };
 
 // `sizes` are the typical magnitudes of the entries of x, which has the same size before and after the step.

@@ -20,7 +20,7 @@ struct Recurrence {
 Recurrence recurrence_of(const Quotient& quotient, Workspace& work) {
   const Span<const Level> sizes = quotient.sizes;
   const Index n = sizes.size();
-  const Tracked stack = quotient.FK;
+  const Tracked stack = copy_of(quotient.FK, work);
   const Echelon echelon = eliminate(stack, scales_by_columns(stack.value.col_range(0, n), sizes, work), work);
   const Indices free = free_columns(echelon, n, work);
   const Index f = free.size();
@@ -100,7 +100,7 @@ void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
   basis_.reserve(states * states);
-  pivots_.reserve(static_cast<std::size_t>(states));
+  for (auto* rows : {&pivots_, &vanishing_rows_}) rows->reserve(static_cast<std::size_t>(states));
 }
 
 // The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
@@ -110,7 +110,7 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
   const Quotient quotient = without_constraint_modes(equations, sizes, work);
-  complete_ = find_constraints(equations, quotient, sizes, work);
+  complete_ = find_constraints(quotient, work);
 
   const Index rest = quotient.states.size() - std::ssize(pivots_);
   const Indices own = work.array<Index>(std::ssize(pivots_));
@@ -124,11 +124,12 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
       copy(all.col_range(f, 1), basis_.view().col_range(next++, 1));
   }
   copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
-  vanishing_ = quotient.vanishing;
+  vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
 }
 
-bool HiddenSubspace::find_constraints(const Equations& equations, const Quotient& quotient,
-                                      Span<const Level> sizes, Workspace& work) {
+bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
+  const Index m = quotient.states.size();
+  const Equations equations{quotient.FK.value.col_range(0, m), quotient.FK.value.col_range(m, m), {}, {}};
   const Recurrence recurrence = recurrence_of(quotient, work);
   adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
   for (const double least : tolerance::staircase_pivots) {
@@ -137,11 +138,11 @@ bool HiddenSubspace::find_constraints(const Equations& equations, const Quotient
     if (stairs.constraints.rows() == quotient.states.size()) return true;
     const Tracked own = tracked(stairs.constraints, work, tolerance::inherited_error);
     const Echelon echelon = eliminate(own, scales_by_columns(own.value, quotient.sizes, work), work);
-    const Tracked rows = product(own, quotient.coordinates, work);
-    for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
-    const bool fits = make_invariant(equations, rows.row_range(0, echelon.rank), echelon, sizes, least, work);
-    if (fits) adopt(rows, echelon);
-    if (fits) return true;
+    if (make_invariant(equations, own.row_range(0, echelon.rank), echelon, quotient.sizes, least, work)) {
+      for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
+      adopt(product(own, quotient.coordinates, work), echelon);
+      return true;
+    }
     if (stairs.clear) break;
   }
   return false;
@@ -160,6 +161,22 @@ void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
   constraints_.assign(rows.value.row_range(0, echelon.rank));
   terms_.assign(rows.terms.row_range(0, echelon.rank));
   pivots_.assign(echelon.pivots.begin(), echelon.pivots.end());
+}
+
+Known HiddenSubspace::recognize(ConstMatrixView N, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Index lasting = basis_.cols() - vanishing();
+  const auto inherited = [&](ConstMatrixView X) { return tracked(X, work, tolerance::inherited_error); };
+  const Tracked rest = inherited(N);
+  const MatrixView amounts = work.matrix(vanishing(), N.cols());
+  copy_rows(N, vanishing_rows_, amounts);
+  add_product(-1.0, inherited(basis().col_range(lasting, vanishing())), inherited(amounts), rest);
+  Index own = N.cols();
+  while (own > 0 && is_zero(rest.value.col_range(own - 1, 1))) --own;
+  Index found = 0;
+  for (Index j = 0; j < lasting && found < own; ++j)
+    found += identical(basis().col_range(j, 1), N.col_range(found, 1)) ? 1 : 0;
+  return {found == own, N.cols() - own};
 }
 
 HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const {

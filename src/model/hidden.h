@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/constraint_modes.h"
+#include "model/reduction.h"
 
 namespace dkf {
 
@@ -31,7 +32,10 @@ class HiddenSubspace {
   [[nodiscard]] ConstIndices pivots() const { return pivots_; }
   // After find(), a basis of V. K takes so many of its last columns to zero.
   [[nodiscard]] ConstMatrixView basis() const { return basis_; }
-  [[nodiscard]] Index vanishing() const { return vanishing_; }
+  [[nodiscard]] Index vanishing() const { return std::ssize(vanishing_rows_); }
+  // What follows for N from its being made of that basis. Where entries fall off by many decades, a test of
+  // their cancellation would take the loss of the smallest for a direction.
+  Known recognize(ConstMatrixView N, Workspace& work) const;
 
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
@@ -44,8 +48,7 @@ class HiddenSubspace {
 
  private:
   // Returns whether they are complete.
-  bool find_constraints(const Equations& equations, const Quotient& quotient, Span<const Level> sizes,
-                        Workspace& work);
+  bool find_constraints(const Quotient& quotient, Workspace& work);
   // Takes the rows of an elimination as the constraints.
   void adopt(Tracked rows, const Echelon& echelon);
 
@@ -54,7 +57,7 @@ class HiddenSubspace {
   Matrix terms_;
   std::vector<Index> pivots_;
   Matrix basis_;
-  Index vanishing_ = 0;
+  std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   bool complete_ = true;
 };
 

@@ -206,7 +206,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
                Workspace& work) {
   const Workspace::Frame frame(work);
   plan.made = false;
-  const Problem problem = system.step_problem(d_present, N, y, {}, work);
+  const Problem problem = system.step_problem(d_present, N, y, Start::later, work);
   // With E = I each equation holds a state of its own, so only the readings can lack noise.
   const bool noisy = problem.equations.definite || (system.ordinary() && !system.model().has(Part::S) &&
                                                     system.noise().sensor.rank == system.shape().readings);

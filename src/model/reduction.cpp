@@ -117,6 +117,7 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
 
   const Tracked free = null_space(all, echelon, unknowns, work);
   if (hidden) clear_vanished_rows(free.row_range(0, result.states));
+  if (hidden && free.cols() == N.cols()) known.within->put_back(free.value.row_range(0, result.states), work);
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
                           hidden ? tolerance::vanished : 0.0);
   remove_along(result.unknown, result.solved, work);

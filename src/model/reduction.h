@@ -55,11 +55,14 @@ struct Reduction {
   }
 };
 
+class HiddenSubspace;
+
 // What is known of N beforehand, and so is not left to rounding.
 struct Known {
-  bool hidden = false;  // the step determines none of δ
-  Index vanishing = 0;  // K takes so many of its last columns to zero
-  bool counts = true;   // whether its volume enters the log-likelihood
+  bool hidden = false;                     // the step determines none of δ
+  Index vanishing = 0;                     // K takes so many of its last columns to zero
+  const HiddenSubspace* within = nullptr;  // where it is hidden
+  bool counts = true;                      // whether its volume enters the log-likelihood
 };
 
 // `deviation` is the standard deviation of each row of the right side, or a stand-in for it, and `spread`

@@ -118,19 +118,26 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
     };
     second.subspace = &hidden(d_present, {}, work);
     unseen = problem.N;
-    if (start.vanishing) {
-      (gap ? first : second) = {&hidden(d_present, y, work), true};
-    } else if (is_invariant(all, N, tolerance::inherited_error, work)) {
-      own_span_.assign_span(N, work);
-      first = {&own_span_, true};
-      test(second);
-    } else {
-      if (gap) test(first = {&hidden(d_present, y, work)});
-      unseen = test(second);
+    Known made = start != Start::later ? second.subspace->recognize(N, work) : Known{};
+    second.all = made.hidden;
+    if (!made.hidden && gap && start == Start::from_nothing) {
+      made = hidden(d_present, y, work).recognize(N, work);
+      if (made.hidden) first = {&hidden(d_present, y, work), true};
     }
-    problem.known = {first.all || second.all, start.vanishing.value_or(0)};
+    if (!made.hidden) {
+      const bool kept = is_invariant(all, N, tolerance::inherited_error, work);
+      if (kept || (gap && is_invariant(problem.equations, N, tolerance::inherited_error, work))) {
+        own_span_.assign_span(N, work);
+        first = {&own_span_, true};
+      } else if (gap) {
+        test(first = {&hidden(d_present, y, work)});
+      }
+      const Tracked part = test(second);
+      if (!kept) unseen = part;
+    }
+    problem.known = {first.all || second.all, made.vanishing, second.all ? second.subspace : first.subspace};
   }
-  set_constant(start.from_nothing ? problem.N : unseen, problem, work);
+  set_constant(start == Start::from_nothing ? problem.N : unseen, problem, work);
   return problem;
 }
 

@@ -18,12 +18,9 @@ inline bool reserves_ahead(const Shape& shape) {
   return std::max(shape.before(), shape.after()) < blas_order && shape.rows() < 3 * blas_order;
 }
 
-// What only the first step from no prior knows.
-struct Start {
-  bool from_nothing = false;  // it is x(1) that has a flat density, in all of N
-  // Set if N is the basis of the subspace that this step's readings leave hidden, as that has it.
-  std::optional<Index> vanishing{};
-};
+// The first step finds N as the start made it. If that was from no prior, x(1) has a flat density in all of
+// N.
+enum class Start { later, first, from_nothing };
 
 // A subspace that the model hides, and whether all of the unknown directions lie in it.
 struct Hold {
