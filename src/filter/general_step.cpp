@@ -232,9 +232,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   const ConstVector spread = work.row_norms_of(before.L);
   const Reduction reduction = reduce_for(problem, before, spread, work);
   // Now, while the terms still tell by how much this step magnified their rounding.
-  if (const Workspace::Frame frame(work); reduction.unknown.rank() > 0)
-    problem.hold_hidden(reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank()),
-                        reduction.unknown.columns.cols() == before.N.cols(), work);
+  problem.hold_hidden(reduction, work);
   const Columns& columns = reduction.columns;
   const bool link = extras.wants_link;
   Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);

@@ -68,24 +68,24 @@ Index deflate(double z, Quotient& quotient, Workspace& work) {
   return n - m;
 }
 
-// An algebraic variable's column of A is z times that of E. Returns the median of such negative ratios, or
-// zero.
-double point_of_constraints(const Equations& equations, Workspace& work) {
-  const Workspace::Frame frame(work);
-  const Vector ratios = work.vector(equations.F.cols());
-  Index count = 0;
-  for (Index j = 0; j < ratios.size(); ++j) {
-    const ConstVector E = equations.F.col(j).part(0, equations.rows() - equations.readings);
-    const ConstVector A = equations.K.col(j).part(0, E.size());
-    const Index first = std::ranges::find_if(E, [](double entry) { return entry != 0.0; }) - E.begin();
-    const double z = first < E.size() ? A[first] / E[first] : 0.0;
-    const auto in_ratio = [z](double a, double e) {
-      return std::abs(a - z * e) <= tolerance::cancellation * std::abs(a);
-    };
-    if (z < 0.0 && std::ranges::equal(A, E, in_ratio)) ratios[count++] = z;
-  }
-  std::sort(ratios.begin(), ratios.begin() + count);
-  return count > 0 ? ratios[count / 2] : 0.0;
+// Wherever the DAE's own E is zero, the entry of K is z times that of F. Returns the ratio that most of the
+// negative ones have, by the vote of Boyer and Moore (1991), or zero.
+double point_of_constraints(const Equations& equations) {
+  double z = 0.0;
+  Index lead = 0;
+  const auto vote = [&](bool open) {
+    for (Index j = 0; j < equations.F.cols(); ++j) {
+      for (Index i = 0; i < equations.rows(); ++i) {
+        const double F = equations.F(i, j);
+        const double K = equations.K(i, j);
+        if (!(F * K < 0.0)) continue;
+        if (open && lead == 0) z = K / F;
+        lead += std::abs(K - z * F) <= tolerance::cancellation * std::abs(K) ? 1 : -1;
+      }
+    }
+    return std::exchange(lead, 0) > 0;
+  };
+  return vote(true) && vote(false) && std::isnormal(z) ? z : 0.0;
 }
 
 void deflate_all(double z, int rounds, Quotient& quotient, Workspace& work) {
@@ -103,7 +103,7 @@ Quotient without_constraint_modes(const Equations& equations, Span<const Level> 
   set_identity(result.coordinates.value);
   set_identity(result.coordinates.terms);
   std::ranges::copy(sizes, result.sizes.begin());
-  const double z = point_of_constraints(equations, work);
+  const double z = point_of_constraints(equations);
   // A round knows its directions only modulo the earlier ones, and each kind should be exact by itself.
   const auto [K, kept] = factor_at(0.0, result, work);
   if (z != 0.0) deflate_all(z, most_rounds, result, work);

@@ -79,6 +79,13 @@ Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least
 
 }  // namespace
 
+bool has_vanished(Tracked row) {
+  for (Index j = 0; j < row.cols(); ++j) {
+    if (std::abs(row.value(0, j)) > tolerance::vanished * row.terms(0, j)) return false;
+  }
+  return true;
+}
+
 Span<Level> state_sizes(const Equations& equations, Workspace& work) {
   const Index n = equations.F.cols();
   const Span<Level> result = work.array<Level>(n);
@@ -187,6 +194,11 @@ HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const 
   return result;
 }
 
+bool HiddenSubspace::holds(Tracked N, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  return N.cols() == 0 || is_zero(product(constraints(work), N, work).value);
+}
+
 void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
   const Workspace::Frame frame(work);
   const Tracked rest = tracked(N, work, tolerance::inherited_error);
@@ -194,10 +206,11 @@ void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
     fill(rest.value.row_range(pivot, 1), 0.0);
     fill(rest.terms.row_range(pivot, 1), 0.0);
   }
-  const ConstMatrixView sums = product(constraints(work), rest, work).value;
+  const Tracked sums = product(constraints(work), rest, work);
   for (Index i = 0; i < sums.rows(); ++i) {
     const MatrixView row = N.row_range(pivots()[i], 1);
-    if (!is_zero(row)) copy_negated(sums.row_range(i, 1), row);  // an estimable entry stays so
+    // An estimable entry stays so.
+    if (!is_zero(row) || !has_vanished(sums.row_range(i, 1))) copy_negated(sums.value.row_range(i, 1), row);
   }
 }
 

@@ -40,6 +40,8 @@ class HiddenSubspace {
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
 
+  bool holds(Tracked N, Workspace& work) const;
+
   // Removes the rounding by which the hidden part of N has left the subspace, and returns a basis of that
   // part.
   Tracked hold(Tracked N, Workspace& work) const;
@@ -60,6 +62,9 @@ class HiddenSubspace {
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   bool complete_ = true;
 };
+
+// Whether an entry of the state has no part in some hidden directions, but for their rounding.
+bool has_vanished(Tracked row);
 
 // Typical magnitudes of the entries of x(k), for choosing pivots.
 Span<Level> state_sizes(const Equations& equations, Workspace& work);

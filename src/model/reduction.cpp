@@ -72,9 +72,7 @@ ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspa
 
 void clear_vanished_rows(Tracked N) {
   for (Index i = 0; i < N.rows(); ++i) {
-    Index j = 0;
-    while (j < N.cols() && std::abs(N.value(i, j)) <= tolerance::vanished * N.terms(i, j)) ++j;
-    if (j < N.cols()) continue;
+    if (!has_vanished(N.row_range(i, 1))) continue;
     fill(N.value.row_range(i, 1), 0.0);
     fill(N.terms.row_range(i, 1), 0.0);
   }
@@ -116,8 +114,14 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
 
   const Tracked free = null_space(all, echelon, unknowns, work);
-  if (hidden) clear_vanished_rows(free.row_range(0, result.states));
-  if (hidden && free.cols() == N.cols()) known.within->put_back(free.value.row_range(0, result.states), work);
+  if (hidden) {
+    // What F leaves free comes first. The rest follows from N, and is hidden if that is.
+    const Tracked next = free.row_range(0, result.states);
+    clear_vanished_rows(next);
+    result.fresh = free.cols() - N.cols();
+    result.stays = known.within->holds(next.col_range(0, result.fresh), work);
+    if (result.stays) known.within->put_back(next.value, work);
+  }
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
                           hidden ? tolerance::vanished : 0.0);
   remove_along(result.unknown, result.solved, work);

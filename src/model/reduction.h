@@ -42,6 +42,9 @@ struct Reduction {
   Indices innovation_origin;  // the one given row that each innovation holds and no other row does
   Basis unknown;              // [N⁺ 0; carried lost]
   Index states = 0;
+  // If N is hidden: how many directions the step leaves unknown anew, and whether they are hidden there too.
+  Index fresh = 0;
+  bool stays = false;
   // What the changes of variables add to the log-likelihood, when unknown directions are measured by length.
   double log_jacobian = 0.0;
 

@@ -146,11 +146,14 @@ Problem System::observe_problem(Index d_present, ConstMatrixView N, ConstVector 
           tracked(N, work, tolerance::inherited_error)};
 }
 
-void Problem::hold_hidden(Tracked directions, bool carried, Workspace& work) const {
+void Problem::hold_hidden(const Reduction& reduction, Workspace& work) const {
+  if (reduction.unknown.rank() == 0) return;
+  const Tracked directions =
+      reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank());
   for (const auto [subspace, all] : hidden) {
     const Workspace::Frame frame(work);
     if (subspace == nullptr) continue;
-    if (all && carried) {
+    if (all && (subspace == known.within ? reduction.stays : reduction.fresh == 0)) {
       subspace->put_back(directions.value, work);
     } else {
       subspace->hold(directions, work);
@@ -160,11 +163,9 @@ void Problem::hold_hidden(Tracked directions, bool carried, Workspace& work) con
 
 const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& work) {
   const Workspace::Frame frame(work);
-  if (all_finite(as_column(y))) {
-    if (!hidden_found_) hidden_.find(step_equations(d_present, work), work);
-    hidden_found_ = true;
-    return hidden_;
-  }
+  if (!hidden_found_) hidden_.find(step_equations(d_present, work), work);
+  hidden_found_ = true;
+  if (all_finite(as_column(y))) return hidden_;
   const auto agrees = [](double reading, bool missing) { return std::isnan(reading) == missing; };
   if (!std::equal(y.begin(), y.end(), gap_.begin(), gap_.end(), agrees)) {
     gap_.clear();
@@ -172,7 +173,8 @@ const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& 
     hidden_in_gap_.find(without_missing(step_equations(d_present, work), y, work), work);
     for (const double reading : y) gap_.push_back(std::isnan(reading));
   }
-  return hidden_in_gap_;
+  // If the gap hides no more, the two differ by their rounding, which must not pass for a direction.
+  return hidden_in_gap_.pivots().size() < hidden_.pivots().size() ? hidden_in_gap_ : hidden_;
 }
 
 std::optional<double> System::log_det_E(Workspace& work) {

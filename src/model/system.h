@@ -38,8 +38,8 @@ struct Problem {
   std::array<Hold, 2> hidden{};
   Known known{};
 
-  // Holds the directions after the step in those subspaces. They are `carried` if all have come from N.
-  void hold_hidden(Tracked directions, bool carried, Workspace& work) const;
+  // Holds the unknown directions after the step in those subspaces.
+  void hold_hidden(const Reduction& reduction, Workspace& work) const;
 };
 
 class System {

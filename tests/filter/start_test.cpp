@@ -42,6 +42,34 @@ TEST(Start, RealModelsAgreeWithWhatNeedsNoRankDecision) {
   EXPECT_LE(notices, 6);
 }
 
+// Each of the `dynamic` directions takes up one reading. The modes of the constraints take none, and stay
+// unknown.
+void expect_only_dynamic_states_seen(const RealModel& model, int dynamic, bool gaps) {
+  SCOPED_TRACE(model.description + (gaps ? ", with gaps" : ""));
+  Random random(3);
+  Mat y = simulate(model.system, 40, random).readings;
+  int readings = y.size();
+  for (int i = 0; i < y.size() && gaps; i += 11, --readings) y[i] = missing;
+  const Filter filter = after(series_problem(model.system, {}, y));
+  EXPECT_EQ(filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS), model.unseen);
+  EXPECT_EQ(filter.count(DKF_COUNT_DEGREES_OF_FREEDOM), readings - dynamic);
+  EXPECT_TRUE(std::isfinite(filter.variances()[1]));
+  EXPECT_EQ(filter.notices() & DKF_INACCURATE, 0);
+}
+
+TEST(Start, TheModesOfConstraintsAreNeverSeenHoweverFastTheSampling) {
+  Random random(1);
+  for (const Sampling::Method method : {Sampling::backward_euler, Sampling::trapezoid}) {
+    for (const double step : {0.1, 1e-2, 1e-3}) {
+      for (const bool gaps : {false, true}) {
+        expect_only_dynamic_states_seen(mass_chain(14, true, {method, step, 13}, random), 26, gaps);
+        expect_only_dynamic_states_seen(stokes_flow(4, true, {method, step, 12}, random), 12, gaps);
+        expect_only_dynamic_states_seen(stokes_flow(5, false, {method, step, 20}, random), 20, gaps);
+      }
+    }
+  }
+}
+
 TEST(Start, DailyHarmonicsOfTheYearAreRightAndEndOnTheTunedPath) {
   Random random(1);
   RealCase c{{"", level_and_harmonics(4, 365.25), 0}, {}};
