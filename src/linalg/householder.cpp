@@ -19,7 +19,7 @@ void reflect(MatrixView W, Vector row, Indices columns) {
     row[j] = W(0, j);
     if (std::abs(row[j]) > size) std::tie(largest, size) = std::pair(j, std::abs(row[j]));
   }
-  if (row[largest] == 0.0) return;
+  if (size == 0.0) return;  // also if all are NaN
   swap_cols(W, 0, largest);
   std::swap(row[0], row[largest]);
   if (row[0] < 0.0) scale(-1.0, W.col_range(0, 1));

@@ -8,11 +8,23 @@ namespace {
 // Each round takes O(n³). Longer chains are lags, whose exact zeros the staircase keeps.
 constexpr int most_rounds = 4;
 
+// These directions fall off by many decades along a line or a grid. So only what is truly rounding is set to
+// zero, and the wide margin for it is left to the choice of pivots.
+constexpr double sharp = tolerance::zero_mean / tolerance::cancellation;
+
 template <class T>
 Span<T> entries_at(Span<T> all, ConstIndices places, Workspace& work) {
   const Span<T> result = work.array<T>(places.size());
   for (Index k = 0; k < places.size(); ++k) result[k] = all[places[k]];
   return result;
+}
+
+// A step takes each round into the earlier ones, and at z also into itself.
+void mark_reached(const Quotient& quotient) {
+  const Index first = quotient.states.size();
+  for (Index j = first; j < quotient.modes.cols(); ++j) {
+    for (Index i = 0; i < quotient.modes.rows(); ++i) quotient.reached[i] |= quotient.modes(i, j) != 0.0;
+  }
 }
 
 struct Factored {
@@ -26,7 +38,9 @@ Factored factor_at(double z, const Quotient& quotient, Workspace& work) {
   const Tracked factor = tracked(ConstMatrixView(&z, 1, 1, 1), work);
   for (Index j = 0; j < n && z != 0.0; ++j)
     add_product(-1.0, quotient.FK.col_range(j, 1), factor, pencil.col_range(j, 1));
-  return {pencil, eliminate(pencil, scales_by_columns(pencil.value, quotient.sizes, work), work)};
+  PivotScales scales = scales_by_columns(pencil.value, quotient.sizes, work);
+  scales.least = tolerance::cancellation / sharp;
+  return {pencil, eliminate(pencil, scales, work)};
 }
 
 // Takes out the null space Z of K - z F, in place, and returns its dimension. With x = x' + Z ζ, where x' is
@@ -37,6 +51,7 @@ Index deflate(double z, Quotient& quotient, Workspace& work) {
   const auto [K, kept] = factor_at(z, quotient, work);
   const Index m = kept.rank;
   if (m == n) return 0;
+  mark_reached(quotient);
 
   const Tracked Z = null_space(K, kept, n, work);
   for (Index i = 0; i < n; ++i)
@@ -54,6 +69,7 @@ Index deflate(double z, Quotient& quotient, Workspace& work) {
   for (Index k = 0; k < m; ++k) sizes[n - m + k] = sizes[n + k] = quotient.sizes[kept.pivots[k]];
   PivotScales scales = scales_by_columns(stack.value, sizes, work);
   scales.col = scales.col.part(0, n - m);
+  scales.least = tolerance::cancellation / sharp;
   const Index used = eliminate(stack, scales, work, Reach::below).rank;
 
   quotient.FK = quotient.FK.block(0, 0, K.rows() - used, 2 * m);
@@ -92,14 +108,37 @@ void deflate_all(double z, int rounds, Quotient& quotient, Workspace& work) {
   while (rounds > 0 && deflate(z, quotient, work) > 0) --rounds;
 }
 
+// The first round at zero, for which columns of Z stand. Z is the null space of the given K, with the
+// identity in `rows`. A direction that is in no equation at all has left already, and makes one of them
+// dependent.
+void deflate_vanishing(Tracked Z, Indices rows, Quotient& quotient, Workspace& work) {
+  const Index n = Z.rows();
+  const Index last = quotient.states.size();
+  const Indices chosen =
+      last == n
+          ? work.sequence(Z.cols())
+          : eliminate_balanced(product(quotient.coordinates, Z, work), Z.cols(), work, Reach::below).pivots;
+  const Index count = deflate(0.0, quotient, work);
+  if (count > chosen.size()) return;
+  for (Index k = 1; k <= count; ++k) {
+    copy(Z.value.col_range(chosen[count - k], 1), quotient.modes.col_range(last - k, 1));
+    swap_cols(quotient.modes, last - k, n - k);
+  }
+  quotient.vanishing_rows = entries_at(rows, chosen.part(0, count), work);
+}
+
 }  // namespace
 
 Quotient without_constraint_modes(const Equations& equations, Span<const Level> sizes, Workspace& work) {
   const Index n = sizes.size();
-  Quotient result{tracked_zeros(equations.rows(), 2 * n, work), tracked_zeros(n, n, work), work.sequence(n),
-                  work.array<Level>(n), work.matrix(n, n)};
-  track(equations.F, result.FK.col_range(0, n));
-  track(equations.K, result.FK.col_range(n, n));
+  Quotient result{tracked_zeros(equations.rows(), 2 * n, work),
+                  tracked_zeros(n, n, work),
+                  work.sequence(n),
+                  work.array<Level>(n),
+                  work.matrix(n, n),
+                  work.array<bool>(n)};
+  track(equations.F, result.FK.col_range(0, n), sharp);
+  track(equations.K, result.FK.col_range(n, n), sharp);
   set_identity(result.coordinates.value);
   set_identity(result.coordinates.terms);
   std::ranges::copy(sizes, result.sizes.begin());
@@ -107,15 +146,13 @@ Quotient without_constraint_modes(const Equations& equations, Span<const Level> 
   // A round knows its directions only modulo the earlier ones, and each kind should be exact by itself.
   const auto [K, kept] = factor_at(0.0, result, work);
   if (z != 0.0) deflate_all(z, most_rounds, result, work);
-  if (const Index count = n - kept.rank; count > 0) {
-    const Index last = result.states.size();
-    if (deflate(0.0, result, work) == count) {
-      copy(null_space(K, kept, n, work).value, result.modes.col_range(last - count, count));
-      for (Index k = 1; k <= count; ++k) swap_cols(result.modes, last - k, n - k);
-      result.vanishing_rows = free_columns(kept, n, work);
-    }
+  mark_reached(result);
+  if (kept.rank < n) {
+    deflate_vanishing(null_space(K, kept, n, work), free_columns(kept, n, work), result, work);
     deflate_all(0.0, most_rounds - 1, result, work);
   }
+  scale(1.0 / sharp, result.FK.terms);
+  flush(result.FK);
   result.modes = result.modes.col_range(result.states.size(), n - result.states.size());
   return result;
 }

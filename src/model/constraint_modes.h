@@ -18,8 +18,9 @@ struct Quotient {
   Tracked coordinates;  // rows that take x to that state. They have the identity in the columns `states`.
   Indices states;
   Span<Level> sizes;
-  MatrixView modes;  // a basis of the directions
-  // Its last columns span the null space of K, and have the identity in these rows.
+  MatrixView modes;    // a basis of the directions
+  Span<bool> reached;  // the entries of x(k) on which they bear, as directions of x(k-1)
+  // The last modes span the null space of K, and have the identity in these rows.
   Indices vanishing_rows{};
 };
 

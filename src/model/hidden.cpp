@@ -107,7 +107,8 @@ void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
   basis_.reserve(states * states);
-  for (auto* rows : {&pivots_, &vanishing_rows_}) rows->reserve(static_cast<std::size_t>(states));
+  for (auto* rows : {&pivots_, &vanishing_rows_, &unreached_})
+    rows->reserve(static_cast<std::size_t>(states));
 }
 
 // The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
@@ -131,6 +132,10 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
       copy(all.col_range(f, 1), basis_.view().col_range(next++, 1));
   }
   copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
+  unreached_.clear();
+  for (Index i = 0; i < basis_.rows() && rest == 0; ++i) {
+    if (!quotient.reached[i]) unreached_.push_back(i);
+  }
   vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
 }
 

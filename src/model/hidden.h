@@ -33,6 +33,8 @@ class HiddenSubspace {
   // After find(), a basis of V. K takes so many of its last columns to zero.
   [[nodiscard]] ConstMatrixView basis() const { return basis_; }
   [[nodiscard]] Index vanishing() const { return std::ssize(vanishing_rows_); }
+  // Entries of x(k) on which no direction of x(k-1) in V bears, as far as that is known.
+  [[nodiscard]] ConstIndices unreached() const { return unreached_; }
   // What follows for N from its being made of that basis. Where entries fall off by many decades, a test of
   // their cancellation would take the loss of the smallest for a direction.
   Known recognize(ConstMatrixView N, Workspace& work) const;
@@ -60,6 +62,7 @@ class HiddenSubspace {
   std::vector<Index> pivots_;
   Matrix basis_;
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
+  std::vector<Index> unreached_;
   bool complete_ = true;
 };
 

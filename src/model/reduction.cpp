@@ -70,11 +70,16 @@ ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspa
   return result;
 }
 
-void clear_vanished_rows(Tracked N) {
+// Rounding must not make an estimable entry unknown. The first columns are what F leaves free.
+void clear_vanished_rows(Tracked N, Index fresh, ConstIndices unreached) {
+  const auto clear = [&](Index i) {
+    for (const MatrixView part : {N.value, N.terms}) fill(part.row_range(i, 1), 0.0);
+  };
+  for (const Index i : unreached) {
+    if (has_vanished(N.block(i, 0, 1, fresh))) clear(i);
+  }
   for (Index i = 0; i < N.rows(); ++i) {
-    if (!has_vanished(N.row_range(i, 1))) continue;
-    fill(N.value.row_range(i, 1), 0.0);
-    fill(N.terms.row_range(i, 1), 0.0);
+    if (has_vanished(N.row_range(i, 1))) clear(i);
   }
 }
 
@@ -117,8 +122,8 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   if (hidden) {
     // What F leaves free comes first. The rest follows from N, and is hidden if that is.
     const Tracked next = free.row_range(0, result.states);
-    clear_vanished_rows(next);
     result.fresh = free.cols() - N.cols();
+    clear_vanished_rows(next, result.fresh, known.within->unreached());
     result.stays = known.within->holds(next.col_range(0, result.fresh), work);
     if (result.stays) known.within->put_back(next.value, work);
   }
