@@ -31,7 +31,7 @@ enum {
  * that keep the ranks. That is so with redundant exact equations, which must also stay true; and for the
  * dynamics, with a singular square E, or a direction with no prior that only a special A, C, E, G or H leaves
  * unknown, or a stationary start that leaves some direction without a prior.
- * - DKF_INACCURATE if a step gave it, and DKF_ERR_OVERFLOW.
+ * - DKF_INACCURATE as for the log-likelihood, and DKF_ERR_OVERFLOW.
  * - DKF_ERR_UNAVAILABLE with no such history, under H-infinity, or if a stationary start has no derivative.
  */
 dkf_status dkf_filter_gradient(const dkf_filter *filter, int32_t contents, dkf_gradient **gradient);

@@ -41,8 +41,8 @@ dkf_status dkf_filter_set_history(dkf_filter *filter, int64_t count, const doubl
 
 /* Creates the estimates, given all data so far, at each time from the start of the history to the present.
  * With a bounded history the first is the fixed-lag estimate. Statuses: DKF_PARTIAL if a direction is unknown
- * at any time, DKF_INACCURATE if a step gave it, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE with no history or
- * under H-infinity. */
+ * at any time, DKF_INACCURATE as for the log-likelihood, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE with no
+ * history or under H-infinity. */
 dkf_status dkf_filter_smooth(const dkf_filter *filter, int32_t contents, dkf_trajectory **trajectory);
 
 /* Creates the estimates at the times k to k + steps that also use the equations of the next `steps` steps,

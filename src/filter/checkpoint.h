@@ -15,7 +15,7 @@
 //   2  the columns of the drift   6  the log-likelihood without the weak directions
 //   3  the columns of N
 //
-// The flags are the sum of 1 after a notice, 2 if L is graded, 4 if the log-likelihood is rough, and 8 if the
+// The flags are the sum of 1 after a notice, 2 if L is graded, 4 if the start was rough, and 8 if the
 // sum and the steps of a Deferred follow. Then comes the drift, and if there are weak directions: the mean
 // and the standard deviations of the belief that goes with these sums; N; and for each Weak its mean, its L
 // and itself.

@@ -84,12 +84,6 @@ double weak_log_likelihood(const Filter& filter) {
       [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).log_jacobian; });
 }
 
-bool has_crossed_limit(const Filter& filter) {
-  if (filter.sums().inaccurate || !filter.belief().weak.has_free()) return filter.sums().inaccurate;
-  return filter.with_scratch(
-      [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).doubtful; });
-}
-
 LogLikelihood log_likelihood(const Filter& filter) {
   const Sums& sums = filter.sums();
   const Weak& weak = filter.belief().weak;

@@ -32,8 +32,6 @@ struct LogLikelihood {
 LogLikelihood log_likelihood(const Filter& filter);
 // That share alone.
 double weak_log_likelihood(const Filter& filter);
-// Whether any step so far crossed a limit, or the next may. The log-likelihood has more limits of its own.
-bool has_crossed_limit(const Filter& filter);
 // Refuses a filter whose next steps have no log-likelihood.
 void require_log_likelihoods(const Filter& filter);
 

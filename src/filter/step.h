@@ -73,7 +73,7 @@ struct Outcome {
   double log_constant = 0.0;  // the step's log-likelihood, but for the density of the whitened innovation
   Path path = Path::general;
   bool inaccurate = false;  // it crossed a limit of double precision
-  bool rough = false;       // only its log-likelihood did
+  bool rough = false;       // only for the log-likelihood and the smoother, which look back at the start
 };
 
 }  // namespace dkf

@@ -111,21 +111,23 @@ void HiddenSubspace::reserve(Index states) {
     rows->reserve(static_cast<std::size_t>(states));
 }
 
-// The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
-// fit the model.
 void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
   const Quotient quotient = without_constraint_modes(equations, sizes, work);
   complete_ = find_constraints(quotient, work);
+  set_basis(quotient, work);
+}
 
+void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
+  const Index n = quotient.modes.rows();
   const Index rest = quotient.states.size() - std::ssize(pivots_);
   const Indices own = work.array<Index>(std::ssize(pivots_));
   std::ranges::copy(pivots_, own.begin());
   const Echelon echelon{own.size(), own, {}};
-  const ConstMatrixView all = null_space(constraints(work), echelon, sizes.size(), work).value;
-  const Indices free = free_columns(echelon, sizes.size(), work);
+  const ConstMatrixView all = null_space(constraints(work), echelon, n, work).value;
+  const Indices free = free_columns(echelon, n, work);
   basis_.reshape(all.rows(), all.cols());
   for (Index f = 0, next = 0; f < free.size(); ++f) {
     if (std::ranges::find(quotient.states, free[f]) != quotient.states.end())
@@ -133,12 +135,14 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   }
   copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
   unreached_.clear();
-  for (Index i = 0; i < basis_.rows() && rest == 0; ++i) {
+  for (Index i = 0; i < n && rest == 0; ++i) {
     if (!quotient.reached[i]) unreached_.push_back(i);
   }
   vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
 }
 
+// The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
+// fit the model.
 bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
   const Index m = quotient.states.size();
   const Equations equations{quotient.FK.value.col_range(0, m), quotient.FK.value.col_range(m, m), {}, {}};

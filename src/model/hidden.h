@@ -53,6 +53,7 @@ class HiddenSubspace {
  private:
   // Returns whether they are complete.
   bool find_constraints(const Quotient& quotient, Workspace& work);
+  void set_basis(const Quotient& quotient, Workspace& work);
   // Takes the rows of an elimination as the constraints.
   void adopt(Tracked rows, const Echelon& echelon);
 

@@ -7,6 +7,7 @@
 #include "linalg/svd.h"
 #include "smoother/checks.h"
 #include "smoother/latents.h"
+#include "smoother/smoother.h"
 
 namespace dkf {
 namespace {
@@ -200,7 +201,7 @@ Notices draw(const Filter& filter, std::uint64_t seed, Index times, MatrixView d
                          return DrawPass(std::move(responses), seed, times, draws)
                              .run(filter.history().first_time(), filter.sums().time);
                        });
-  return {partial, has_crossed_limit(filter)};
+  return {partial, history_is_inaccurate(filter)};
 }
 
 }  // namespace dkf

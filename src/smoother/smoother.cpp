@@ -154,11 +154,18 @@ class BackwardPass {
 
 }  // namespace
 
+bool history_is_inaccurate(const Filter& filter) {
+  const auto has_weak = [](const Record& record) { return record.weak_count() > 0; };
+  const bool holds_start =
+      filter.history().first_time() == 0 || std::ranges::any_of(filter.history().records(), has_weak);
+  return holds_start ? log_likelihood(filter).notices.inaccurate : filter.sums().inaccurate;
+}
+
 Trajectory smooth(const Filter& filter, Contents contents) {
   const History& history = filter.history();
   Trajectory trajectory = BackwardPass(history, filter.belief(), contents).run(history.records());
   if (contents.standardized) store_standardized(filter, trajectory);
-  trajectory.set_inaccurate(has_crossed_limit(filter));
+  trajectory.set_inaccurate(history_is_inaccurate(filter));
   return trajectory;
 }
 

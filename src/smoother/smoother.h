@@ -12,6 +12,9 @@
 
 namespace dkf {
 
+// Whether a step crossed a limit, or the history reaches back to a diffuse start that is rough.
+bool history_is_inaccurate(const Filter& filter);
+
 Trajectory smooth(const Filter& filter, Contents contents);
 
 // Steps a copy of the filter on, once for each column of u and with no readings, and smooths back.

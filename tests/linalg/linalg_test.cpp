@@ -111,6 +111,14 @@ TEST(Householder, KeepsASmallColumnBesideAHugeOne) {
   EXPECT_NEAR(W(1, 1), 1.0, 1e-15);
 }
 
+TEST(Householder, LeavesARowOfNaNForTheCallerToFind) {
+  Workspace work;
+  const MatrixView W = work.matrix(2, 3);
+  fill(W, std::nan(""));
+  triangularize(W, 2, work);
+  EXPECT_FALSE(all_finite(W));
+}
+
 TEST(Workspace, KeepsWhatIsTakenWhileItGrows) {
   Workspace work;
   const Vector first = work.vector(10);

@@ -73,12 +73,17 @@ def test_modes_that_die_before_they_are_told_apart_give_a_notice_for_good_but_no
     """Their readings are a Vandermonde matrix whose least pivot is 1e-10 of its terms."""
     model = dkf.Model(A=np.diag(0.5 + 1e-2 * np.arange(6) / 3), C=np.ones(6), Q=np.eye(6), R=1)
     y = np.random.default_rng(3).standard_normal(200)
-    f, informed = dkf.Filter(model), dkf.Filter(model, np.zeros(6), np.eye(6))
+    f, informed = dkf.Filter(model, history=True), dkf.Filter(model, np.zeros(6), np.eye(6))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         f.run(y)
         informed.run(y)
+        lagged = dkf.Filter(model, history=5)
+        lagged.run(y)
+        lagged.smooth()
         np.testing.assert_allclose(f.state, informed.state, atol=1e-12)
+    with pytest.warns(dkf.AccuracyWarning):
+        f.smooth()
     for each in (f, restored(f)):
         with pytest.warns(dkf.AccuracyWarning):
             _ = each.log_likelihood

@@ -122,7 +122,8 @@ void judge(const RealCase& c, int most_referenced) {
   filter.take_all(problem);
   recorded.take_all(problem);
   const Trajectory trajectory = recorded.smooth(DKF_SMOOTH_COVARIANCES);
-  const int notices = (filter.notices() | recorded.notices() | trajectory.notices()) & DKF_INACCURATE;
+  // The smoother's own notice of a rough start excuses nothing.
+  const int notices = (filter.notices() | recorded.notices()) & DKF_INACCURATE;
   if (notices != 0) throw Disagreement{gave_notice};
 
   const int unknown = filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS);

@@ -30,7 +30,8 @@ class Count:
 
 class FilterCounts(Handle):
     handle_type = c.FILTER
-    _inaccuracy = "the filter's result may be inaccurate, because rounding has grown in it"
+    _inaccuracy = ("the filter's result may be inaccurate, because rounding has grown in it, or because the "
+                   "readings barely determine some direction with no prior (a prior cures that)")
     _how_to_change = "see reset, set_belief, set_model and keep_history"
 
     state_count = Count(DKF_COUNT_STATES, "Entries of the present state, [x; d].")
