@@ -5,6 +5,7 @@
 
 #include "analysis/thresholds.h"
 #include "analysis/units.h"
+#include "linalg/tolerances.h"
 
 namespace dkf::analysis {
 namespace {
@@ -17,6 +18,17 @@ double least_nonzero(ConstMatrixView A) {
     for (const double entry : A.col(j)) least = std::min(least, entry == 0.0 ? HUGE_VAL : std::abs(entry));
   }
   return least;
+}
+
+// Whether the entry closes a loop with its mirror image whose gain, which is the same in any units, is more
+// than rounding. So do a position and its velocity, however far apart their units.
+bool closes_loop(const Pencil& pencil, Index i, Index j, double entry) {
+  if (i >= pencil.F.cols() || j >= pencil.F.rows()) return false;
+  const auto size = [&](Index r, Index c) {
+    return exponent_of(std::max(std::abs(pencil.F(r, c)), std::abs(pencil.K(r, c))));
+  };
+  if (std::min({size(j, i), size(i, i), size(j, j)}) == exponent_of_zero) return false;
+  return exponent_of(entry) + size(j, i) - size(i, i) - size(j, j) > exponent_of(tolerance::loop_gain);
 }
 
 }  // namespace
@@ -45,13 +57,15 @@ std::optional<InvariantSystem> without_rounding(const InvariantSystem& system) {
     }
   };
   for_each_entry([](Index /*i*/, Index /*j*/, double /*entry*/) { return 0.0; });
-  const NoiseScale scale = spread_noise(result.pencil, system.W);
-  const Scaling even = equilibrate(result.pencil);
+  const Pencil solid = result.pencil;
+  const NoiseScale scale = spread_noise(solid, system.W);
+  const Scaling even = equilibrate(solid);
   bool changed = false;
   for_each_entry([&](Index i, Index j, double entry) {
     const int size = exponent_of(entry) - threshold::matters_in_other_units;
     const bool matters = size + even.rows[i] + even.cols[j] > 0 ||
-                         (is_known(scale.rows[i]) && size + scale.states[j] > scale.rows[i]);
+                         (is_known(scale.rows[i]) && size + scale.states[j] > scale.rows[i]) ||
+                         closes_loop(solid, i, j, entry);
     changed = changed || !matters;
     return matters ? entry : 0.0;
   });

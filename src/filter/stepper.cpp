@@ -132,9 +132,12 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
   bool undisturbed = false;
   if (would_determine(before, data, extras.wants_link, model_is_new, work)) {
     if (before.states() == system_.shape().after()) {
-      const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, data.y, work);
-      const bool unseen = data.time == 0 && !knows_nothing(before) &&
-                          system_.hidden(before.unknown_inputs, {}, work).recognize(before.N, work).hidden;
+      // What only a gap hides is safest in N, but mixed there with a mode that is hidden for good, it would
+      // take that along when it is seen.
+      const HiddenSubspace& always = system_.hidden(before.unknown_inputs, {}, work);
+      const HiddenSubspace& hidden =
+          always.has_lasting_modes() ? always : system_.hidden(before.unknown_inputs, data.y, work);
+      const bool unseen = data.time == 0 && !knows_nothing(before) && always.recognize(before.N, work).hidden;
       if (!unseen) split = split_unknown(hidden, before.N, work);
       undisturbed = hidden.complete();
     } else {

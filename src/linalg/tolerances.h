@@ -76,6 +76,10 @@ inline constexpr double dust = 0x1p-48;
 // it, and variances may differ widely, so this is loose.
 inline constexpr double dust_beside_noise = 0x1p-22;
 
+// Whatever the noise, it counts if its product with the mirrored entry is above this much of that of their
+// diagonal, as for a position and its velocity. Rounding gets there only opposite an entry of thousands.
+inline constexpr double loop_gain = 0x1p-40;
+
 // A weak direction joins the covariance factor once it adds at most this multiple to any standard deviation,
 // or resolution. Later data can then take hardly more digits from it than from the factor.
 inline constexpr double weak_share = 0x1p4;

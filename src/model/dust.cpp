@@ -87,12 +87,16 @@ NoiseUnits noise_units(const Coefficients& entries, const Model& model, Workspac
 }
 
 // The product of the entries (i, j) and (j, i), over that of the diagonal, is the same in any units.
-bool mirror_agrees(const Coefficients& entries, Index i, Index j) {
+// Zero if there is no such entry.
+double loop_gain(const Coefficients& entries, Index i, Index j, bool solid) {
   const Index n = entries.after;
-  if (!entries.square() || i >= std::min(n, entries.equations) || j % n >= entries.equations) return false;
-  const auto diagonal = [&](Index k) { return std::max(entries.sizes(k, k), entries.sizes(k, k + n)); };
-  const double mirrored = entries.sizes(j % n, j - j % n + i);
-  return mirrored > 0.0 && entries.sizes(i, j) * mirrored < tolerance::dust * diagonal(i) * diagonal(j % n);
+  if (!entries.square() || i >= std::min(n, entries.equations) || j % n >= entries.equations) return 0.0;
+  const auto size = [&](Index r, Index c) { return solid ? entries.solid(r, c) : entries.sizes(r, c); };
+  const auto diagonal = [&](Index k) { return std::max(size(k, k), size(k, k + n)); };
+  const double mirrored = size(j % n, j - j % n + i);
+  if (std::min({mirrored, diagonal(i), diagonal(j % n)}) == 0.0) return 0.0;
+  return std::max(entries.sizes(i, j) / diagonal(i) * (mirrored / diagonal(j % n)),
+                  std::numeric_limits<double>::min());
 }
 
 // Sets the dust in `sizes` to zero, and returns whether there was any.
@@ -109,8 +113,11 @@ bool sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes
     for (Index i = 0; i < sizes.rows(); ++i) {
       if (!entries.tiny(i, j)) continue;
       const double beside = weight * units.row[i];
-      if (beside > 0.0 ? sizes(i, j) >= tolerance::dust_beside_noise * beside : !mirror_agrees(entries, i, j))
-        continue;
+      const double gain = loop_gain(entries, i, j, beside > 0.0);
+      const bool small =
+          beside > 0.0 ? sizes(i, j) < tolerance::dust_beside_noise * beside && gain < tolerance::loop_gain
+                       : gain > 0.0 && gain < tolerance::dust;
+      if (!small) continue;
       sizes(i, j) = 0.0;
       any = true;
     }

@@ -107,6 +107,7 @@ void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
   basis_.reserve(states * states);
+  sizes_.reserve(static_cast<std::size_t>(states));
   for (auto* rows : {&pivots_, &vanishing_rows_, &unreached_})
     rows->reserve(static_cast<std::size_t>(states));
 }
@@ -115,6 +116,7 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
+  sizes_.assign(sizes.begin(), sizes.end());
   const Quotient quotient = without_constraint_modes(equations, sizes, work);
   complete_ = find_constraints(quotient, work);
   set_basis(quotient, work);
@@ -123,6 +125,7 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
 void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
   const Index n = quotient.modes.rows();
   const Index rest = quotient.states.size() - std::ssize(pivots_);
+  lasting_ = rest > 0;
   const Indices own = work.array<Index>(std::ssize(pivots_));
   std::ranges::copy(pivots_, own.begin());
   const Echelon echelon{own.size(), own, {}};
@@ -135,7 +138,7 @@ void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
   }
   copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
   unreached_.clear();
-  for (Index i = 0; i < n && rest == 0; ++i) {
+  for (Index i = 0; i < n && !lasting_; ++i) {
     if (!quotient.reached[i]) unreached_.push_back(i);
   }
   vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
@@ -147,6 +150,7 @@ bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work)
   const Index m = quotient.states.size();
   const Equations equations{quotient.FK.value.col_range(0, m), quotient.FK.value.col_range(m, m), {}, {}};
   const Recurrence recurrence = recurrence_of(quotient, work);
+  closed_ = recurrence.free_sizes.empty();
   adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
   for (const double least : tolerance::staircase_pivots) {
     const Workspace::Frame attempt(work);
@@ -201,6 +205,27 @@ HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const 
   HiddenSubspace result;
   result.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
   return result;
+}
+
+Tracked HiddenSubspace::seen_part(ConstMatrixView N, Workspace& work) const {
+  // Raises the terms of each entry to the largest of its column, where entry i is in units of sign sizes_[i].
+  const auto in_norm = [&](Tracked X, Level sign) {
+    for (Index j = 0; j < X.cols(); ++j) {
+      const auto unit = [&](Index i) {
+        return static_cast<int>(sign * sizes_[static_cast<std::size_t>(i)] / octave);
+      };
+      double largest = 0.0;
+      for (Index i = 0; i < X.rows(); ++i)
+        largest = std::max(largest, std::ldexp(std::abs(X.value(i, j)), -unit(i)));
+      for (Index i = 0; i < X.rows(); ++i) {
+        const double floor = std::ldexp(largest, unit(i));
+        if (X.value(i, j) != 0.0 && std::isfinite(floor)) X.terms(i, j) = std::max(X.terms(i, j), floor);
+      }
+    }
+    return X;
+  };
+  return product(transpose_of(in_norm(transpose_of(constraints(work), work), -1), work),
+                 in_norm(tracked(N, work, tolerance::inherited_error), 1), work);
 }
 
 bool HiddenSubspace::holds(Tracked N, Workspace& work) const {

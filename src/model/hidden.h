@@ -33,6 +33,8 @@ class HiddenSubspace {
   // After find(), a basis of V. K takes so many of its last columns to zero.
   [[nodiscard]] ConstMatrixView basis() const { return basis_; }
   [[nodiscard]] Index vanishing() const { return std::ssize(vanishing_rows_); }
+  // Whether V has modes besides those of constraints, in a model whose steps leave nothing else unknown anew.
+  [[nodiscard]] bool has_lasting_modes() const { return lasting_ && closed_; }
   // Entries of x(k) on which no direction of x(k-1) in V bears, as far as that is known.
   [[nodiscard]] ConstIndices unreached() const { return unreached_; }
   // What follows for N from its being made of that basis. Where entries fall off by many decades, a test of
@@ -42,6 +44,9 @@ class HiddenSubspace {
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
 
+  // After find(), the constraints times N. Both have been through a staircase, which leaves a direction right
+  // only in norm: its small entries may be rounding.
+  Tracked seen_part(ConstMatrixView N, Workspace& work) const;
   bool holds(Tracked N, Workspace& work) const;
 
   // Removes the rounding by which the hidden part of N has left the subspace, and returns a basis of that
@@ -61,9 +66,12 @@ class HiddenSubspace {
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
+  std::vector<Level> sizes_;
   Matrix basis_;
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   std::vector<Index> unreached_;
+  bool lasting_ = false;
+  bool closed_ = false;
   bool complete_ = true;
 };
 

@@ -143,7 +143,11 @@ class RiccatiSolver {
 }  // namespace
 
 Solution solve(const InvariantSystem& system, Request request, Workspace& work) {
-  return RiccatiSolver(request, work).solve(system);
+  Solution solution = RiccatiSolver(request, work).solve(system);
+  // Below its target a correction is itself rounding, and vouches for nothing.
+  if (!is_zero(solution.P))
+    solution.quality.error = std::max(solution.quality.error, threshold::target_error);
+  return solution;
 }
 
 }  // namespace dkf::riccati

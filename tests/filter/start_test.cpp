@@ -70,6 +70,33 @@ TEST(Start, TheModesOfConstraintsAreNeverSeenHoweverFastTheSampling) {
   }
 }
 
+// Each line flow sees another combination of the injections, and most combinations stay unknown.
+TEST(Start, GapsInTheFirstReadingsOfAGridRevealNothing) {
+  for (const int seed : seeds_below(20)) {
+    Random random(seed);
+    RealModel model = power_tracking(60, seed % 2 == 0, 15, random);
+    model.system['C'] = model.system['C'].row_range(0, 15);
+    model.system['R'] = Mat::identity(15) * 1e-4;
+    const Mat y = simulate(model.system, 12, random).readings;
+    Mat fewer = y;
+    int missed = 0;
+    for (int k = 0; k + 1 < y.rows(); ++k) {
+      for (int i = 0; i < y.cols(); ++i) {
+        if (!random.chance(0.3)) continue;
+        fewer(k, i) = missing;
+        ++missed;
+      }
+    }
+    const Filter whole = after(series_problem(model.system, {}, y));
+    const Filter filter = after(series_problem(model.system, {}, fewer));
+    EXPECT_GT(whole.count(DKF_COUNT_UNKNOWN_DIRECTIONS), 10) << seed;
+    EXPECT_EQ(filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS), whole.count(DKF_COUNT_UNKNOWN_DIRECTIONS)) << seed;
+    EXPECT_EQ(filter.count(DKF_COUNT_DEGREES_OF_FREEDOM), whole.count(DKF_COUNT_DEGREES_OF_FREEDOM) - missed)
+        << seed;
+    EXPECT_EQ(filter.notices() & DKF_INACCURATE, 0) << seed;
+  }
+}
+
 TEST(Start, DailyHarmonicsOfTheYearAreRightAndEndOnTheTunedPath) {
   Random random(1);
   RealCase c{{"", level_and_harmonics(4, 365.25), 0}, {}};

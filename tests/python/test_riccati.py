@@ -87,3 +87,18 @@ def test_stages_may_change_their_sizes():
     assert_allclose(np.concatenate(x), [1, 2, 1.5])
     assert [len(inputs) for inputs in u] == [0, 1]
     assert_allclose(law.cost([1]), 9.5)
+
+
+def test_a_position_keeps_its_velocity_in_any_units():
+    """The step makes their coupling 1e-5, and the units take it down to 1e-16."""
+    E, Q, C = np.array([[1, -1e-5], [1e-5, 1 + 1e-5]]), np.diag([0, 1e-5]), np.array([[0.0, 1]])
+    units = np.array([2.0**18, 2.0**-18])
+    plain = dkf.Model(E=E, A=np.eye(2), Q=Q, C=C, R=1)
+    scaled = dkf.Model(E=E * units / units[:, None], A=np.eye(2), Q=Q / units**2, C=C * units, R=1)
+    assert dkf.analyze(scaled).detectable and dkf.analyze(scaled).stabilizable
+    P = dkf.solve_are(plain).P
+    np.testing.assert_allclose(dkf.solve_are(scaled).P * units * units[:, None], P, atol=1e-9 * P.max())
+    f, g = dkf.Filter(plain, [0, 0], np.diag([0, 1])), dkf.Filter(scaled, [0, 0], np.diag([0, 1] / units**2))
+    for each in (f, g):
+        each.run(np.ones(20))
+    np.testing.assert_allclose(g.state * units, f.state, rtol=1e-9)

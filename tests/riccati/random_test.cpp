@@ -190,7 +190,8 @@ TEST(RandomModels, ThatOnceDisagreed) {
   run(79891, tally);  // units in which F seemed to have a lower rank, and the staircase ended too soon
   run(57559, tally);  // a Jordan block on the circle, whose computed powers died out
   run(98670, tally);  // another, where Newton's method stalled at a rough answer that looked well conditioned
-  EXPECT_EQ(tally.solved, 8);
+  run(91943, tally);  // an error of some roundings that no correction showed
+  EXPECT_EQ(tally.solved, 9);
   EXPECT_EQ(tally.refused, 1);
 }
 
