@@ -23,7 +23,7 @@ class Elimination {
         row_keys_(work.array<Level>(candidates_)),
         best_(work.array<Level>(leading_)),
         used_(work.array<bool>(leading_)),
-        steps_(work.array<Step>(std::min(leading_, candidates_))),
+        steps_(work.array<Step>(std::min({leading_, candidates_, scales.most}))),
         pivots_(work.vector(steps_.size())),
         busy_(work.array<Index>(steps_.size())),
         spare_(work.vector(candidates_)) {

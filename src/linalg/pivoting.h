@@ -7,6 +7,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 
 #include "linalg/workspace.h"
 
@@ -29,6 +30,8 @@ struct PivotScales {
   bool wary = false;
   // An entry this small beside its terms is no pivot at all. The rows without a pivot keep such entries.
   double least = 0.0;
+  // If the rank is known to be at most this, what is left then is rounding.
+  Index most = std::numeric_limits<Index>::max();
 };
 
 // For the equations M z = noise, where noise[i] is the standard deviation of row i, or zero if it is exact.

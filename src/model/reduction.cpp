@@ -119,6 +119,7 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
 
   const Tracked free = null_space(all, echelon, unknowns, work);
+  Index most = result.states;
   if (hidden) {
     // What F leaves free comes first. The rest follows from N, and is hidden if that is.
     const Tracked next = free.row_range(0, result.states);
@@ -126,9 +127,10 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
     clear_vanished_rows(next, result.fresh, known.within->unreached());
     result.stays = known.within->holds(next.col_range(0, result.fresh), work);
     if (result.stays) known.within->put_back(next.value, work);
+    most = result.states - known.within->pivots().size() - known.within->vanishing() + result.fresh;
   }
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
-                          hidden ? tolerance::vanished : 0.0);
+                          hidden ? tolerance::vanished : 0.0, most);
   remove_along(result.unknown, result.solved, work);
   result.log_jacobian = -echelon.log_determinant;
   if (known.counts)

@@ -6,7 +6,7 @@
 
 namespace dkf {
 
-Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least) {
+Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least, Index most) {
   // A row with no spread is the best pivot, but not at any size: that would let the basis overflow.
   constexpr Level preference = 60 * octave;
   const Index leading = spread.size();
@@ -21,6 +21,7 @@ Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double lea
   PivotScales scales = scales_by_columns(rows.value.col_range(0, leading), levels, work);
   scales.wary = true;
   scales.least = least;
+  scales.most = most;
   const Echelon echelon = eliminate(rows, scales, work);
   for (const MatrixView part : {rows.value, rows.terms})
     fill(part.block(echelon.rank, 0, rows.rows() - echelon.rank, leading), 0.0);

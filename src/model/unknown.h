@@ -24,8 +24,9 @@ struct Basis {
 // Reveals the rank of the leading rows of `directions`, as many as `spread` has; the others are carried
 // along. spread[i] is the size of the quantities in row i that are later taken modulo the directions. Pivots
 // are entries that are large beside it, so that remove_along() does not inflate them.
-// `least` is that of PivotScales.
-Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least = 0.0);
+// `least` and `most` are those of PivotScales.
+Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least = 0.0,
+             Index most = PivotScales().most);
 
 // The same for the directions find(1), where find(factor) computes them from terms that are scaled by this
 // factor. Verdicts on rounding leave a wide margin, within which they flush true digits. So if they find all
