@@ -31,6 +31,7 @@ target_sources(dkf_objects PRIVATE
   model/equations.cpp
   model/hidden.cpp
   model/hidden_fit.cpp
+  model/hidden_stairs.cpp
   model/model.cpp
   model/noise.cpp
   model/plan.cpp

@@ -38,25 +38,21 @@ double set_origin(Tracked directions, Tracked hidden, const System* first, Matri
   return log_volume;
 }
 
-// Keeps the null space of `seen`.
-Split split_by(Tracked seen, Workspace& work) {
-  if (seen.rows() == 0) return no_split(seen.cols(), work);
-  const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
-  const Tracked hidden = null_space(seen, echelon, seen.cols(), work);
-  std::sort(echelon.pivots.begin(), echelon.pivots.end());
-  return {hidden, echelon.pivots};
-}
-
 }  // namespace
 
 Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work) {
-  return split_by(product(constraints, tracked(N, work, tolerance::inherited_error), work), work);
+  if (constraints.rows() == 0) return no_split(N.cols(), work);
+  const Tracked seen = product(constraints, tracked(N, work, tolerance::inherited_error), work);
+  const Echelon echelon = eliminate_balanced(seen, N.cols(), work);
+  const Tracked hidden = null_space(seen, echelon, N.cols(), work);
+  std::sort(echelon.pivots.begin(), echelon.pivots.end());
+  return {hidden, echelon.pivots};
 }
 
 // With no prior, a second elimination would only lose digits.
 Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& work) {
   if (!is_identity(N)) {
-    Split split = split_by(hidden.seen_part(N, work), work);
+    Split split = split_unknown(hidden.constraints(work), N, work);
     split.within = &hidden;
     return split;
   }
@@ -70,7 +66,8 @@ Split split_unknown(const HiddenSubspace& hidden, Tracked sensors, Workspace& wo
   const Tracked kept =
       product(basis, tracked(split_unknown(sensors, basis.value, work).hidden.value, work), work);
   const Basis pivoted = reveal(kept, work.vector(kept.rows()), work);
-  return {kept, free_columns({pivoted.rank(), pivoted.pivots, {}}, kept.rows(), work)};
+  return {pivoted.rank() == kept.cols() ? kept : pivoted.columns.col_range(0, pivoted.rank()),
+          free_columns({pivoted.rank(), pivoted.pivots, {}}, kept.rows(), work)};
 }
 
 Split no_split(Index unknown, Workspace& work) { return {tracked(work.identity(unknown), work), {}}; }

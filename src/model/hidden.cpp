@@ -2,82 +2,11 @@
 
 #include "linalg/dense.h"
 #include "model/hidden_fit.h"
+#include "model/hidden_stairs.h"
 #include "model/thresholds.h"
 #include "model/unknown.h"
 
 namespace dkf {
-
-namespace {
-
-// The equations solved for x(k) = Z ω + Φ x(k-1), where ω is free, and the rows that are left over. Each is a
-// column, with the coefficients of ω and then those of x(k-1).
-struct Recurrence {
-  Tracked states;
-  Tracked left_over;
-  Span<Level> free_sizes;
-};
-
-Recurrence recurrence_of(const Quotient& quotient, Workspace& work) {
-  const Span<const Level> sizes = quotient.sizes;
-  const Index n = sizes.size();
-  const Tracked stack = copy_of(quotient.FK, work);
-  const Echelon echelon = eliminate(stack, scales_by_columns(stack.value.col_range(0, n), sizes, work), work);
-  const Indices free = free_columns(echelon, n, work);
-  const Index f = free.size();
-  const Recurrence result{tracked_zeros(f + n, n, work),
-                          tracked_zeros(f + n, stack.rows() - echelon.rank, work), work.array<Level>(f)};
-  for (Index j = 0; j < f; ++j) result.free_sizes[j] = sizes[free[j]];
-  const Workspace::Frame frame(work);
-  const Tracked right = transpose_of(stack.col_range(n, n), work);
-  copy(transpose_of(null_space(stack, echelon, n, work), work), result.states.row_range(0, f));
-  for (Index k = 0; k < echelon.rank; ++k)
-    copy(right.col_range(k, 1), result.states.block(f, echelon.pivots[k], n, 1));
-  copy(right.col_range(echelon.rank, result.left_over.cols()), result.left_over.row_range(f, n));
-  return result;
-}
-
-struct Stairs {
-  ConstMatrixView constraints;
-  bool clear;  // whether no pivot was passed over
-};
-
-// A staircase, with pivots above `least` of their terms. A constraint c x(k) = 0 either determines some of ω,
-// or is a constraint on x(k-1), which in turn must hold for x(k). Each is substituted once, in O(n²).
-Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least, Workspace& work) {
-  const Index n = sizes.size();
-  const Index f = recurrence.free_sizes.size();
-  const MatrixView found = work.matrix(n, n);
-  const Workspace::Frame frame(work);
-  const Tracked states = copy_of(recurrence.states, work);
-  Tracked pending = copy_of(recurrence.left_over, work);
-  Index count = 0;
-  bool clear = true;
-  while (pending.cols() > 0 && count < n) {
-    const Workspace::Frame round(work);
-    const Tracked rows = transpose_of(pending, work);
-    const Echelon solved =
-        eliminate(rows, scales_by_columns(rows.value.col_range(0, f), recurrence.free_sizes, work), work);
-    remove_along({transpose_of(rows, work), solved.pivots}, states, work);
-
-    const Tracked left = rows.block(solved.rank, f, rows.rows() - solved.rank, n);
-    PivotScales scales = scales_by_columns(left.value, sizes, work);
-    scales.least = least;
-    const Echelon echelon = eliminate(left, scales, work);
-    clear = clear && is_zero(left.value.row_range(echelon.rank, left.rows() - echelon.rank));
-    const ConstMatrixView stair = left.value.row_range(0, echelon.rank);
-    copy(stair, found.row_range(std::exchange(count, count + echelon.rank), echelon.rank));
-    // Its terms start afresh, or they would compound over the stairs.
-    const Tracked constraints = tracked(work.transpose_of(stair), work, tolerance::inherited_error);
-    remove_along({constraints, echelon.pivots}, states.row_range(f, n), work);
-    pending = pending.col_range(0, echelon.rank);
-    copy(product(states, constraints, work), pending);
-    for (const Index pivot : echelon.pivots)
-      fill(states.value.col_range(pivot, 1), 0.0);  // of no further use
-  }
-  return {found.row_range(0, count), clear};
-}
-
-}  // namespace
 
 bool has_vanished(Tracked row) {
   for (Index j = 0; j < row.cols(); ++j) {
@@ -107,7 +36,6 @@ void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
   basis_.reserve(states * states);
-  sizes_.reserve(static_cast<std::size_t>(states));
   for (auto* rows : {&pivots_, &vanishing_rows_, &unreached_})
     rows->reserve(static_cast<std::size_t>(states));
 }
@@ -116,7 +44,6 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
-  sizes_.assign(sizes.begin(), sizes.end());
   const Quotient quotient = without_constraint_modes(equations, sizes, work);
   complete_ = find_constraints(quotient, work);
   set_basis(quotient, work);
@@ -205,27 +132,6 @@ HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const 
   HiddenSubspace result;
   result.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
   return result;
-}
-
-Tracked HiddenSubspace::seen_part(ConstMatrixView N, Workspace& work) const {
-  // Raises the terms of each entry to the largest of its column, where entry i is in units of sign sizes_[i].
-  const auto in_norm = [&](Tracked X, Level sign) {
-    for (Index j = 0; j < X.cols(); ++j) {
-      const auto unit = [&](Index i) {
-        return static_cast<int>(sign * sizes_[static_cast<std::size_t>(i)] / octave);
-      };
-      double largest = 0.0;
-      for (Index i = 0; i < X.rows(); ++i)
-        largest = std::max(largest, std::ldexp(std::abs(X.value(i, j)), -unit(i)));
-      for (Index i = 0; i < X.rows(); ++i) {
-        const double floor = std::ldexp(largest, unit(i));
-        if (X.value(i, j) != 0.0 && std::isfinite(floor)) X.terms(i, j) = std::max(X.terms(i, j), floor);
-      }
-    }
-    return X;
-  };
-  return product(transpose_of(in_norm(transpose_of(constraints(work), work), -1), work),
-                 in_norm(tracked(N, work, tolerance::inherited_error), 1), work);
 }
 
 bool HiddenSubspace::holds(Tracked N, Workspace& work) const {

@@ -44,9 +44,6 @@ class HiddenSubspace {
   // The part of the subspace within the span of N, in the coordinates of that basis.
   [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
 
-  // After find(), the constraints times N. Both have been through a staircase, which leaves a direction right
-  // only in norm: its small entries may be rounding.
-  Tracked seen_part(ConstMatrixView N, Workspace& work) const;
   bool holds(Tracked N, Workspace& work) const;
 
   // Removes the rounding by which the hidden part of N has left the subspace, and returns a basis of that
@@ -66,7 +63,6 @@ class HiddenSubspace {
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
-  std::vector<Level> sizes_;
   Matrix basis_;
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   std::vector<Index> unreached_;
