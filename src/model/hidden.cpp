@@ -158,6 +158,11 @@ Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {
   const Index count = constraints_.rows();
   if (count == N.rows()) return N.col_range(0, 0);
   const Tracked seen = product(constraints(work), N, work);
+  for (Index i = 0; i < count; ++i) {
+    // What put_back() has left.
+    if (!is_zero(N.value.row_range(pivots()[i], 1)) || !has_vanished(seen.row_range(i, 1))) continue;
+    for (const MatrixView part : {seen.value, seen.terms}) fill(part.row_range(i, 1), 0.0);
+  }
   const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
   const Tracked hidden = product(N, null_space(seen, echelon, N.cols(), work), work);
 
