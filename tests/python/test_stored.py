@@ -53,6 +53,18 @@ def test_a_stored_checkpoint_of_a_diffuse_start_resumes():
     np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], rtol=1e-12)
 
 
+def test_a_stored_checkpoint_from_before_a_sensor_starts_resumes():
+    """Release 1.1 took it, with the share of the log-likelihood that waits for the second sensor."""
+    model = dkf.Model(A=np.diag([1, 0.5]), Q=np.eye(2), C=np.eye(2), R=np.eye(2))
+    resumed, whole = dkf.Filter(model), dkf.Filter(model)
+    resumed.set_belief([2.5, 0], [[0.790569415042095, 0], [0, 0]], [[0], [1]])
+    resumed.set_sums([3, 1, 2, -3.3775978372492634, 0, 0, 0, 0]
+                     + [2, 8, 0, 1, 0, 0, -3.3775978372492634, 1.3862943611198906, 2])
+    resumed.step([4, 1])
+    whole.run([[1, np.nan], [2, np.nan], [3, np.nan], [4, 1]])
+    assert resumed.log_likelihood == pytest.approx(whole.log_likelihood, abs=1e-13)
+
+
 def handles():
     """One of each kind that can be pickled. pickles/N.pickle holds what this gave in version N."""
     model = dkf.Model(**MODEL)
