@@ -1,6 +1,7 @@
 #include <dkf/robust.h>
 
 #include "barrier.h"
+#include "filter/estimate.h"
 #include "filter/least_gamma.h"
 #include "filter/minimax.h"
 #include "filter_handle.h"
@@ -26,7 +27,9 @@ dkf_status dkf_filter_signal(const dkf_filter* filter, int64_t signals, double* 
   return guarded([&] {
     const Filter& source = core(filter);
     const Vector out = vector_out("z", signals, z, source.signal().size());
+    const bool doubtful = estimate_is_doubtful(source);
     source.with_scratch([&](Workspace& work) { source.signal().estimate(source.belief(), out, work); });
+    return status_of({false, doubtful});
   });
 }
 
@@ -46,9 +49,10 @@ dkf_status dkf_filter_bound(const dkf_filter* filter, double budget, int64_t n, 
     double& high_out = required("high", high);
     require_size("direction", n, source.belief().states());
     const Interval bound = minimax_bound(source, budget, finite_vector_arg("direction", n, direction));
+    const Notices notices{std::isinf(bound.high), estimate_is_doubtful(source)};
     low_out = bound.low;
     high_out = bound.high;
-    return partial_if(std::isinf(bound.high));
+    return status_of(notices);
   });
 }
 
@@ -64,7 +68,8 @@ dkf_status dkf_filter_ellipsoid(const dkf_filter* filter, double budget, int64_t
 dkf_status dkf_filter_worst_error(const dkf_filter* filter, double budget, double* squared_error) {
   return guarded([&] {
     double& out = required("squared_error", squared_error);
+    const bool doubtful = estimate_is_doubtful(core(filter));
     out = worst_squared_error(core(filter), budget);
-    return partial_if(std::isinf(out));
+    return status_of({std::isinf(out), doubtful});
   });
 }

@@ -59,6 +59,7 @@ target_sources(dkf_objects PRIVATE
   filter/opening.cpp
   filter/own_gaps.cpp
   filter/prediction.cpp
+  filter/resolved.cpp
   filter/room.cpp
   filter/series.cpp
   filter/steady.cpp

@@ -5,9 +5,9 @@
  * Unless a comment says otherwise, n is DKF_COUNT_STATES, and so includes the unknown inputs d.
  *
  * A step or observe that crosses a limit of double precision is taken, and returns the notice DKF_INACCURATE.
- * So do the log-likelihood from then on, and a query that rests on a doubtful rank. The log-likelihood also
- * gives it if the readings barely determine a direction with no prior. docs/filter.md lists the causes and
- * their remedies.
+ * So does the log-likelihood from then on. It, and any query of the estimate, also gives it if it rests on a
+ * doubtful rank, or on a direction with no prior that the readings barely determine. docs/filter.md lists the
+ * causes and their remedies.
  *
  * Threads: functions that take a `const` filter may share it; the others need it to themselves. */
 #ifndef DKF_FILTER_H

@@ -23,7 +23,7 @@ dkf_status dkf_filter_set_hinfinity(dkf_filter *filter, double gamma, int32_t la
                                     int64_t n, const double *L, int64_t ldl, const double *W, int64_t ldw);
 
 /* Stores the estimate of the signal in z (signals). Statuses: DKF_ERR_UNAVAILABLE if no signal is set,
- * DKF_ERR_NOT_ESTIMABLE, DKF_ERR_OVERFLOW. */
+ * DKF_ERR_NOT_ESTIMABLE, DKF_ERR_OVERFLOW, and DKF_INACCURATE as for the state. */
 dkf_status dkf_filter_signal(const dkf_filter *filter, int64_t signals, double *z);
 
 /* Stores the level above which a filter exists for the signal that is set (at any gamma), from the present
@@ -37,7 +37,8 @@ dkf_status dkf_filter_least_gamma(const dkf_filter *filter, int64_t steps, int32
  *
  * Read P0, Q and R as inverse weights, and let the weighted sum of squares of all disturbances so far be at
  * most `budget`. The states that fit the data then fill an ellipsoid. Each function gives DKF_ERR_BUDGET if
- * there is none, which reveals a fault, DKF_ERR_OVERFLOW, and DKF_ERR_UNAVAILABLE under H-infinity. */
+ * there is none, which reveals a fault, DKF_ERR_OVERFLOW, DKF_ERR_UNAVAILABLE under H-infinity, and
+ * DKF_INACCURATE as for the state. */
 
 /* Stores the least and the greatest value of direction'x, with `direction` of size n. Statuses: DKF_PARTIAL
  * if that is not estimable; the bounds are then infinite. */

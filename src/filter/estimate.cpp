@@ -55,6 +55,7 @@ Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   if (belief.weak.count() > 0 && !belief.weak.has_free() &&
       out.variances.cols() + out.covariance.cols() == 0) {
     return filter.with_scratch([&](Workspace& work) {
+      if (has_rough_share(belief.weak, work)) return store_resolved(resolve(belief, work), out, work);
       return store_resolved({resolved_mean(belief, work), {}, belief.N}, out, work);
     });
   }
@@ -65,6 +66,13 @@ Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   }
   store_plain({belief.mean, belief.L, {}}, out);
   return {};
+}
+
+bool estimate_is_doubtful(const Filter& filter) {
+  const Belief& belief = filter.belief();
+  return belief.weak.count() > 0 && filter.with_scratch([&](Workspace& work) {
+    return (belief.weak.has_free() || has_rough_share(belief.weak, work)) && resolve(belief, work).doubtful;
+  });
 }
 
 Index unknown_count(const Filter& filter) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "filter/filter.h"
-#include "filter/weak.h"
+#include "filter/resolved.h"
 
 namespace dkf {
 
@@ -20,6 +20,9 @@ template <class Use>
 auto with_resolved(const Filter& filter, Use use) {
   return filter.with_scratch([&](Workspace& work) { return use(resolve(filter.belief(), work), work); });
 }
+
+// Whether store_estimate() would give the notice of inaccuracy. So does all that follows from the estimate.
+bool estimate_is_doubtful(const Filter& filter);
 
 Index unknown_count(const Filter& filter);
 MatrixView unknown_basis(const Resolved& belief, Workspace& work);

@@ -7,7 +7,7 @@
 
 #include <cmath>
 
-#include "filter/weak.h"
+#include "filter/resolved.h"
 
 namespace dkf {
 

@@ -71,11 +71,12 @@ void Information::make_positive(Index row) {
 // Of the free entries of the new row, the one that has cancelled least. False if all are rounding.
 bool Information::choose_pivot() {
   Index best = -1;
-  double clearest = tolerance::cancellation;
+  double clearest = 0.0;
   for (Index j = rank_; j < variables(); ++j) {
-    if (!(std::abs(rows_(j, rank_)) > clearest * terms_(j, rank_))) continue;
-    clearest = std::abs(rows_(j, rank_)) / terms_(j, rank_);
-    best = j;
+    const double size = std::abs(rows_(j, rank_));
+    if (!(size > tolerance::cancellation * terms_(j, rank_))) continue;
+    const double clarity = size / max_abs(terms_.block(j, 0, 1, rank_ + 1));
+    if (best < 0 || clarity > clearest) std::tie(best, clearest) = std::pair(j, clarity);
   }
   if (best < 0) return false;
   swap_positions(rank_, best);
@@ -192,6 +193,28 @@ Tracked Information::free_coupling(Workspace& work) const {
     }
   }
   return transpose_of(result, work);
+}
+
+// It does if the entries are a'T, and its deviation is then |a|. The pivots give a, and what is left of each
+// free entry must be rounding. To first order, errors e in the entries and Δ in T leave e - a'Δ times the
+// free direction, which involves T⁻¹ only through a and the coupling.
+bool Information::determines(Tracked entries, ConstMatrixView coupling, double widest,
+                             Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const MatrixView left = work.copy_of(entries.value);
+  const Vector a = work.vector(rank_);
+  for (Index i = 0; i < rank_; ++i) {
+    a[i] = left(i, 0) / rows_(i, i);
+    if (!(std::abs(a[i]) <= widest)) return false;
+    dkf::add(-a[i], rows_.block(i, i, variables() - i, 1), left.row_range(i, variables() - i));
+  }
+  const Vector doubt = work.copy_of(entries.terms).col(0);
+  add_terms(1.0, terms(), a, doubt);
+  for (Index j = rank_; j < variables(); ++j) {
+    const double size = doubt[j] + dot(doubt.part(0, rank_), coupling.col(j - rank_));
+    if (!(std::abs(left(j, 0)) <= tolerance::cancellation * size)) return false;
+  }
+  return true;
 }
 
 }  // namespace dkf

@@ -52,6 +52,9 @@ class Information {
   // T⁻¹ on the pivots times the free columns: a change of the free variables by λ, and of the pivots by minus
   // this times λ, leaves T δ as it is.
   Tracked free_coupling(Workspace& work) const;
+  // Whether T determines a combination of the variables, given as a column by position, to a deviation of at
+  // most `widest`. `coupling` holds the sizes of free_coupling().
+  bool determines(Tracked entries, ConstMatrixView coupling, double widest, Workspace& work) const;
 
  private:
   // Rotates row `from` into row `into`, so that its entry at `position` vanishes. Both are zero before

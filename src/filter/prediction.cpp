@@ -28,7 +28,8 @@ void add_weak(const Weak& weak, ConstMatrixView rows, Resolved& y, Tracked& unkn
   kernels::multiply(work.abs_of(rows), W.terms, Op::plain, part.states().terms);
   copy(y.mean, part.state_data());
   if (weak.has_free()) {
-    const Basis free = part.free_directions(work.row_norms_of(y.factor), work);
+    const ConstVector spread = work.row_norms_of(y.factor);
+    const Basis free = part.free_directions(spread, spread, work);
     const Tracked seen = free.columns.block(0, 0, p, free.rank());
     unknown = {work.beside(unknown.value, seen.value), work.beside(unknown.terms, seen.terms)};
   }
@@ -183,6 +184,7 @@ class Predictor {
 
 Notices predict(const Filter& filter, Index steps, ConstMatrixView u, const EstimateOut& out) {
   if (filter.shape().readings == 0) return {};
+  const bool doubtful = estimate_is_doubtful(filter);
   return filter.with_trial([&](const Filter::Trial& trial) {
     // As an observe does, one that is predicted starts from the belief before any H∞ inflation.
     Predictor predictor(filter, trial, steps == 0 ? filter.last_outcome().belief : filter.belief());
@@ -193,6 +195,7 @@ Notices predict(const Filter& filter, Index steps, ConstMatrixView u, const Esti
     if (!all_finite(readings.mean)) fail(Failure::overflow, "the prediction is beyond the range of a double");
     Notices notices = store_resolved(readings, out, trial.work);
     notices |= predictor.notices();
+    notices.inaccurate |= doubtful;
     return notices;
   });
 }

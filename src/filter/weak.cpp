@@ -2,21 +2,33 @@
 
 #include "filter/thresholds.h"
 #include "linalg/dense.h"
-#include "linalg/error.h"
-#include "linalg/householder.h"
 #include "linalg/loops.h"
 
 namespace dkf {
 namespace {
 
-void require_in_range(ConstMatrixView estimate) {
-  if (all_finite(estimate)) return;
-  fail(Failure::overflow,
-       "the estimate is beyond the range of a double: a direction is hardly determined yet");
+// What a sample inherits can cancel, so it is at least what its last term, `size` times `column`, adds.
+void add_own_rounding(double size, ConstVector column, Vector sample) {
+  for (Index i = 0; i < sample.size(); ++i) {
+    const double own = size * column[i];
+    sample[i] = std::abs(own) > std::abs(sample[i]) ? own : sample[i];
+  }
 }
 
-double least_clear_pivot(bool stalled) {
-  return stalled ? tolerance::rough_last_pivot : tolerance::rough_pivot;
+// No free direction moves a state that T determines. But in their product only the terms of single entries
+// could show that, and those of the coupling are capped. So such a row of X is judged whole, and cleared.
+// Behind a weak pivot anything passes for rounding, so a state that would be wide is left as it is.
+void clear_determined(const Information& information, ConstMatrixView coupling, ConstVector spread,
+                      ConstVector resolution, Tracked X, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Tracked by_position = tracked_zeros(X.cols(), spread.size(), work);
+  copy_rows(transpose_of(X.row_range(0, spread.size()), work), information.order(), by_position);
+  const ConstMatrixView sizes = work.abs_of(coupling);
+  for (Index i = 0; i < spread.size(); ++i) {
+    const double widest = tolerance::wide_prior * std::max(spread[i], resolution[i]);
+    if (!information.determines(by_position.col_range(i, 1), sizes, widest, work)) continue;
+    for (const MatrixView part : {X.value, X.terms}) fill(part.row_range(i, 1), 0.0);
+  }
 }
 
 }  // namespace
@@ -44,10 +56,7 @@ Index WeakPart::eliminate(Tracked entries, ConstMatrixView data, ConstIndices pi
     for (Index j = 0; j < sample_.cols(); ++j) {
       if (j == pivots[k] || entries.value(j, k) == 0.0) continue;
       add(-entries.value(j, k), sample_.col_range(pivots[k], 1), sample_.col_range(j, 1));
-      for (Index i = 0; i < states_; ++i) {
-        const double own = column.value(i, 0) * entries.terms(j, k);
-        if (std::abs(own) > std::abs(sample_(i, j))) sample_(i, j) = own;
-      }
+      add_own_rounding(entries.terms(j, k), column.value.col(0), sample_.col(j));
     }
     for (Index j = 0; j < data_.cols(); ++j) add(-data(j, k), column.value, data_.col_range(j, 1));
   }
@@ -67,19 +76,18 @@ void WeakPart::fold(Index position) {
   for (Index i = 0; i < share.rows(); ++i) share(i, 0) = X_.value(i, order[0]) / row[0];
   for (Index j = 1; j < order.size(); ++j) {
     if (row[j] == 0.0) continue;
-    if (!sample_.empty())
-      add(-row[j] / row[0], sample_.col_range(order[0], 1), sample_.col_range(order[j], 1));
     const double doubt = information_.terms()(j, 0);
     const bool rounding = j >= information_.rank() && std::abs(row[j]) < tolerance::cancellation * doubt;
-    for (Index i = 0; i < share.rows() && rounding; ++i) {
-      const double own = share(i, 0) * doubt;
-      X_.terms(i, order[j]) = std::max(X_.terms(i, order[j]), std::abs(own));
-      if (i < sample_.rows() && std::abs(own) > std::abs(sample_(i, order[j]))) sample_(i, order[j]) = own;
+    const double size = rounding ? doubt : row[j];
+    if (!sample_.empty()) {
+      const MatrixView sample = sample_.col_range(order[j], 1);
+      add(-row[j] / row[0], sample_.col_range(order[0], 1), sample);
+      add_own_rounding(size, share.col(0), sample.col(0));
     }
     add(-row[j], share, X_.value.col_range(order[j], 1));
     double* terms = X_.terms.col(order[j]).data();
     loops().raise(share.rows(), row[j] / row[0], own_terms, terms);
-    loops().raise(share.rows(), row[j], share.data(), terms);
+    loops().raise(share.rows(), size, share.data(), terms);
   }
   for (Index j = 0; j < z.size(); ++j) {
     if (z[j] != 0.0) add(-z[j], share, data_.col_range(j, 1));
@@ -91,13 +99,16 @@ void WeakPart::fold(Index position) {
   information_.drop_first();
 }
 
-Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
+Basis WeakPart::free_directions(ConstVector spread, ConstVector resolution, Workspace& work) const {
   const Index rank = information_.rank();
   const Index count = information_.variables();
   const Tracked coupling = information_.free_coupling(work);
+  const Tracked loadings = copy_of(X_, work);
+  clear_determined(information_, coupling.value, spread, resolution, loadings, work);
   const auto find = [&](double margin) {
     const Tracked ordered = tracked_zeros(X_.rows(), count, work);
-    for (Index j = 0; j < count; ++j) copy(X_.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
+    for (Index j = 0; j < count; ++j)
+      copy(loadings.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
     const Tracked directions = ordered.col_range(rank, count - rank);
     const Tracked own = copy_of(coupling, work);
     for (const MatrixView terms : {ordered.terms, own.terms}) scale(margin, terms);
@@ -145,74 +156,17 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
   return result;
 }
 
-// With all readings of a model that hides none of the variables, the rank must rise at every step.
-bool has_rough_share(const Weak& weak, Workspace& work) {
-  const bool stalled = weak.has_free() && weak.stalled > 0;
-  if (stalled && weak.undisturbed) return true;
-  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work) *
-             least_clear_pivot(stalled) >
-         1.0;
-}
-
-ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
-  const Weak& weak = belief.weak;
-  const Index d = weak.count();
-  const Vector delta = work.vector(d);
-  const MatrixView mean = work.copy_of(belief.mean);
-  for (Index i = d - 1; i >= 0; --i) {
-    const ConstVector row = weak.rows.col(i);
-    delta[i] = -(row[d] + dot(row.part(i + 1, d - i - 1), delta.part(i + 1, d - i - 1))) / row[i];
-    add(delta[i], weak.W.view().col_range(i, 1), mean);
-  }
-  require_in_range(mean);
-  return mean;
-}
-
-Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
-  const Weak& weak = belief.weak;
-  WeakPart part(weak, belief.states(), wanted == Resolving::variables ? weak.count() : 0, 1, work);
-  copy(tracked_directions(weak, work), part.states());
-  copy(belief.mean, part.state_data());
-  set_identity(part.latents().value);
-  set_identity(part.latents().terms);
-  if (weak.has_free()) {
-    const Basis free = part.free_directions(work.row_norms_of(belief.L), work);
-    part.drop_lost(free, work);
-    part.release(free, belief.N, weak.regular, work);
-  }
-  const bool doubtful = part.volume_lost() || (part.lost().states.cols() > 0 && loss_is_doubtful(weak));
-  if (wanted == Resolving::likelihood) {
-    double log_jacobian = part.log_jacobian();
-    for (Index i = 0; i < weak.rank(); ++i) log_jacobian -= std::log(weak.rows(i, i));
-    return {{}, {}, {}, log_jacobian, doubtful};
-  }
-  while (part.information().rank() > 0) part.fold(0);
-  require_in_range(part.state_data());
-  require_in_range(part.folded().states);
-  return {weak.has_free() ? part.state_data() : resolved_mean(belief, work),
-          work.beside(belief.L, part.folded().states),
-          work.beside(belief.N, part.released().states),
-          part.log_jacobian(),
-          doubtful,
-          part.latent_data(),
-          part.folded().latents,
-          work.beside(part.released().latents, part.lost().latents)};
-}
-
-ConstMatrixView square_factor(const Resolved& belief, Workspace& work) {
-  const Index n = belief.factor.rows();
-  if (belief.factor.cols() == n) return belief.factor;
-  const MatrixView factor = work.copy_of(belief.factor);
-  compress(factor, n, work);
-  return factor.col_range(0, n);
-}
-
-Belief without_weak(const Belief& belief, Workspace& work) {
-  if (belief.weak.count() == 0) return belief;
+Tracked undetermined_directions(const Weak& weak, ConstVector spread, Workspace& work) {
+  const Tracked W = tracked_directions(weak, work);
   const Workspace::Frame frame(work);
-  const Resolved resolved = resolve(belief, work);
-  return {Matrix(resolved.mean), Matrix(square_factor(resolved, work)), Matrix(resolved.N), Matrix(),
-          belief.unknown_inputs};
+  const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
+  clear_determined(information, information.free_coupling(work).value, spread, weak.resolution.col(0), W,
+                   work);
+  return W;
+}
+
+double least_clear_pivot(bool stalled) {
+  return stalled ? tolerance::rough_last_pivot : tolerance::rough_pivot;
 }
 
 }  // namespace dkf

@@ -45,8 +45,9 @@ class WeakPart {
                   Workspace& work);
   void fold(Index position);
 
-  // The directions of the free variables, with `spread` as for reveal(). Those that are lost come last.
-  Basis free_directions(ConstVector spread, Workspace& work) const;
+  // The directions of the free variables, with `spread` as for reveal(). Those that are lost come last. They
+  // are exactly zero in each state that T determines, unless that is wide beside its spread and `resolution`.
+  Basis free_directions(ConstVector spread, ConstVector resolution, Workspace& work) const;
   void drop_lost(const Basis& free, Workspace& work);
   // Follows drop_lost(). The directions are measured by their length at the start if `by_origin`, and else
   // by their present length beside N.
@@ -95,42 +96,15 @@ class WeakPart {
 
 // W with its terms.
 Tracked tracked_directions(const Weak& weak, Workspace& work);
+// The same for changes of δ that T leaves free: the rows of the states that it determines are zero.
+Tracked undetermined_directions(const Weak& weak, ConstVector spread, Workspace& work);
 
 // Whether directions that have vanished from W may only have decayed into its rounding. Each may then be a
 // hidden mode, and stay unknown, or be seen too weakly to tell.
 inline bool loss_is_doubtful(const Weak& weak) { return weak.undisturbed || weak.age > weak.W.rows(); }
 
-// Whether the share of the weak directions in the log-likelihood has fewer than half its digits. It is the
-// sum of the logarithms of the pivots, so one that is hardly more than rounding counts as much as any.
-bool has_rough_share(const Weak& weak, Workspace& work);
-
-// A belief as x = mean + factor e + N λ, with every weak variable folded or released.
-struct Resolved {
-  ConstMatrixView mean;
-  ConstMatrixView factor;  // L, and then a column for each row of T
-  ConstMatrixView N;
-  double log_jacobian = 0.0;  // what the log-likelihood still lacks
-  bool doubtful = false;      // see loss_is_doubtful()
-
-  // If asked for, the weak variables likewise: in the columns of `factor` beyond L, and unknown directions.
-  ConstMatrixView weak_mean{};
-  ConstMatrixView weak_factor{};
-  ConstMatrixView weak_unknown{};
-};
-
-// What is wanted: the Jacobian alone, the estimate too, or the weak variables as well.
-enum class Resolving { likelihood, estimate, variables };
-Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work);
-inline Resolved resolve(const Belief& belief, Workspace& work, Resolving wanted = Resolving::estimate) {
-  return belief.weak.count() > 0 ? resolve_weak(belief, wanted, work)
-                                 : Resolved{belief.mean, belief.L, belief.N};
-}
-
-// The estimate alone, in O(n d), of a belief whose weak variables are none of them free.
-ConstMatrixView resolved_mean(const Belief& belief, Workspace& work);
-
-// These two are less accurate, since a weak direction swamps the others in its rows.
-ConstMatrixView square_factor(const Resolved& belief, Workspace& work);
-Belief without_weak(const Belief& belief, Workspace& work);
+// The least pivot, beside its terms, that has half its digits. `stalled` says that the rank has stopped
+// short.
+double least_clear_pivot(bool stalled);
 
 }  // namespace dkf

@@ -1,6 +1,6 @@
 #include "smoother/latents.h"
 
-#include "filter/weak.h"
+#include "filter/resolved.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "model/dust.h"
@@ -170,16 +170,18 @@ MatrixView Latents::unknown_directions(const Record& record, Workspace& work) co
                    tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
   };
   if (is_zero(unknown_.view().row_range(0, d))) return within_N().value;
+  const ConstVector spread = work.row_norms_of(record.L());
+  const Tracked undetermined = undetermined_directions(record.weak(), spread, work);
   const auto find = [&](double margin) {
     const Tracked all = within_N();
-    const Tracked W = tracked_directions(record.weak(), work);
+    const Tracked W = copy_of(undetermined, work);
     scale(margin, W.terms);
     add_product(1.0, W, tracked(unknown_.view().row_range(0, d), work, margin * tolerance::inherited_error),
                 all);
     return all;
   };
   // The columns of W need not be independent.
-  const Basis basis = reveal_sharply(find, work.row_norms_of(record.L()), work);
+  const Basis basis = reveal_sharply(find, spread, work);
   return basis.columns.value.col_range(0, basis.rank());
 }
 

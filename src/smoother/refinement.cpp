@@ -1,6 +1,6 @@
 #include "smoother/refinement.h"
 
-#include "filter/weak.h"
+#include "filter/resolved.h"
 #include "linalg/dense.h"
 
 namespace dkf {

@@ -1,6 +1,6 @@
 #include "smoother/sensitivity.h"
 
-#include "filter/weak.h"
+#include "filter/resolved.h"
 #include "linalg/dense.h"
 #include "smoother/latents.h"
 

@@ -69,17 +69,19 @@ def test_a_start_that_is_still_ill_conditioned_gives_a_notice_until_it_is_not():
         assert np.isfinite(f.log_likelihood)
 
 
-def test_modes_that_die_before_they_are_told_apart_give_a_notice_for_good_but_not_for_the_state():
+def test_modes_that_die_before_they_are_told_apart_give_a_notice_for_good_but_not_for_later_states():
     """Their readings are a Vandermonde matrix whose least pivot is 1e-10 of its terms."""
     model = dkf.Model(A=np.diag(0.5 + 1e-2 * np.arange(6) / 3), C=np.ones(6), Q=np.eye(6), R=1)
     y = np.random.default_rng(3).standard_normal(200)
     f, informed = dkf.Filter(model, history=True), dkf.Filter(model, np.zeros(6), np.eye(6))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        f.run(y)
-        informed.run(y)
         lagged = dkf.Filter(model, history=5)
-        lagged.run(y)
+        for each in (f, lagged):
+            with pytest.warns(dkf.AccuracyWarning):
+                each.run(y[:50])
+            each.run(y[50:])
+        informed.run(y)
         lagged.smooth()
         np.testing.assert_allclose(f.state, informed.state, atol=1e-12)
     with pytest.warns(dkf.AccuracyWarning):

@@ -1,0 +1,74 @@
+"""Estimates during a diffuse start that lasts: fast sampling, and sensors far apart."""
+
+import warnings
+
+import dkf
+import numpy as np
+import pytest
+from scipy.linalg import block_diag
+
+SENSOR = 0.1
+
+
+def second_difference(n):
+    return np.eye(n, k=1) + np.eye(n, k=-1) - 2 * np.eye(n)
+
+
+def implicit_euler(rates, h, read):
+    eye = np.eye(len(rates))
+    return dkf.Model(E=eye - h * rates, A=eye, Q=h * eye, C=eye[read], R=SENSOR**2 * np.eye(len(read)))
+
+
+def rod(cells, h, read):
+    return implicit_euler(second_difference(cells), h, read)
+
+
+def masses(count, h, read):
+    eye = np.eye(count)
+    return implicit_euler(np.block([[0 * eye, eye], [second_difference(count), -0.1 * eye]]), h, read)
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+@pytest.mark.parametrize("h", [1e-1, 1e-2, 1e-4])
+@pytest.mark.parametrize("plant, size, read", [(rod, 24, [0, 8, 16]), (rod, 60, [5, 30, 55]),
+                                               (masses, 15, [1, 7, 13])])
+def test_a_state_that_a_sensor_reads_is_known_at_least_as_well_as_that_reading(plant, size, read, h):
+    y = SENSOR * np.random.default_rng(0).standard_normal((4, len(read)))
+    f = dkf.Filter(plant(size, h, read), history=True)
+    run = f.run(y)
+    smoothed = f.smooth()
+    assert np.isinf(f.variances).any()
+    for states, variances in ((run.states, run.variances), (smoothed.states[1:], smoothed.variances[1:])):
+        # So few readings do nothing but determine directions, and each is its own estimate.
+        np.testing.assert_allclose(variances[:, read], SENSOR**2, rtol=1e-6)
+        np.testing.assert_allclose(states[:, read], y, atol=1e-6 * SENSOR)
+    np.testing.assert_allclose(f.predict(steps=0).variances, 2 * SENSOR**2, rtol=1e-6)
+
+
+QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lambda f: f.predict(),
+           lambda f: f.bound(np.eye(8)[0]), lambda f: f.worst_error(), lambda f: f.ellipsoid(),
+           lambda f: f.run(np.zeros((1, 1))), lambda f: f.run_many(np.zeros((2, 1, 1)), log_likelihoods=False)]
+
+
+@pytest.mark.parametrize("query", QUERIES)
+def test_an_estimate_that_rests_on_barely_determined_directions_gives_a_notice_until_it_does_not(query):
+    """The sensor is between other masses, and 20 steps hardly tell what moves on which side."""
+    f = dkf.Filter(masses(4, 1e-2, [1]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for _ in range(20):
+            f.step([0])
+        with pytest.warns(dkf.AccuracyWarning):
+            query(f)
+        for _ in range(1000):
+            f.step([0])
+        query(f)
+
+
+@pytest.mark.filterwarnings("error")
+def test_early_estimates_that_are_all_unknown_or_very_wide_need_no_notice():
+    angles = 2 * np.pi * np.arange(1, 5) / 365.25
+    A = block_diag(1, *([[np.cos(a), np.sin(a)], [-np.sin(a), np.cos(a)]] for a in angles))
+    f = dkf.Filter(dkf.Model(A=A, C=[1] + [1, 0] * 4, Q=np.zeros((9, 9)), R=1))
+    variances = f.run(np.random.default_rng(1).standard_normal(400)).variances
+    assert variances[:40].min() > 1e6 and variances[-1].max() < 1
