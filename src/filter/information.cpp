@@ -68,14 +68,25 @@ void Information::make_positive(Index row) {
   if (rows_(row, row) < 0.0) scale(-1.0, rows_.col_range(row, 1));
 }
 
-// Of the free entries of the new row, the one that has cancelled least. False if all are rounding.
-bool Information::choose_pivot() {
+// The largest term in each column of the first `count` rows, from the position `first` on.
+Vector Information::column_terms(Index first, Index count, Workspace& work) const {
+  const Vector largest = work.vector(variables() - first);
+  for (Index i = 0; i < count; ++i)
+    loops().raise(largest.size(), 1.0, terms_.col(i).data() + first, largest.data());
+  return largest;
+}
+
+// Of the free entries of the new row that are more than rounding, the largest beside its column. A query
+// divides the rounding of the rows above by it. False if there is none.
+bool Information::choose_pivot(Workspace& work) {
+  const Workspace::Frame frame(work);
+  const ConstVector column = column_terms(rank_, rank_ + 1, work);
   Index best = -1;
   double clearest = 0.0;
   for (Index j = rank_; j < variables(); ++j) {
     const double size = std::abs(rows_(j, rank_));
     if (!(size > tolerance::cancellation * terms_(j, rank_))) continue;
-    const double clarity = size / max_abs(terms_.block(j, 0, 1, rank_ + 1));
+    const double clarity = size / column[j - rank_];
     if (best < 0 || clarity > clearest) std::tie(best, clearest) = std::pair(j, clarity);
   }
   if (best < 0) return false;
@@ -103,13 +114,13 @@ Index Information::likeliest_dependent(Workspace& work) const {
 
 // A dependence shows best in the column that has the largest part in it, so that one is judged last.
 bool Information::settle_new_row(Workspace& work) {
-  if (!choose_pivot()) return false;
+  if (!choose_pivot(work)) return false;
   const Index dependent = likeliest_dependent(work);
   for (Index i = dependent; i < rank_; ++i) {
     swap_positions(i, i + 1);
     rotate(i, i + 1, i, i);
   }
-  if (dependent < rank_ && !choose_pivot()) return false;
+  if (dependent < rank_ && !choose_pivot(work)) return false;
   ++rank_;
   return true;
 }
@@ -195,26 +206,44 @@ Tracked Information::free_coupling(Workspace& work) const {
   return transpose_of(result, work);
 }
 
-// It does if the entries are a'T, and its deviation is then |a|. The pivots give a, and what is left of each
-// free entry must be rounding. To first order, errors e in the entries and Δ in T leave e - a'Δ times the
-// free direction, which involves T⁻¹ only through a and the coupling.
+// T determines a row, given here as a column by position, if that is a'T. Its deviation is then |a|. The
+// pivots give a, and what is left of each free entry must be rounding. To first order, errors e in the row
+// and Δ in T leave e - a'Δ times the free direction, which involves T⁻¹ only through a and the sizes of the
+// coupling.
 bool Information::determines(Tracked entries, ConstMatrixView coupling, double widest,
                              Workspace& work) const {
   const Workspace::Frame frame(work);
-  const MatrixView left = work.copy_of(entries.value);
+  const MatrixView left = entries.value;
   const Vector a = work.vector(rank_);
   for (Index i = 0; i < rank_; ++i) {
     a[i] = left(i, 0) / rows_(i, i);
     if (!(std::abs(a[i]) <= widest)) return false;
     dkf::add(-a[i], rows_.block(i, i, variables() - i, 1), left.row_range(i, variables() - i));
   }
-  const Vector doubt = work.copy_of(entries.terms).col(0);
+  const Vector doubt = entries.terms.col(0);
   add_terms(1.0, terms(), a, doubt);
   for (Index j = rank_; j < variables(); ++j) {
     const double size = doubt[j] + dot(doubt.part(0, rank_), coupling.col(j - rank_));
     if (!(std::abs(left(j, 0)) <= tolerance::cancellation * size)) return false;
   }
   return true;
+}
+
+// Behind a weak pivot a is so large that any row would pass. So it is held to a multiple of the deviation
+// that the row would have if the columns of T were orthogonal.
+void Information::clear_determined(Tracked X, ConstMatrixView coupling, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Tracked by_position = tracked_zeros(variables(), X.rows(), work);
+  copy_rows(transpose_of(X, work), order_, by_position);
+  const ConstMatrixView sizes = work.abs_of(coupling);
+  const Vector weights = column_terms(0, rank_, work);
+  for (double& weight : weights) weight = 1.0 / std::max(weight, std::numeric_limits<double>::min());
+  for (Index i = 0; i < X.rows(); ++i) {
+    const Tracked entries = by_position.col_range(i, 1);
+    const double plain = loops().largest(variables(), entries.value.data(), weights.data());
+    if (!determines(entries, sizes, tolerance::determined_growth * plain, work)) continue;
+    for (const MatrixView part : {X.value, X.terms}) fill(part.row_range(i, 1), 0.0);
+  }
 }
 
 }  // namespace dkf

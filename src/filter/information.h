@@ -52,9 +52,9 @@ class Information {
   // T⁻¹ on the pivots times the free columns: a change of the free variables by λ, and of the pivots by minus
   // this times λ, leaves T δ as it is.
   Tracked free_coupling(Workspace& work) const;
-  // Whether T determines a combination of the variables, given as a column by position, to a deviation of at
-  // most `widest`. `coupling` holds the sizes of free_coupling().
-  bool determines(Tracked entries, ConstMatrixView coupling, double widest, Workspace& work) const;
+  // Each row of X is a combination of the variables. This clears those that T determines, so that no rounding
+  // can make a free direction seem to move them. `coupling` is free_coupling().
+  void clear_determined(Tracked X, ConstMatrixView coupling, Workspace& work) const;
 
  private:
   // Rotates row `from` into row `into`, so that its entry at `position` vanishes. Both are zero before
@@ -63,9 +63,12 @@ class Information {
   void swap_positions(Index a, Index b);
   void bring_forward(Index position);
   void make_positive(Index row);
-  bool choose_pivot();
+  Vector column_terms(Index first, Index count, Workspace& work) const;
+  bool choose_pivot(Workspace& work);
   Index likeliest_dependent(Workspace& work) const;
   bool settle_new_row(Workspace& work);
+  // Overwrites the entries.
+  bool determines(Tracked entries, ConstMatrixView coupling, double widest, Workspace& work) const;
 
   MatrixView rows_;  // a column for each row, and one to spare
   MatrixView terms_;

@@ -28,8 +28,7 @@ void add_weak(const Weak& weak, ConstMatrixView rows, Resolved& y, Tracked& unkn
   kernels::multiply(work.abs_of(rows), W.terms, Op::plain, part.states().terms);
   copy(y.mean, part.state_data());
   if (weak.has_free()) {
-    const ConstVector spread = work.row_norms_of(y.factor);
-    const Basis free = part.free_directions(spread, spread, work);
+    const Basis free = part.free_directions(work.row_norms_of(y.factor), work);
     const Tracked seen = free.columns.block(0, 0, p, free.rank());
     unknown = {work.beside(unknown.value, seen.value), work.beside(unknown.terms, seen.terms)};
   }

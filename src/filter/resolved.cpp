@@ -33,9 +33,8 @@ bool has_rough_share(const Weak& weak, Workspace& work) {
   const bool stalled = weak.has_free() && weak.stalled > 0;
   if (stalled && weak.undisturbed) return true;
   const Workspace::Frame frame(work);
-  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work) *
-             least_clear_pivot(stalled) >
-         1.0;
+  const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
+  return information.doubt(work) * least_clear_pivot(stalled) > 1.0;
 }
 
 ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
@@ -60,7 +59,7 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
   set_identity(part.latents().value);
   set_identity(part.latents().terms);
   if (weak.has_free()) {
-    const Basis free = part.free_directions(work.row_norms_of(belief.L), weak.resolution.col(0), work);
+    const Basis free = part.free_directions(work.row_norms_of(belief.L), work);
     part.drop_lost(free, work);
     part.release(free, belief.N, weak.regular, work);
   }

@@ -23,6 +23,10 @@ inline constexpr double wide_prior = shrinkage / 4.0;
 // full it would flush entries that count, so the terms are held to this multiple of each entry.
 inline constexpr double weak_doubt = 0x1p12;
 
+// A state counts as determined only if the weak pivots magnify its deviation by less than this. What passes
+// for rounding in its row of W is then still this small beside the row.
+inline constexpr double determined_growth = 0x1p20;
+
 // A pivot this small beside its terms has half its digits, and rows that were dropped as rounding may have
 // held 2⁻¹⁴ of it.
 inline constexpr double rough_pivot = 0x1p-26;

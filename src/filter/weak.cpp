@@ -15,22 +15,6 @@ void add_own_rounding(double size, ConstVector column, Vector sample) {
   }
 }
 
-// No free direction moves a state that T determines. But in their product only the terms of single entries
-// could show that, and those of the coupling are capped. So such a row of X is judged whole, and cleared.
-// Behind a weak pivot anything passes for rounding, so a state that would be wide is left as it is.
-void clear_determined(const Information& information, ConstMatrixView coupling, ConstVector spread,
-                      ConstVector resolution, Tracked X, Workspace& work) {
-  const Workspace::Frame frame(work);
-  const Tracked by_position = tracked_zeros(X.cols(), spread.size(), work);
-  copy_rows(transpose_of(X.row_range(0, spread.size()), work), information.order(), by_position);
-  const ConstMatrixView sizes = work.abs_of(coupling);
-  for (Index i = 0; i < spread.size(); ++i) {
-    const double widest = tolerance::wide_prior * std::max(spread[i], resolution[i]);
-    if (!information.determines(by_position.col_range(i, 1), sizes, widest, work)) continue;
-    for (const MatrixView part : {X.value, X.terms}) fill(part.row_range(i, 1), 0.0);
-  }
-}
-
 }  // namespace
 
 WeakPart::WeakPart(const Weak& weak, Index states, Index latents, Index data, Workspace& work)
@@ -99,12 +83,12 @@ void WeakPart::fold(Index position) {
   information_.drop_first();
 }
 
-Basis WeakPart::free_directions(ConstVector spread, ConstVector resolution, Workspace& work) const {
+Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
   const Index rank = information_.rank();
   const Index count = information_.variables();
   const Tracked coupling = information_.free_coupling(work);
   const Tracked loadings = copy_of(X_, work);
-  clear_determined(information_, coupling.value, spread, resolution, loadings, work);
+  information_.clear_determined(loadings.row_range(0, states_), coupling.value, work);
   const auto find = [&](double margin) {
     const Tracked ordered = tracked_zeros(X_.rows(), count, work);
     for (Index j = 0; j < count; ++j)
@@ -156,12 +140,11 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
   return result;
 }
 
-Tracked undetermined_directions(const Weak& weak, ConstVector spread, Workspace& work) {
+Tracked undetermined_directions(const Weak& weak, Workspace& work) {
   const Tracked W = tracked_directions(weak, work);
   const Workspace::Frame frame(work);
   const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
-  clear_determined(information, information.free_coupling(work).value, spread, weak.resolution.col(0), W,
-                   work);
+  information.clear_determined(W, information.free_coupling(work).value, work);
   return W;
 }
 

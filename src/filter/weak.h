@@ -45,9 +45,8 @@ class WeakPart {
                   Workspace& work);
   void fold(Index position);
 
-  // The directions of the free variables, with `spread` as for reveal(). Those that are lost come last. They
-  // are exactly zero in each state that T determines, unless that is wide beside its spread and `resolution`.
-  Basis free_directions(ConstVector spread, ConstVector resolution, Workspace& work) const;
+  // The directions of the free variables, with `spread` as for reveal(). Those that are lost come last.
+  Basis free_directions(ConstVector spread, Workspace& work) const;
   void drop_lost(const Basis& free, Workspace& work);
   // Follows drop_lost(). The directions are measured by their length at the start if `by_origin`, and else
   // by their present length beside N.
@@ -97,7 +96,7 @@ class WeakPart {
 // W with its terms.
 Tracked tracked_directions(const Weak& weak, Workspace& work);
 // The same for changes of δ that T leaves free: the rows of the states that it determines are zero.
-Tracked undetermined_directions(const Weak& weak, ConstVector spread, Workspace& work);
+Tracked undetermined_directions(const Weak& weak, Workspace& work);
 
 // Whether directions that have vanished from W may only have decayed into its rounding. Each may then be a
 // hidden mode, and stay unknown, or be seen too weakly to tell.

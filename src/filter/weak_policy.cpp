@@ -139,7 +139,7 @@ class Tidying {
   }
 
   void review_free(bool wild) {
-    const Basis free = part_.free_directions(deviation_, scale_, work_);
+    const Basis free = part_.free_directions(deviation_, work_);
     part_.drop_lost(free, work_);
     if (free.rank() == 0) return;
     const bool hidden = context_.advances && !context_.model_is_new && is_hidden(free);

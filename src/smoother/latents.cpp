@@ -170,8 +170,7 @@ MatrixView Latents::unknown_directions(const Record& record, Workspace& work) co
                    tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
   };
   if (is_zero(unknown_.view().row_range(0, d))) return within_N().value;
-  const ConstVector spread = work.row_norms_of(record.L());
-  const Tracked undetermined = undetermined_directions(record.weak(), spread, work);
+  const Tracked undetermined = undetermined_directions(record.weak(), work);
   const auto find = [&](double margin) {
     const Tracked all = within_N();
     const Tracked W = copy_of(undetermined, work);
@@ -181,7 +180,7 @@ MatrixView Latents::unknown_directions(const Record& record, Workspace& work) co
     return all;
   };
   // The columns of W need not be independent.
-  const Basis basis = reveal_sharply(find, spread, work);
+  const Basis basis = reveal_sharply(find, work.row_norms_of(record.L()), work);
   return basis.columns.value.col_range(0, basis.rank());
 }
 

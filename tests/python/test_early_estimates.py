@@ -45,6 +45,15 @@ def test_a_state_that_a_sensor_reads_is_known_at_least_as_well_as_that_reading(p
     np.testing.assert_allclose(f.predict(steps=0).variances, 2 * SENSOR**2, rtol=1e-6)
 
 
+@pytest.mark.parametrize("h", [1e-2, 1e-3])
+def test_two_readings_of_a_position_give_its_velocity(h):
+    read = np.arange(1, 25, 3)
+    y = np.random.default_rng(2).standard_normal((2, len(read)))
+    run = dkf.Filter(masses(25, h, read)).run(y)
+    np.testing.assert_allclose(run.states[1, 25 + read], (y[1] - y[0]) / h, rtol=1e-6)
+    np.testing.assert_allclose(run.variances[1, 25 + read], (2 * SENSOR**2 + h) / h**2, rtol=1e-6)
+
+
 QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lambda f: f.predict(),
            lambda f: f.bound(np.eye(8)[0]), lambda f: f.worst_error(), lambda f: f.ellipsoid(),
            lambda f: f.run(np.zeros((1, 1))), lambda f: f.run_many(np.zeros((2, 1, 1)), log_likelihoods=False)]
