@@ -71,7 +71,8 @@ Notices store_estimate(const Filter& filter, const EstimateOut& out) {
 bool estimate_is_doubtful(const Filter& filter) {
   const Belief& belief = filter.belief();
   return belief.weak.count() > 0 && filter.with_scratch([&](Workspace& work) {
-    return (belief.weak.has_free() || has_rough_share(belief.weak, work)) && resolve(belief, work).doubtful;
+    const bool stalled = belief.weak.has_free() && belief.weak.stalled > 0;
+    return (stalled || has_rough_share(belief.weak, work)) && resolve(belief, work).doubtful;
   });
 }
 

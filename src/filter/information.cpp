@@ -1,6 +1,10 @@
 #include "filter/information.h"
 
+#include <limits>
+#include <optional>
+
 #include "filter/thresholds.h"
+#include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"
 
@@ -230,19 +234,38 @@ bool Information::determines(Tracked entries, ConstMatrixView coupling, double w
 }
 
 // Behind a weak pivot a is so large that any row would pass. So it is held to a multiple of the deviation
-// that the row would have if the columns of T were orthogonal.
-void Information::clear_determined(Tracked X, ConstMatrixView coupling, Workspace& work) const {
+// that the row would have if the columns of T were orthogonal. A change u seems to move such a row by a'T u,
+// and a row that moves further is spared the test.
+void Information::clear_determined(Tracked X, ConstMatrixView changes, MatrixView moved,
+                                   Workspace& work) const {
   const Workspace::Frame frame(work);
-  const Tracked by_position = tracked_zeros(variables(), X.rows(), work);
-  copy_rows(transpose_of(X, work), order_, by_position);
-  const ConstMatrixView sizes = work.abs_of(coupling);
-  const Vector weights = column_terms(0, rank_, work);
-  for (double& weight : weights) weight = 1.0 / std::max(weight, std::numeric_limits<double>::min());
+  const ConstVector columns = column_terms(0, rank_, work);
+  const Vector widest = work.vector(X.rows());
+  for (Index j = 0; j < variables(); ++j) {
+    const double weight =
+        std::min(tolerance::determined_growth / columns[j], std::numeric_limits<double>::max());
+    loops().raise(X.rows(), weight, X.value.col(order_[j]).data(), widest.data());
+  }
+  const MatrixView ordered = work.matrix(variables(), changes.cols());
+  copy_rows(changes, order_, ordered);
+  const ConstMatrixView seen = kernels::product(work.transpose_of(T()), ordered, work);
+  copy_abs(ordered, ordered);
+  const Vector motion = work.vector(X.rows());
+  for (Index j = 0; j < moved.cols(); ++j) {
+    const double slip = norm(seen.col_range(j, 1)) + tolerance::cancellation * dot(columns, ordered.col(j));
+    loops().raise(X.rows(), 1.0 / std::max(slip, std::numeric_limits<double>::min()), moved.col(j).data(),
+                  motion.data());
+  }
+  std::optional<ConstMatrixView> coupling;
+  const Tracked row = tracked_zeros(variables(), 1, work);
   for (Index i = 0; i < X.rows(); ++i) {
-    const Tracked entries = by_position.col_range(i, 1);
-    const double plain = loops().largest(variables(), entries.value.data(), weights.data());
-    if (!determines(entries, sizes, tolerance::determined_growth * plain, work)) continue;
-    for (const MatrixView part : {X.value, X.terms}) fill(part.row_range(i, 1), 0.0);
+    if (motion[i] == 0.0 || motion[i] > widest[i]) continue;
+    if (!coupling) coupling = work.abs_of(free_coupling(work).value);
+    for (Index j = 0; j < variables(); ++j) {
+      row.value(j, 0) = X.value(i, order_[j]);
+      row.terms(j, 0) = X.terms(i, order_[j]);
+    }
+    if (determines(row, *coupling, widest[i], work)) fill(moved.row_range(i, 1), 0.0);
   }
 }
 

@@ -52,9 +52,9 @@ class Information {
   // T⁻¹ on the pivots times the free columns: a change of the free variables by λ, and of the pivots by minus
   // this times λ, leaves T δ as it is.
   Tracked free_coupling(Workspace& work) const;
-  // Each row of X is a combination of the variables. This clears those that T determines, so that no rounding
-  // can make a free direction seem to move them. `coupling` is free_coupling().
-  void clear_determined(Tracked X, ConstMatrixView coupling, Workspace& work) const;
+  // `moved` is X times some `changes` of δ that leave T δ as it is. This clears it in each row of X that T
+  // determines, where it is only rounding.
+  void clear_determined(Tracked X, ConstMatrixView changes, MatrixView moved, Workspace& work) const;
 
  private:
   // Rotates row `from` into row `into`, so that its entry at `position` vanishes. Both are zero before

@@ -87,17 +87,20 @@ Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
   const Index rank = information_.rank();
   const Index count = information_.variables();
   const Tracked coupling = information_.free_coupling(work);
-  const Tracked loadings = copy_of(X_, work);
-  information_.clear_determined(loadings.row_range(0, states_), coupling.value, work);
+  const MatrixView changes = work.matrix(count, count - rank);
+  for (Index k = 0; k < changes.cols(); ++k) {
+    for (Index j = 0; j < rank; ++j) changes(information_.order()[j], k) = -coupling.value(j, k);
+    changes(information_.order()[rank + k], k) = 1.0;
+  }
   const auto find = [&](double margin) {
     const Tracked ordered = tracked_zeros(X_.rows(), count, work);
-    for (Index j = 0; j < count; ++j)
-      copy(loadings.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
+    for (Index j = 0; j < count; ++j) copy(X_.col_range(information_.order()[j], 1), ordered.col_range(j, 1));
     const Tracked directions = ordered.col_range(rank, count - rank);
     const Tracked own = copy_of(coupling, work);
     for (const MatrixView terms : {ordered.terms, own.terms}) scale(margin, terms);
     add_product(-1.0, ordered.col_range(0, rank), own, directions);
     flush(directions);
+    information_.clear_determined(states(), changes, directions.value.row_range(0, states_), work);
     return directions;
   };
   return reveal_sharply(find, spread, work);
@@ -138,14 +141,6 @@ Tracked tracked_directions(const Weak& weak, Workspace& work) {
       result.terms(i, j) = std::max(result.terms(i, j), std::abs(result.value(i, j)));
   }
   return result;
-}
-
-Tracked undetermined_directions(const Weak& weak, Workspace& work) {
-  const Tracked W = tracked_directions(weak, work);
-  const Workspace::Frame frame(work);
-  const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
-  information.clear_determined(W, information.free_coupling(work).value, work);
-  return W;
 }
 
 double least_clear_pivot(bool stalled) {

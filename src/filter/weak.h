@@ -95,8 +95,6 @@ class WeakPart {
 
 // W with its terms.
 Tracked tracked_directions(const Weak& weak, Workspace& work);
-// The same for changes of δ that T leaves free: the rows of the states that it determines are zero.
-Tracked undetermined_directions(const Weak& weak, Workspace& work);
 
 // Whether directions that have vanished from W may only have decayed into its rounding. Each may then be a
 // hidden mode, and stay unknown, or be seen too weakly to tell.

@@ -165,19 +165,21 @@ MatrixView Latents::factor(const Record& record, Workspace& work) const {
 MatrixView Latents::unknown_directions(const Record& record, Workspace& work) const {
   if (unknown_.cols() == 0) return {nullptr, record.N().rows(), 0, record.N().rows()};
   const Index d = record.weak_count();
-  const auto within_N = [&] {
-    return product(tracked(record.N(), work, tolerance::inherited_error),
-                   tracked(unknown_.view().row_range(d, record.N().cols()), work), work);
+  const auto add_within_N = [&](Tracked sum) {
+    add_product(1.0, tracked(record.N(), work, tolerance::inherited_error),
+                tracked(unknown_.view().row_range(d, record.N().cols()), work), sum);
+    return sum;
   };
-  if (is_zero(unknown_.view().row_range(0, d))) return within_N().value;
-  const Tracked undetermined = undetermined_directions(record.weak(), work);
+  const ConstMatrixView changes = unknown_.view().row_range(0, d);
+  if (is_zero(changes)) return add_within_N(tracked_zeros(record.N().rows(), changes.cols(), work)).value;
+  const Weak weak = record.weak();
+  const Information information(d, 1, weak.rows, weak.row_terms, work);
   const auto find = [&](double margin) {
-    const Tracked all = within_N();
-    const Tracked W = copy_of(undetermined, work);
+    const Tracked W = tracked_directions(weak, work);
     scale(margin, W.terms);
-    add_product(1.0, W, tracked(unknown_.view().row_range(0, d), work, margin * tolerance::inherited_error),
-                all);
-    return all;
+    const Tracked all = product(W, tracked(changes, work, margin * tolerance::inherited_error), work);
+    information.clear_determined(W, changes, all.value, work);
+    return add_within_N(all);
   };
   // The columns of W need not be independent.
   const Basis basis = reveal_sharply(find, work.row_norms_of(record.L()), work);
