@@ -26,6 +26,31 @@ bool looks_informative(const Resolved& estimate, ConstMatrixView resolution, Wor
   return false;
 }
 
+// Overwrites the first entries of b with T⁻¹ times them, for as many pivots.
+void back_substitute(const Weak& weak, Index count, Vector b) {
+  for (Index i = count - 1; i >= 0; --i) {
+    const ConstVector row = weak.rows.col(i);
+    b[i] = (b[i] - dot(row.part(i + 1, count - i - 1), b.part(i + 1, count - i - 1))) / row[i];
+  }
+}
+
+// The estimate of δ, in which the free variables are zero.
+MatrixView weak_mean(const Weak& weak, Workspace& work) {
+  const MatrixView delta = work.matrix(weak.count(), 1);
+  for (Index i = 0; i < weak.rank(); ++i) delta(i, 0) = -weak.rows(weak.count(), i);
+  back_substitute(weak, weak.rank(), delta.col(0));
+  return delta;
+}
+
+// Its factor T⁻¹, by columns. The smoother multiplies it by rows a'T, and so needs T T⁻¹ = I to rounding. By
+// rows, as folding finds it, that product would lose the condition of T twice.
+MatrixView weak_factor(const Weak& weak, Workspace& work) {
+  const MatrixView factor = work.matrix(weak.count(), weak.rank());
+  set_identity(factor.row_range(0, weak.rank()));
+  for (Index k = 0; k < weak.rank(); ++k) back_substitute(weak, k + 1, factor.col(k));
+  return factor;
+}
+
 }  // namespace
 
 // With all readings of a model that hides none of the variables, the rank must rise at every step.
@@ -39,14 +64,9 @@ bool has_rough_share(const Weak& weak, Workspace& work) {
 
 ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
   const Weak& weak = belief.weak;
-  const Index d = weak.count();
-  const Vector delta = work.vector(d);
+  const ConstMatrixView delta = weak_mean(weak, work);
   const MatrixView mean = work.copy_of(belief.mean);
-  for (Index i = d - 1; i >= 0; --i) {
-    const ConstVector row = weak.rows.col(i);
-    delta[i] = -(row[d] + dot(row.part(i + 1, d - i - 1), delta.part(i + 1, d - i - 1))) / row[i];
-    add(delta[i], weak.W.view().col_range(i, 1), mean);
-  }
+  for (Index i = weak.count() - 1; i >= 0; --i) add(delta(i, 0), weak.W.view().col_range(i, 1), mean);
   require_in_range(mean);
   return mean;
 }
@@ -73,13 +93,13 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
   require_in_range(part.state_data());
   require_in_range(part.folded().states);
   Resolved result{weak.has_free() ? part.state_data() : resolved_mean(belief, work),
-                  work.beside(belief.L, part.folded().states),
-                  work.beside(belief.N, part.released().states),
-                  part.log_jacobian(),
-                  doubtful,
-                  part.latent_data(),
-                  part.folded().latents,
-                  work.beside(part.released().latents, part.lost().latents)};
+                  work.beside(belief.L, part.folded().states), work.beside(belief.N, part.released().states),
+                  part.log_jacobian(), doubtful};
+  if (wanted == Resolving::variables) {
+    result.weak_mean = weak_mean(weak, work);
+    result.weak_factor = weak_factor(weak, work);
+    result.weak_unknown = work.beside(part.released().latents, part.lost().latents);
+  }
   result.doubtful |= looks_informative(result, weak.resolution, work) && has_rough_share(weak, work);
   return result;
 }

@@ -5,7 +5,7 @@ import warnings
 import dkf
 import numpy as np
 import pytest
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, expm
 
 SENSOR = 0.1
 
@@ -52,6 +52,20 @@ def test_two_readings_of_a_position_give_its_velocity(h):
     run = dkf.Filter(masses(25, h, read)).run(y)
     np.testing.assert_allclose(run.states[1, 25 + read], (y[1] - y[0]) / h, rtol=1e-6)
     np.testing.assert_allclose(run.variances[1, 25 + read], (2 * SENSOR**2 + h) / h**2, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+def test_the_smoother_keeps_the_digits_of_read_states_while_others_are_still_very_wide():
+    read = np.arange(0, 50, 7)
+    model = dkf.Model(A=expm(1e-4 * second_difference(50)), Q=1e-4 * np.eye(50), C=np.eye(50)[read],
+                      R=SENSOR**2 * np.eye(len(read)))
+    f = dkf.Filter(model, history=True)
+    f.run(SENSOR * np.random.default_rng(3).standard_normal((600, len(read))))
+    smoothed = f.smooth()
+    assert f.variances.max() > 1e20
+    np.testing.assert_allclose(smoothed.variances[-1, read], f.variances[read], rtol=1e-4)
+    np.testing.assert_allclose(smoothed.states[-1, read], f.state[read], atol=1e-4 * SENSOR)
+    assert smoothed.variances[1:, read].max() < SENSOR**2
 
 
 QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lambda f: f.predict(),
