@@ -15,6 +15,7 @@ Information::Information(Index variables, Index data, ConstMatrixView rows, Cons
     : rows_(work.matrix(variables + data, variables + 1)),
       terms_(work.matrix(variables, variables + 1)),
       order_(work.sequence(variables)),
+      expected_(work.vector(variables)),
       rank_(rows.cols()) {
   copy(rows, rows_.block(0, 0, rows.rows(), rank_));
   copy(terms, terms_.block(0, 0, variables, rank_));
@@ -90,7 +91,7 @@ bool Information::choose_pivot(Workspace& work) {
   for (Index j = rank_; j < variables(); ++j) {
     const double size = std::abs(rows_(j, rank_));
     if (!(size > tolerance::cancellation * terms_(j, rank_))) continue;
-    const double clarity = size / column[j - rank_];
+    const double clarity = size / std::max(column[j - rank_], expected_[order_[j]]);
     if (best < 0 || clarity > clearest) std::tie(best, clearest) = std::pair(j, clarity);
   }
   if (best < 0) return false;
@@ -127,6 +128,11 @@ bool Information::settle_new_row(Workspace& work) {
   if (dependent < rank_ && !choose_pivot(work)) return false;
   ++rank_;
   return true;
+}
+
+void Information::expect(ConstMatrixView terms) {
+  for (Index k = 0; k < terms.cols(); ++k)
+    loops().raise(expected_.size(), 1.0, terms.col(k).data(), expected_.data());
 }
 
 bool Information::add(Tracked entries, MatrixView data, Workspace& work) {
@@ -234,18 +240,25 @@ bool Information::determines(Tracked entries, ConstMatrixView coupling, double w
 }
 
 // Behind a weak pivot a is so large that any row would pass. So it is held to a multiple of the deviation
-// that the row would have if the columns of T were orthogonal. A change u seems to move such a row by a'T u,
-// and a row that moves further is spared the test.
+// that the row would have if the columns of T were orthogonal.
+Vector Information::widest_deviations(ConstMatrixView terms, Workspace& work) const {
+  const Vector widest = work.vector(terms.rows());
+  const Workspace::Frame frame(work);
+  const ConstVector columns = column_terms(0, rank_, work);
+  for (Index j = 0; j < variables(); ++j) {
+    const double weight =
+        std::min(tolerance::determined_growth / columns[j], std::numeric_limits<double>::max());
+    loops().raise(terms.rows(), weight, terms.col(order_[j]).data(), widest.data());
+  }
+  return widest;
+}
+
+// A change u seems to move a determined row by a'T u, and a row that moves further is spared the test.
 void Information::clear_determined(Tracked X, ConstMatrixView changes, MatrixView moved,
                                    Workspace& work) const {
   const Workspace::Frame frame(work);
   const ConstVector columns = column_terms(0, rank_, work);
-  const Vector widest = work.vector(X.rows());
-  for (Index j = 0; j < variables(); ++j) {
-    const double weight =
-        std::min(tolerance::determined_growth / columns[j], std::numeric_limits<double>::max());
-    loops().raise(X.rows(), weight, X.value.col(order_[j]).data(), widest.data());
-  }
+  const ConstVector widest = widest_deviations(X.terms, work);
   const MatrixView ordered = work.matrix(variables(), changes.cols());
   copy_rows(changes, order_, ordered);
   const ConstMatrixView seen = kernels::product(work.transpose_of(T()), ordered, work);

@@ -33,6 +33,8 @@ class Information {
   // How many roundings the logarithm of the product of the pivots may be off by. It takes O(rank³).
   double doubt(Workspace& work) const;
 
+  // Tells of the terms of rows that are about to be added, so that none takes a pivot that another outweighs.
+  void expect(ConstMatrixView terms);
   // Adds a row, given as columns: its entry for each variable, and its data. Returns false if the rank rose.
   // Otherwise `data` becomes a whitened innovation.
   bool add(Tracked entries, MatrixView data, Workspace& work);
@@ -67,12 +69,14 @@ class Information {
   bool choose_pivot(Workspace& work);
   Index likeliest_dependent(Workspace& work) const;
   bool settle_new_row(Workspace& work);
+  Vector widest_deviations(ConstMatrixView terms, Workspace& work) const;
   // Overwrites the entries.
   bool determines(Tracked entries, ConstMatrixView coupling, double widest, Workspace& work) const;
 
   MatrixView rows_;  // a column for each row, and one to spare
   MatrixView terms_;
   Indices order_;
+  Vector expected_;  // the largest of those terms, by variable
   Index rank_ = 0;
 };
 

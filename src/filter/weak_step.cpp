@@ -191,6 +191,7 @@ class WeakStep {
     const Tracked entries{work_.transpose_of(dependence_.value.row_range(0, count_)),
                           work_.transpose_of(dependence_.error.row_range(0, count_))};
     copy_abs(entries.terms, entries.terms);
+    part_.information().expect(entries.terms);
     for (Index k = 0; k < count_; ++k) {
       const MatrixView column = innovations_.col_range(kept_, 1);
       fill(column, 0.0);

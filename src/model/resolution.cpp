@@ -1,5 +1,8 @@
 #include "model/resolution.h"
 
+#include "linalg/dense.h"
+#include "linalg/tolerances.h"
+
 namespace dkf {
 
 namespace {
@@ -34,8 +37,12 @@ void find_resolution(const Equations& equations, Vector resolution, Workspace& w
   };
   const auto visit = [&](Index i) {
     double shown = 0.0;  // the least change in the row that a state of it would show
-    for (Index j = 0; j < n && i < rows - equations.readings; ++j)
-      shown = finer(shown, std::abs(equations.F(i, j)) * resolution[j]);
+    // Rounding for a zero would make an exact equation resolve its other states 1e16 times too finely.
+    const double least = tolerance::dust * max_abs(equations.F.row_range(i, 1));
+    for (Index j = 0; j < n && i < rows - equations.readings; ++j) {
+      const double weight = std::abs(equations.F(i, j));
+      if (weight > least) shown = finer(shown, weight * resolution[j]);
+    }
     size[i] = std::max(size[i], shown);
     for (Index j = 0; j < n; ++j) {
       const double weight =

@@ -1,6 +1,6 @@
 """Small problems in which rounding can pass for information, or information for rounding.
 
-starts.json has the calls of each. The expected counts are those of the dense solve at 32 digits.
+starts.json has the calls of each. The expected values are those of the dense solve at 32 digits.
 """
 
 import json
@@ -46,6 +46,13 @@ def test_exact_readings_tell_nothing_more_when_they_are_repeated():
     f = taken("exact readings repeated")
     assert f.degrees_of_freedom == 1
     assert (f.variances > 0).tolist() == [False, False, True, False, True]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_run_of_exact_equations_keeps_the_digits_of_a_start():
+    want = [-0.5297540756892162, 0.6890248099792261, -0.47517474027183537, -0.7831304931213969,
+            0.5773896145972699, 1.127646224933348, 0.37517815501562, -0.5322713276430822]
+    np.testing.assert_allclose(taken("many exact equations").state, want, atol=1e-9)
 
 
 def test_exact_equations_that_wear_the_digits_away_give_a_notice():

@@ -62,6 +62,45 @@ void require_near_truth(const std::string& what, const Marginals& got, const Mat
   }
 }
 
+// A state that a sensor reads alone is known at least as well as from that one reading.
+void require_no_worse_than_read(const std::string& what, const Marginals& got, const System& system,
+                                const Mat& y) {
+  const Mat& C = system.at('C');
+  for (int i = 0; i < C.rows() && !system.contains('H'); ++i) {
+    for (int j = 0; j < C.cols(); ++j) {
+      Mat others = C.row_range(i, 1);
+      others[j] = 0.0;
+      if (C(i, j) == 0.0 || others.max_abs() > 0.0 || std::isnan(y[i])) continue;
+      const double read = std::sqrt(system.at('R')(i, i)) / std::abs(C(i, j));
+      require(got.deviation[j] <= (1.0 + tolerance) * read,
+              what + " deviation " + std::to_string(j + 1) + " and its sensor's", got.deviation[j], read);
+    }
+  }
+}
+
+// That holds at the last step and at the first, unless the query gives a notice.
+void require_read_states(const RealCase& c, const Filter& filter, const Trajectory& trajectory, int steps) {
+  const int n = c.data.states.cols();
+  Mat variances = Mat::zeros(n, 1);
+  if ((check(dkf_filter_variances(filter, n, variances.data())) & DKF_INACCURATE) == 0) {
+    require_no_worse_than_read("filtered", marginals_of({}, variances), c.model.system,
+                               c.data.readings.row_range(steps - 1, 1));
+  }
+  if ((trajectory.notices() & DKF_INACCURATE) == 0)
+    require_no_worse_than_read("smoothed", smoothed_at(trajectory, 1, n), c.model.system,
+                               c.data.readings.row_range(0, 1));
+}
+
+// In the first steps most directions are still unknown.
+void judge_opening(const RealCase& c) {
+  for (int steps = 1; steps <= 3; ++steps) {
+    const Problem problem = series_problem(c.model.system, {}, c.data.readings.row_range(0, steps));
+    Filter filter(problem, DKF_HISTORY_ALL);
+    filter.take_all(problem);
+    require_read_states(c, filter, filter.smooth(DKF_SMOOTH_COVARIANCES), steps);
+  }
+}
+
 // A prior can only lessen a variance, and moves an estimate by about the root of what it takes from that. If
 // the reference has `converged` to no prior, an entry is judged from both sides, as far as the two widths
 // agree.
@@ -134,6 +173,9 @@ void judge(const RealCase& c, int most_referenced) {
   require_near_truth("smoothed at the end", smoothed_at(trajectory, steps, n), states.row_range(steps - 1, 1),
                      sizes);
   require_near_truth("smoothed", first, states.row_range(0, 1), sizes);
+
+  require_read_states(c, recorded, trajectory, steps);
+  judge_opening(c);
 
   problem.prior = {Mat::zeros(n, 1), Mat::zeros(n, n)};
   for (int i = 0; i < n; ++i) problem.prior->P0(i, i) = 1e4 * sizes[i] * sizes[i];

@@ -17,10 +17,10 @@ inline constexpr const char* gave_notice = "the library gave DKF_INACCURATE";
 
 // Returns the first thing that is wrong, or nothing, or `gave_notice`.
 //
-// At any size: the states that no reading sees are unknown, the true states
-// lie within seven standard deviations, the residual is at most that under a prior, and the smoother ends
-// where the filter does. Up to `most_referenced` states, the estimates agree with filter_from_wide_prior(),
-// as far as that is itself unmoved by errors of 2⁻³⁶ in A and C.
+// At any size: the states that no reading sees are unknown, those that one reads are known at least as well
+// from the first step on, the true states lie within seven standard deviations, and the residual is at most
+// that under a prior. Up to `most_referenced` states, the estimates agree with filter_from_wide_prior(), as
+// far as that is itself unmoved by errors of 2⁻³⁶ in A and C.
 std::string judge_real(const RealCase& c, int most_referenced = 16);
 
 }  // namespace support
