@@ -1,13 +1,10 @@
 #include "riccati/deflation.h"
 
-#include <cmath>
-
 #include "algebra/division.h"
 #include "analysis/basis.h"
 #include "analysis/units.h"
 #include "riccati/semidefinite.h"
 #include "riccati/stages.h"
-#include "riccati/starts.h"
 
 namespace dkf::riccati {
 namespace {
@@ -22,15 +19,7 @@ InvariantSystem part_of(const InvariantSystem& system, ConstMatrixView rows, Con
   const auto cut = [&](ConstMatrixView A, ConstMatrixView right) {
     return clean_product(clean_product(left, A, error), right, error);
   };
-  InvariantSystem part{{cut(system.pencil.F, states), cut(system.pencil.K, states)},
-                       symmetric_part(cut(system.W, rows))};
-  for (Index i = 0; i < part.rows(); ++i) {
-    if (part.W(i, i) != 0.0 || max_abs(part.W.block(0, i, part.rows(), 1)) > error * max_abs(part.W))
-      continue;
-    fill(part.W.view().row_range(i, 1), 0.0);
-    fill(part.W.view().col_range(i, 1), 0.0);
-  }
-  return part;
+  return {{cut(system.pencil.F, states), cut(system.pencil.K, states)}, symmetric_part(cut(system.W, rows))};
 }
 
 // Adds to the error what follows from bases that are only good to `error`.
@@ -39,15 +28,9 @@ void allow_for(double error, Quality& quality) {
       (quality.sensitivity / analysis::threshold::least_basis_error + threshold::basis_products) * error;
 }
 
-// The gain that the redundant block would have under unit noise. The block is scaled already, and its zeros
-// are only rounding, so it is solved in the units that it has.
+// The gain that the redundant block would have under unit noise.
 Matrix stable_inverse(const Pencil& redundant, Workspace& work) {
   const InvariantSystem noisy{redundant, Matrix::identity(redundant.F.rows())};
-  const std::optional<Reduced> reduced = reduce(noisy);
-  const std::optional<Matrix> P = reduced ? by_doubling(*reduced) : std::nullopt;
-  if (reduced && P) {
-    if (auto found = refine(noisy, *reduced, *P, Exponents(noisy.states()))) return std::move(found->gain.Z);
-  }
   Stages stages(noisy, {}, work);
   stages.run_the_rest();
   return stages.result().gain.Z;

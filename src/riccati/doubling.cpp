@@ -44,6 +44,8 @@ std::optional<Matrix> by_doubling(const Reduced& equation, int most_rounds) {
 // P - I solves the equation whose noise is that of the old one plus [A; C] [A; C]' - [I 0; 0 0].
 std::optional<Matrix> by_shifted_doubling(const Reduced& equation) {
   Reduced shifted = equation;
+  add_to_diagonal(threshold::extra_noise, shifted.Q);
+  add_to_diagonal(threshold::extra_noise, shifted.R);
   const Matrix Ct = transpose(equation.C);
   add_product(1.0, equation.A, transpose(equation.A), shifted.Q);
   add_product(1.0, equation.A, Ct, shifted.S);
@@ -52,12 +54,6 @@ std::optional<Matrix> by_shifted_doubling(const Reduced& equation) {
   std::optional<Matrix> P = by_doubling(shifted);
   if (P) add_to_diagonal(1.0, *P);
   return P;
-}
-
-Reduced with_more_noise(Reduced equation) {
-  add_to_diagonal(threshold::extra_noise, equation.Q);
-  add_to_diagonal(threshold::extra_noise, equation.R);
-  return equation;
 }
 
 }  // namespace dkf::riccati

@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "algebra/extended.h"
-#include "algebra/stein.h"
 #include "analysis/describe.h"
 #include "analysis/units.h"
 #include "linalg/covariance.h"
@@ -113,7 +112,6 @@ void Stages::run_in_given_axes(Method method) {
   } else {
     if (!accepted()) fit_units_by_doubling();
     run(Algorithm::qz, UnitsOf::latest_answer);
-    run(Algorithm::noisier_qz, UnitsOf::latest_answer);
     run(Algorithm::qz, UnitsOf::balancing);
   }
 }
@@ -127,8 +125,7 @@ void Stages::fit_units_by_doubling() {
 void Stages::run(Algorithm algorithm, UnitsOf units) {
   if (accepted() || system_.states() == 0) return;
   if (units != UnitsOf::latest_answer) latest_ = units == UnitsOf::noise ? noise_ : balanced_units(system_);
-  const Method method =
-      algorithm == Algorithm::qz || algorithm == Algorithm::noisier_qz ? Method::qz : Method::doubling;
+  const Method method = algorithm == Algorithm::qz ? Method::qz : Method::doubling;
   for (int round = 0; round <= threshold::most_rescalings && !accepted(); ++round) {
     const Exponents tried = latest_;
     if (std::ranges::count(done_, std::pair(algorithm, tried)) > 0) return;
@@ -184,9 +181,9 @@ std::optional<Stages::Equation> Stages::equation_in(const Exponents& units) cons
 std::optional<Matrix> Stages::first_answer(Algorithm algorithm, const Reduced& reduced) {
   if (algorithm == Algorithm::brief_doubling) return by_doubling(reduced, threshold::brief_rounds);
   if (algorithm == Algorithm::doubling) return by_doubling(reduced);
-  if (algorithm == Algorithm::shifted_doubling) return by_shifted_doubling(with_more_noise(reduced));
+  if (algorithm == Algorithm::shifted_doubling) return by_shifted_doubling(reduced);
   try {
-    return algorithm == Algorithm::qz ? by_qz(reduced, work_) : by_qz(with_more_noise(reduced), work_);
+    return by_qz(reduced, work_);
   } catch (const Error& error) {
     lapack_failure_ = error;
     return std::nullopt;
@@ -232,24 +229,12 @@ bool Stages::proves_regular() const {
          best_->quality.memory <= threshold::short_memory;
 }
 
-// The solution is the least covariance that a stable gain gives. So a sensitive answer still refutes a larger
-// one, and an inaccurate marginal one whose transition dies out after all.
 bool Stages::refutes(const Solution& other) const {
-  if (!best_ || !definite_) return false;
+  if (!best_ || !well_conditioned(threshold::fair_sensitivity)) return false;
   const Exponents units = -units_of(*best_);
-  const Matrix excess = scaled(other.P - best_->P, units, units);
-  const double size = max_abs(scaled(best_->P, units, units));
-  const double doubt = (best_->quality.worst() + best_->quality.sensitivity) * size;
-  if (well_conditioned(threshold::fair_sensitivity) &&
-      !(max_abs(excess) <= threshold::structure_margin * doubt))
-    return true;
-  if (!accepted() || other.N.cols() > 0) return false;
-  for (Index i = 0; i < excess.rows(); ++i) {
-    if (excess(i, i) > doubt + threshold::trusted_error * size) return true;
-  }
-  const auto stein =
-      other.marginal && other.inaccurate() ? Stein::of(scaled(other.gain.T, units, -units)) : std::nullopt;
-  return stein && stein->squarings() <= threshold::long_memory;
+  const double doubt =
+      (best_->quality.worst() + best_->quality.sensitivity) * max_abs(scaled(best_->P, units, units));
+  return !(max_abs(scaled(other.P - best_->P, units, units)) <= threshold::structure_margin * doubt);
 }
 
 // For indefinite weights whose answer, if there is one, is not even that of a pole on the circle.

@@ -41,7 +41,7 @@ class Stages {
   [[nodiscard]] std::optional<Quality> assess(const Solution& solution) const;
 
  private:
-  enum class Algorithm { brief_doubling, doubling, shifted_doubling, qz, noisier_qz };
+  enum class Algorithm { brief_doubling, doubling, shifted_doubling, qz };
   enum class UnitsOf { noise, balancing, latest_answer };
   struct Equation {
     analysis::Scaling scaling;

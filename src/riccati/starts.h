@@ -11,7 +11,9 @@ namespace dkf::riccati {
 // noise reaches every unstable mode. Nothing unless it forgets its start, as no stable gain could follow.
 std::optional<Matrix> by_doubling(const Reduced& equation, int most_rounds = threshold::most_rounds);
 
-// The limit of the recursion from P = I, which needs neither.
+// The limit of the recursion from P = I, which needs neither, with a little more noise in every direction.
+// That moves the poles away from the unit circle, and gives a stable gain from which Newton's method can
+// descend.
 std::optional<Matrix> by_shifted_doubling(const Reduced& equation);
 
 // From the stable deflating subspace of the equation's pencil. Throws if LAPACK fails.
@@ -19,9 +21,5 @@ std::optional<Matrix> by_qz(const Reduced& equation, Workspace& work);
 
 // The eigenvalues of that pencil: the poles and their reciprocals.
 Eigenvalues pencil_eigenvalues(const Reduced& equation, Workspace& work);
-
-// The equation with a little more noise in every direction. That moves its poles away from the unit circle,
-// and its solution gives a stabilizing gain, from which Newton's method descends to the wanted one.
-Reduced with_more_noise(Reduced equation);
 
 }  // namespace dkf::riccati
