@@ -62,6 +62,7 @@ void Stages::run_briefly() {
 void Stages::run_first() {
   if (request_.method != Method::qz) return run(Algorithm::doubling, UnitsOf::noise);
   if (done_.empty()) run(Algorithm::qz, UnitsOf::noise);
+  run_qz_in_units_of_doubling();
 }
 
 void Stages::run_the_rest() {
@@ -110,16 +111,17 @@ void Stages::run_in_given_axes(Method method) {
     run(Algorithm::doubling, UnitsOf::balancing);
     run(Algorithm::shifted_doubling, UnitsOf::latest_answer);
   } else {
-    if (!accepted()) fit_units_by_doubling();
-    run(Algorithm::qz, UnitsOf::latest_answer);
+    run_qz_in_units_of_doubling();
     run(Algorithm::qz, UnitsOf::balancing);
   }
 }
 
-void Stages::fit_units_by_doubling() {
+void Stages::run_qz_in_units_of_doubling() {
+  if (accepted()) return;
   const std::optional<Equation> equation = equation_in(noise_);
   const std::optional<Matrix> P = equation ? by_doubling(equation->reduced) : std::nullopt;
   if (P) latest_ = fitted(noise_, *P, Method::doubling);
+  run(Algorithm::qz, UnitsOf::latest_answer);
 }
 
 void Stages::run(Algorithm algorithm, UnitsOf units) {

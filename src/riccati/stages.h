@@ -51,7 +51,7 @@ class Stages {
 
   void run_in_given_axes(Method method);
   void run_in_axes_of(const Matrix& guide, const algebra::Exponents& units, Method method);
-  void fit_units_by_doubling();
+  void run_qz_in_units_of_doubling();
   void run(Algorithm algorithm, UnitsOf units);
   [[nodiscard]] algebra::Exponents units_of(const Solution& solution) const;
   [[nodiscard]] std::optional<Equation> equation_in(const algebra::Exponents& units) const;

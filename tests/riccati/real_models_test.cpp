@@ -207,19 +207,25 @@ void expect_the_same_in_other_units(System plain, bool detectable, int octaves, 
   }
 }
 
+void expect_the_same_in_random_units(int seed) {
+  SCOPED_TRACE(seed);
+  Random random(seed);
+  for (const double step : {0.02, 1e-6})
+    expect_the_same_in_other_units(modal_plant(step, random), true, 20, random);
+  // In wider units than these, the step times a velocity is below the rounding of a position.
+  for (const auto method : {Sampling::backward_euler, Sampling::trapezoid}) {
+    const RealModel chain = mass_chain(3 + seed % 4, true, {method, 1e-5, 1}, random);
+    expect_the_same_in_other_units(chain.system, chain.unseen == 0, 14, random);
+  }
+}
+
 TEST(RealModels, KeepTheirAnswersInAnyUnits) {
   const auto [first, last] = seed_range(59);
-  for (int seed = first; seed <= last; ++seed) {
-    SCOPED_TRACE(seed);
-    Random random(seed);
-    for (const double step : {0.02, 1e-6})
-      expect_the_same_in_other_units(modal_plant(step, random), true, 20, random);
-    // In wider units than these, the step times a velocity is below the rounding of a position.
-    for (const auto method : {Sampling::backward_euler, Sampling::trapezoid}) {
-      const RealModel chain = mass_chain(3 + seed % 4, true, {method, 1e-5, 1}, random);
-      expect_the_same_in_other_units(chain.system, chain.unseen == 0, 14, random);
-    }
-  }
+  for (int seed = first; seed <= last; ++seed) expect_the_same_in_random_units(seed);
+}
+
+TEST(RealModels, GetTheirAnswerByQzWhereTheNoiseIsNoGuideToTheUnits) {
+  expect_the_same_in_random_units(1092);
 }
 
 }  // namespace
