@@ -50,7 +50,7 @@ class Tidying {
     const bool due = !same_size() || (weak.stalled > 1 && (weak.stalled & (weak.stalled - 1)) == 0);
     if (has_free() && (wild || due || information_.variables() > after_.states())) review_free(wild);
     while (information_.variables() > after_.states()) part_.fold(smallest_share(0.0));
-    return part_.lost().states.cols() > 0 && loss_is_doubtful(weak);
+    return part_.lost().states.cols() > 0 && (loss_is_doubtful(weak) || nothing_can_vanish());
   }
 
  private:
@@ -60,6 +60,14 @@ class Tidying {
     return part_.states().value.col(information_.order()[position]);
   }
   [[nodiscard]] Vector growth(Index position) const { return growth_.col(information_.order()[position]); }
+
+  // Whether the model keeps all directions apart, so that only rounding can have made some dependent.
+  [[nodiscard]] bool nothing_can_vanish() const {
+    if (!context_.advances || context_.model_is_new || !same_size()) return false;
+    const Workspace::Frame frame(work_);
+    const Tracked K = tracked(context_.dynamics.step_equations(before_.unknown_inputs, work_).K, work_);
+    return eliminate_balanced(K, K.cols(), work_).rank == K.cols();
+  }
 
   void count() {
     const Weak& old = before_.weak;
