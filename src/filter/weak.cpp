@@ -103,7 +103,35 @@ Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
     information_.clear_determined(states(), changes, directions.value.row_range(0, states_), work);
     return directions;
   };
-  return reveal_sharply(find, spread, work);
+  const Basis basis = reveal_sharply(find, spread, work);
+  return basis.rank() == count - rank ? basis : repivoted(spread, work).value_or(basis);
+}
+
+// A pivot of T can be tiny beside what its variable does to the states. It then dominates all the free
+// directions, and they only look dependent. This finds them again with the pivots that are large by that
+// measure, and gives nothing unless they are then independent.
+std::optional<Basis> WeakPart::repivoted(ConstVector spread, Workspace& work) const {
+  const Index rank = information_.rank();
+  const Index count = information_.variables();
+  const Tracked rows = tracked_zeros(rank, count, work);
+  const Span<Level> sizes = work.array<Level>(count);
+  for (Index j = 0; j < count; ++j) {
+    const Index variable = information_.order()[j];
+    copy_transposed(information_.T().row_range(j, 1), rows.value.col_range(variable, 1));
+    copy_transposed(information_.terms().row_range(j, 1), rows.terms.col_range(variable, 1));
+    sizes[variable] = -level_of(max_abs(states().value.col_range(variable, 1)));
+  }
+  const Echelon echelon = dkf::eliminate(rows, scales_by_columns(rows.value, sizes, work), work);
+  if (rank == 0 || echelon.rank < rank) return std::nullopt;
+  const Tracked changes = tracked(null_space(rows, echelon, count, work).value, work, tolerance::weak_doubt);
+  const Tracked directions = product(X_, changes, work);
+  information_.clear_determined(states(), changes.value, directions.value.row_range(0, states_), work);
+  Basis basis = reveal(directions, spread, work);
+  if (basis.rank() < count - rank) return std::nullopt;
+  // The free variables of the two choices differ by the ratio of the products of their pivots.
+  basis.log_determinant += echelon.log_determinant;
+  for (Index i = 0; i < rank; ++i) basis.log_determinant -= std::log(information_.T()(i, i));
+  return basis;
 }
 
 // A lost direction holds one free variable that no other does. It changes nothing that is left, so that

@@ -15,6 +15,8 @@
 // The likelihood is an integral over δ, so each of these adds the logarithm of its Jacobian.
 #pragma once
 
+#include <optional>
+
 #include "filter/information.h"
 #include "model/belief.h"
 #include "model/unknown.h"
@@ -69,6 +71,7 @@ class WeakPart {
   [[nodiscard]] bool rough() const { return rough_; }
 
  private:
+  std::optional<Basis> repivoted(ConstVector spread, Workspace& work) const;
   void add_log_volume(double term);
 
   [[nodiscard]] MatrixView latent_rows(MatrixView all) const {

@@ -68,6 +68,18 @@ def test_the_smoother_keeps_the_digits_of_read_states_while_others_are_still_ver
     assert smoothed.variances[1:, read].max() < SENSOR**2
 
 
+@pytest.mark.parametrize("h, read", [(0.3, 0), (0.3, 3), (0.03, 0)])
+def test_each_reading_of_a_chain_determines_one_direction_and_a_gap_none(h, read):
+    eye = np.eye(23)
+    A = expm(h * np.block([[0 * eye, eye], [second_difference(23), -0.1 * eye]]))
+    f = dkf.Filter(dkf.Model(A=A, Q=np.eye(46), C=np.eye(46)[read], R=1))
+    unknown = 46
+    for y in [0] * 6 + [np.nan] * 3 + [0] * 3:
+        f.step([y])
+        unknown -= y == 0
+        assert f.unknown.shape[1] == unknown
+
+
 QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lambda f: f.predict(),
            lambda f: f.bound(np.eye(8)[0]), lambda f: f.worst_error(), lambda f: f.ellipsoid(),
            lambda f: f.run(np.zeros((1, 1))), lambda f: f.run_many(np.zeros((2, 1, 1)), log_likelihoods=False)]
