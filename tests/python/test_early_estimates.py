@@ -82,7 +82,8 @@ def test_each_reading_of_a_chain_determines_one_direction_and_a_gap_none(h, read
 
 QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lambda f: f.predict(),
            lambda f: f.bound(np.eye(8)[0]), lambda f: f.worst_error(), lambda f: f.ellipsoid(),
-           lambda f: f.run(np.zeros((1, 1))), lambda f: f.run_many(np.zeros((2, 1, 1)), log_likelihoods=False)]
+           lambda f: f.run(np.zeros((1, 1))),
+           lambda f: f.run_many(np.zeros((2, 1, 1)), log_likelihoods=False)]
 
 
 @pytest.mark.parametrize("query", QUERIES)
