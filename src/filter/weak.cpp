@@ -87,7 +87,7 @@ Basis WeakPart::free_directions(ConstVector spread, Workspace& work) const {
   const Index rank = information_.rank();
   const Index count = information_.variables();
   const Tracked coupling = information_.free_coupling(work);
-  const MatrixView changes = work.matrix(count, count - rank);
+  const MatrixView changes = work.matrix(X_.cols(), count - rank);
   for (Index k = 0; k < changes.cols(); ++k) {
     for (Index j = 0; j < rank; ++j) changes(information_.order()[j], k) = -coupling.value(j, k);
     changes(information_.order()[rank + k], k) = 1.0;
@@ -117,13 +117,16 @@ std::optional<Basis> WeakPart::repivoted(ConstVector spread, Workspace& work) co
   const Span<Level> sizes = work.array<Level>(count);
   for (Index j = 0; j < count; ++j) {
     const Index variable = information_.order()[j];
-    copy_transposed(information_.T().row_range(j, 1), rows.value.col_range(variable, 1));
-    copy_transposed(information_.terms().row_range(j, 1), rows.terms.col_range(variable, 1));
-    sizes[variable] = -level_of(max_abs(states().value.col_range(variable, 1)));
+    copy_transposed(information_.T().row_range(j, 1), rows.value.col_range(j, 1));
+    copy_transposed(information_.terms().row_range(j, 1), rows.terms.col_range(j, 1));
+    sizes[j] = -level_of(max_abs(states().value.col_range(variable, 1)));
   }
   const Echelon echelon = dkf::eliminate(rows, scales_by_columns(rows.value, sizes, work), work);
   if (rank == 0 || echelon.rank < rank) return std::nullopt;
-  const Tracked changes = tracked(null_space(rows, echelon, count, work).value, work, tolerance::weak_doubt);
+  const ConstMatrixView by_position = null_space(rows, echelon, count, work).value;
+  const Tracked changes = tracked_zeros(X_.cols(), count - rank, work);
+  for (Index j = 0; j < count; ++j)
+    track(by_position.row_range(j, 1), changes.row_range(information_.order()[j], 1), tolerance::weak_doubt);
   const Tracked directions = product(X_, changes, work);
   information_.clear_determined(states(), changes.value, directions.value.row_range(0, states_), work);
   Basis basis = reveal(directions, spread, work);
