@@ -25,16 +25,18 @@ double Information::weight(Index position) const {
   return norm(rows_.block(position, 0, 1, std::min(position + 1, rank_)));
 }
 
-// A change Δ of T changes that logarithm by the trace of Δ T⁻¹.
-double Information::doubt(Workspace& work) const {
+// A change Δ of T changes that logarithm by the trace of Δ T⁻¹, and the estimate of a row by that row of Δ T⁻¹.
+Information::Doubt Information::doubt(Workspace& work) const {
   const Workspace::Frame frame(work);
+  const ConstVector columns = column_terms(0, rank_, work);
   const Vector y = work.vector(rank_);
-  double most = 0.0;
+  Doubt most;
   for (Index k = 0; k < rank_; ++k) {
     for (Index i = k; i >= 0; --i) {
       y[i] =
           ((i == k ? 1.0 : 0.0) - dot(rows_.col(i).part(i + 1, k - i), y.part(i + 1, k - i))) / rows_(i, i);
-      most = std::max(most, std::abs(y[i]) * terms_(i, k));
+      most.volume = std::max(most.volume, std::abs(y[i]) * terms_(i, k));
+      most.estimate = std::max(most.estimate, std::abs(y[i]) * columns[i]);
     }
   }
   return most;
@@ -86,11 +88,12 @@ Vector Information::column_terms(Index first, Index count, Workspace& work) cons
 bool Information::choose_pivot(Workspace& work) {
   const Workspace::Frame frame(work);
   const ConstVector column = column_terms(rank_, rank_ + 1, work);
+  const double least = max_abs(as_column(column_terms(0, rank_ + 1, work))) / tolerance::weak_range;
   Index best = -1;
   double clearest = 0.0;
   for (Index j = rank_; j < variables(); ++j) {
     const double size = std::abs(rows_(j, rank_));
-    if (!(size > tolerance::cancellation * terms_(j, rank_))) continue;
+    if (!(size > std::max(least, tolerance::cancellation * terms_(j, rank_)))) continue;
     const double clarity = size / std::max(column[j - rank_], expected_[order_[j]]);
     if (best < 0 || clarity > clearest) std::tie(best, clearest) = std::pair(j, clarity);
   }

@@ -30,8 +30,12 @@ class Information {
   }
   // The norm of a column of T: the information on that variable if all others were known.
   [[nodiscard]] double weight(Index position) const;
-  // How many roundings the logarithm of the product of the pivots may be off by. It takes O(rank³).
-  double doubt(Workspace& work) const;
+  // How many roundings two results may be off by. It takes O(rank³).
+  struct Doubt {
+    double volume = 0.0;    // the logarithm of the product of the pivots
+    double estimate = 0.0;  // that of a row of T, in its own deviations
+  };
+  Doubt doubt(Workspace& work) const;
 
   // Tells of the terms of rows that are about to be added, so that none takes a pivot that another outweighs.
   void expect(ConstMatrixView terms);

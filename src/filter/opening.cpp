@@ -144,6 +144,7 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
     copy(same_lengths(tall, work), weak.origin.block(0, widened, origins, origins));
   }
   weak.age = weak.stalled = 0;
+  weak.diffuse = free > 0 || (old.count() > 0 && old.diffuse);
 
   Opening result;
   const Index lasting = hidden.cols() - (first != nullptr ? split.vanishing : 0);

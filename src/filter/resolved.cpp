@@ -15,13 +15,14 @@ void require_in_range(ConstMatrixView estimate) {
 }
 
 // Whether an entry that the weak variables reach is neither unknown nor wide, and so looks fit for use.
-bool looks_informative(const Resolved& estimate, ConstMatrixView resolution, Workspace& work) {
+bool looks_informative(const Resolved& estimate, const Weak& weak, Workspace& work) {
   const Workspace::Frame frame(work);
+  const ConstMatrixView resolution = weak.resolution;
   const Index n = estimate.factor.rows();
   const ConstVector share = work.row_norms_of(estimate.factor.col_range(n, estimate.factor.cols() - n));
   for (Index i = 0; i < n; ++i) {
     const bool wide = resolution(i, 0) > 0.0 && share[i] > tolerance::wide_prior * resolution(i, 0);
-    if (share[i] > 0.0 && !wide && is_zero(estimate.N.row_range(i, 1))) return true;
+    if (!wide && is_zero(estimate.N.row_range(i, 1)) && !is_zero(weak.W.view().row_range(i, 1))) return true;
   }
   return false;
 }
@@ -59,7 +60,8 @@ bool has_rough_share(const Weak& weak, Workspace& work) {
   if (stalled && weak.undisturbed) return true;
   const Workspace::Frame frame(work);
   const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
-  return information.doubt(work) * least_clear_pivot(stalled) > 1.0;
+  const Information::Doubt doubt = information.doubt(work);
+  return doubt.volume * least_clear_pivot(stalled) > 1.0 || doubt.estimate * tolerance::cancellation > 1.0;
 }
 
 ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
@@ -100,7 +102,7 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     result.weak_factor = weak_factor(weak, work);
     result.weak_unknown = work.beside(part.released().latents, part.lost().latents);
   }
-  result.doubtful |= looks_informative(result, weak.resolution, work) && has_rough_share(weak, work);
+  result.doubtful |= looks_informative(result, weak, work) && has_rough_share(weak, work);
   return result;
 }
 

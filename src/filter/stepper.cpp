@@ -102,7 +102,7 @@ void Stepper::replace_model(const Model& model, System::Change change) noexcept 
 }
 
 inline void Stepper::choose_working_model(const Belief& before, Workspace& work) {
-  if (system_.choose_working_model(before.undetermined(), work)) forget_plans({}, true);
+  if (system_.choose_working_model(before.diffuse(), work)) forget_plans({}, true);
 }
 
 void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,

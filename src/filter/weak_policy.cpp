@@ -78,6 +78,7 @@ class Tidying {
     weak.stalled = news_.progress ? 0 : old.stalled + steps;
     weak.undisturbed =
         old.undisturbed && same_size() && !news_.gap && (old.age == 0 || !context_.model_is_new);
+    weak.diffuse = old.diffuse;
     weak.regular = context_.dynamics.regular(work_);
     weak.resolution.reshape(after_.states(), 1);
     for (Index i = 0; i < after_.states(); ++i) {
@@ -137,7 +138,7 @@ class Tidying {
   }
 
   [[nodiscard]] bool free_ones_are_wild() const {
-    constexpr double range = 0x1p400;
+    constexpr double range = tolerance::weak_range;
     for (Index j = information_.rank(); j < information_.variables(); ++j) {
       const double size = max_abs(as_column(column(j)));
       if (size > range || (size > 0.0 && size < 1.0 / range)) return true;

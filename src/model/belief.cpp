@@ -43,7 +43,7 @@ void Weak::pack(Vector target) const {
   if (count() == 0) return;
   double* next = target.data();
   for (const Index scalar :
-       {count(), rank(), origin.rows(), age, stalled, Index{undisturbed}, Index{regular}})
+       {count(), rank(), origin.rows(), age, stalled, Index{undisturbed} + 2 * Index{diffuse}, Index{regular}})
     *next++ = static_cast<double>(scalar);
   for (const Matrix* part : matrices_of(*this)) {
     copy(*part, {next, part->rows(), part->cols(), part->rows()});
@@ -68,7 +68,9 @@ void Weak::unpack(Index states, ConstVector source) {
   origin.reshape(scalar(source.size()), d);
   age = scalar(Index{1} << 53);
   stalled = scalar(Index{1} << 53);
-  undisturbed = scalar(1) == 1;
+  const Index flags = scalar(3);
+  undisturbed = flags % 2 == 1;
+  diffuse = flags >= 2;
   regular = scalar(1) == 1;
   W.reshape(states, d);
   error.reshape(states, d);

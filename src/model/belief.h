@@ -25,6 +25,7 @@ struct Weak {
   Index stalled = 0;  // steps since r last rose
   // Whether all readings of one model were there throughout, so that no direction can have vanished exactly.
   bool undisturbed = false;
+  bool diffuse = false;  // whether some variable had no prior at all
   bool regular = false;  // whether the likelihood is a density: E is invertible, and there is no d
 
   [[nodiscard]] Index count() const { return W.cols(); }
@@ -32,8 +33,8 @@ struct Weak {
   [[nodiscard]] bool has_free() const { return rank() < count(); }
   void reserve(Index states, Index most);
 
-  // As plain numbers, for histories and checkpoints: d, r, the rows of `origin`, the four scalars, and then
-  // the matrices by columns. There are none if d = 0.
+  // As plain numbers, for histories and checkpoints: d, r, the rows of `origin`, age, stalled, undisturbed +
+  // 2 diffuse, regular, and then the matrices by columns. There are none if d = 0.
   [[nodiscard]] Index packed_size() const;
   void pack(Vector target) const;
   // Refuses numbers that pack() cannot have written.
@@ -64,6 +65,8 @@ struct Belief {
   Deferred deferred{};
 
   [[nodiscard]] bool undetermined() const { return N.cols() > 0 || weak.has_free(); }
+  // Whether a start with no prior is not over yet.
+  [[nodiscard]] bool diffuse() const { return undetermined() || (weak.count() > 0 && weak.diffuse); }
   [[nodiscard]] Index states() const { return mean.rows(); }
   [[nodiscard]] Index x_count() const { return states() - unknown_inputs; }
   // Makes the estimate zero, and keeps its covariance.

@@ -77,9 +77,10 @@ class System {
   [[nodiscard]] bool has_many_sensors() const { return many_sensors_; }
 
   // Chooses the working model for what follows, and returns whether it is another than before. Dust is left
-  // out wherever it could decide a rank: while the belief is `undetermined`, and with an E or exact readings.
-  bool choose_working_model(bool undetermined, Workspace& work) {
-    const bool matters = undetermined || !ordinary_ || noise_.sensor.rank < shape_.readings;
+  // out wherever it could decide a rank: while the belief is `diffuse`, and with an E or exact readings.
+  // To put it back during a start would itself be a signal, which a weak direction can't be told from.
+  bool choose_working_model(bool diffuse, Workspace& work) {
+    const bool matters = diffuse || !ordinary_ || noise_.sensor.rank < shape_.readings;
     if (matters && !has_dust_) has_dust_ = remove_dust(model_, clean_, work);
     const bool cleans = matters && *has_dust_;
     return std::exchange(cleans_, cleans) != cleans;
