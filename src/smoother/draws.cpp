@@ -146,7 +146,7 @@ class DrawPass {
       latents.add_to_marked(offsets_.back());
       if (!record->advances()) continue;
       latents.hold_hidden(*(record - 1), *record, work_);
-      latents.reduce(work_);
+      latents.reduce((record - 1)->weak_count(), work_);
       partial = finish(latents, *(record - 1), --time) || partial;
     }
     return partial;

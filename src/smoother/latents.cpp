@@ -138,7 +138,7 @@ ConstVector Latents::spread(Index count, Workspace& work) const {
   return result;
 }
 
-void Latents::reduce(Workspace& work) {
+void Latents::reduce(Index weak, Workspace& work) {
   if (unknown_.cols() == 0) return;
   const Workspace::Frame frame(work);
   for (Matrix* part : {&mean_, &factor_, &marked_}) {
@@ -146,6 +146,9 @@ void Latents::reduce(Workspace& work) {
     const MatrixView amounts = work.matrix(unknown_.cols(), rows.cols());
     const MatrixView along = work.matrix(rows.rows(), rows.cols());
     copy_rows(rows, pivots_, amounts);
+    for (Index j = 0; j < unknown_.cols(); ++j) {
+      if (!is_zero(unknown_.block(0, j, weak, 1))) fill(amounts.row_range(j, 1), 0.0);
+    }
     kernels::multiply(unknown_, amounts, Op::plain, along);
     add(-1.0, along, rows);
   }

@@ -85,7 +85,7 @@ class BackwardPass {
         continue;
       }
       latents_.hold_hidden(earlier, *record, work_);
-      latents_.reduce(work_);
+      latents_.reduce(earlier.weak_count(), work_);
       estimate(earlier, time);
       if (steady && !latents_.has_unknown() && settling_.due()) look_at_covariance(earlier);
     }

@@ -155,13 +155,17 @@ void Verdict::same(const Trajectory& got, const Answer& want, const std::vector<
     const std::string when = "time " + std::to_string(k);
     Estimate estimate = got.at(k);
     if (k == got.first() && k > 0) estimate.w = {};  // its step is no longer in the history
+    same(when, estimate, want.estimates[k], views[k]);
+    partial = partial || want.estimates[k].unknown.cols() > 0;
+  }
+  // These come last, as a fault in either estimate would show in them too.
+  for (int k = got.last(); k > got.first() && disagreement_.empty(); --k) {
+    const Mat cross = got.at(k).cross;
+    if (cross.size() == 0) continue;
     const Estimate& wanted = want.estimates[k];
-    same(when, estimate, wanted, views[k]);
-    partial = partial || wanted.unknown.cols() > 0;
-    if (estimate.cross.size() == 0 || !disagreement_.empty()) continue;
     const Estimate& before = want.estimates[k - 1];
-    near(when + " cross covariance",
-         estimable_part(wanted, views[k]) * estimate.cross * estimable_part(before, views[k - 1]).t(),
+    near("time " + std::to_string(k) + " cross covariance",
+         estimable_part(wanted, views[k]) * cross * estimable_part(before, views[k - 1]).t(),
          wanted.cross,
          std::sqrt(std::max(1.0, wanted.covariance.max_abs()) * std::max(1.0, before.covariance.max_abs())));
   }
