@@ -162,12 +162,19 @@ Opening open(const Belief& given, const Split& split, bool widen, const System* 
   return result;
 }
 
-Link link_through(const Opening& opening, const Link& link, Index states, Workspace& work) {
+Link link_through(const Opening& opening, const Link& link, Index states, Index weak, Workspace& work) {
   const ConstMatrixView map = opening.latents;
   const ConstMatrixView lower = map.block(states, states, map.rows() - states, map.cols() - states);
-  return {kernels::product(map, link.offset, work), kernels::product(map, link.J, work),
-          kernels::product(map, link.U, work),
-          product(tracked(lower, work), tracked(link.directions, work), work).value};
+  // The smoother carries unknown directions through these, so rounding in them would become one more.
+  const auto without_rounding = [&](ConstMatrixView X) {
+    return product(tracked(lower, work), tracked(X, work), work).value;
+  };
+  const MatrixView J = kernels::product(map, link.J, work);
+  const Index first = J.cols() - weak;
+  copy(without_rounding(link.J.block(states, first, lower.cols(), weak)),
+       J.block(states, first, lower.rows(), weak));
+  return {kernels::product(map, link.offset, work), J, kernels::product(map, link.U, work),
+          without_rounding(link.directions)};
 }
 
 }  // namespace dkf

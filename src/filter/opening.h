@@ -41,7 +41,8 @@ struct Opening {
 Opening open(const Belief& given, const Split& split, bool widen, const System* first, bool link, Index time,
              Belief& opened, Workspace& work);
 
-// Turns a link from the opened belief into one from the given, whose factor has `states` columns.
-Link link_through(const Opening& opening, const Link& link, Index states, Workspace& work);
+// Turns a link from the opened belief into one from the given, whose factor has `states` columns. The
+// link ends at a belief with so many `weak` variables.
+Link link_through(const Opening& opening, const Link& link, Index states, Index weak, Workspace& work);
 
 }  // namespace dkf

@@ -225,7 +225,7 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
     outcome.inaccurate = true;
   }
   if (!extras.wants_link) return;
-  extras.link = link_through(opening, extras.link, before.states(), work);
+  extras.link = link_through(opening, extras.link, before.states(), outcome.belief.weak.count(), work);
   if (extras.wants_response)
     extras.offset_response = kernels::product(opening.latents, extras.offset_response, work);
 }

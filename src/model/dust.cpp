@@ -11,10 +11,10 @@ struct Coefficients {
   View<bool> tiny;
   Index equations = 0;  // the rows above those of the readings
   Index after = 0;      // the columns of F
+  bool square = false;  // whether those of K stand for the same states and unknown inputs
 
-  [[nodiscard]] bool square() const { return sizes.cols() == 2 * after; }
   // The column of the same state at the other time, or this one if there is none.
-  [[nodiscard]] Index twin(Index j) const { return square() ? (j + after) % sizes.cols() : j; }
+  [[nodiscard]] Index twin(Index j) const { return square ? (j + after) % sizes.cols() : j; }
   [[nodiscard]] double solid(Index i, Index j) const { return tiny(i, j) ? 0.0 : sizes(i, j); }
 };
 
@@ -90,7 +90,7 @@ NoiseUnits noise_units(const Coefficients& entries, const Model& model, Workspac
 // Zero if there is no such entry.
 double loop_gain(const Coefficients& entries, Index i, Index j, bool solid) {
   const Index n = entries.after;
-  if (!entries.square() || i >= std::min(n, entries.equations) || j % n >= entries.equations) return 0.0;
+  if (!entries.square || i >= std::min(n, entries.equations) || j % n >= entries.equations) return 0.0;
   const auto size = [&](Index r, Index c) { return solid ? entries.solid(r, c) : entries.sizes(r, c); };
   const auto diagonal = [&](Index k) { return std::max(size(k, k), size(k, k + n)); };
   const double mirrored = size(j % n, j - j % n + i);
@@ -136,7 +136,8 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
   const Coefficients entries{work.matrix(rows, cols),
                              {work.array<bool>(rows * cols).data(), rows, cols, rows},
                              shape.equations,
-                             shape.after()};
+                             shape.after(),
+ shape.x_before == shape.x_after && shape.d_before == shape.d_after};
   struct Corner {
     Part part;
     Index row;
