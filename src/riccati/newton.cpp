@@ -230,13 +230,13 @@ class Iterate {
 }  // namespace
 
 std::optional<Verified> refine(const InvariantSystem& system, const Reduced& reduced, Matrix P,
-                               const Exponents& units) {
+                               const Exponents& units, double damping) {
   Verified best;
   std::optional<Stein> best_stein;
   double previous = HUGE_VAL;
   for (int count = 0, stalls = 0; count < most_steps && stalls < most_stalls && in_range(P); ++count) {
     std::optional<Gain> gain = best_gain(reduced, P);
-    std::optional<Stein> stein = gain ? Stein::of(gain->T) : std::nullopt;
+    std::optional<Stein> stein = gain ? Stein::of(damping * gain->T) : std::nullopt;
     if (!gain || !stein) break;
     const Iterate iterate(system, *gain, *stein, P, units);
     if (count == 0 && stein->squarings() <= brief_memory) {

@@ -33,9 +33,10 @@ struct Verified {
   Quality quality;
 };
 
-// Nothing if P gives no stabilizing gain. A state here is 2^units[i] in the caller's units.
+// Nothing unless P gives a transition that is stable once it is multiplied by `damping`. A state here is
+// 2^units[i] in the caller's units.
 std::optional<Verified> refine(const InvariantSystem& system, const Reduced& reduced, Matrix P,
-                               const algebra::Exponents& units);
+                               const algebra::Exponents& units, double damping);
 
 // How far P is from the covariance that this gain gives. Nothing if its transition is not stable, or, for a
 // `marginal` one, if it grows; the error is then only that which one step shows.

@@ -109,6 +109,9 @@ class RiccatiSolver {
 
   // Where the solution depends smoothly on the data, Newton's method also removes the errors of the detour.
   Solution verified(const InvariantSystem& given, Solution solution) {
+    if (degenerate_ && solution.marginal && solution.N.cols() == 0 && !is_zero(solution.P)) {
+      if (auto better = Stages(given, request_, work_).refine_marginal(solution)) return std::move(*better);
+    }
     Stages stages(given, request_, work_);
     if (!degenerate_ && !is_zero(solution.P)) stages.run_from(solution);
     // The poles of a marginal answer are known to be on the circle only as far as its deflation holds.

@@ -147,10 +147,22 @@ void Stages::run(Algorithm algorithm, UnitsOf units) {
   }
 }
 
-void Stages::run_from(const Solution& start) {
+void Stages::run_from(const Solution& start, double damping) {
   const Exponents units = units_of(start);
   if (const auto equation = equation_in(units))
-    verify(*equation, scaled(start.P, -units, -units), start.method);
+    verify(*equation, scaled(start.P, -units, -units), start.method, damping);
+}
+
+// The start has no variance in its modes on the circle, to second order in its error. Damping over the memory
+// of the other modes leaves that so, and Newton's method corrects the rest. But each step adds the rounding of
+// the model to those modes, and the model in which they are exact is known only to that rounding.
+std::optional<Solution> Stages::refine_marginal(const Solution& start) && {
+  const Quality& old = start.quality;
+  run_from(start, std::max(threshold::marginal_damping, 1.0 - std::ldexp(1.0, -old.memory)));
+  if (!best_ || !definite_) return std::nullopt;
+  best_->marginal = true;
+  best_->quality.error = threshold::safety * (best_->quality.error + old.sensitivity + old.error * old.error);
+  return best_->quality.error < old.error ? std::move(best_) : std::nullopt;
 }
 
 std::optional<Quality> Stages::assess(const Solution& solution) const {
@@ -192,9 +204,9 @@ std::optional<Matrix> Stages::first_answer(Algorithm algorithm, const Reduced& r
   }
 }
 
-void Stages::verify(const Equation& equation, Matrix P, Method method) {
+void Stages::verify(const Equation& equation, Matrix P, Method method, double damping) {
   const auto& [rows, units] = equation.scaling;
-  std::optional<Verified> found = refine(equation.system, equation.reduced, std::move(P), units);
+  std::optional<Verified> found = refine(equation.system, equation.reduced, std::move(P), units, damping);
   if (!found) return;
   const bool zero = is_zero(found->P);
   // Zero is no answer if it may be that of the noise that underflowed.

@@ -20,7 +20,9 @@ class Stages {
   void run_first();
   void run_the_rest();
   // Verifies and refines an answer from elsewhere.
-  void run_from(const Solution& start);
+  void run_from(const Solution& start, double damping = 1.0);
+  // The same for the answer of a deflation that took off modes on the circle. Nothing unless it gets better.
+  std::optional<Solution> refine_marginal(const Solution& start) &&;
 
   // The best answer so far.
   [[nodiscard]] const std::optional<Solution>& best() const { return best_; }
@@ -56,7 +58,7 @@ class Stages {
   [[nodiscard]] algebra::Exponents units_of(const Solution& solution) const;
   [[nodiscard]] std::optional<Equation> equation_in(const algebra::Exponents& units) const;
   std::optional<Matrix> first_answer(Algorithm algorithm, const Reduced& reduced);
-  void verify(const Equation& equation, Matrix P, Method method);
+  void verify(const Equation& equation, Matrix P, Method method, double damping = 1.0);
   void refuse_indefinite();
 
   const InvariantSystem& system_;
