@@ -161,8 +161,9 @@ std::optional<Solution> Stages::refine_marginal(const Solution& start) && {
   run_from(start, std::max(threshold::marginal_damping, 1.0 - std::ldexp(1.0, -old.memory)));
   if (!best_ || !definite_) return std::nullopt;
   best_->marginal = true;
-  best_->quality.error = threshold::safety * (best_->quality.error + old.sensitivity + old.error * old.error);
-  return best_->quality.error < old.error ? std::move(best_) : std::nullopt;
+  Quality& quality = best_->quality;
+  quality.error = threshold::safety * (quality.error + quality.sensitivity + old.error * old.error);
+  return quality.error < old.error ? std::move(best_) : std::nullopt;
 }
 
 std::optional<Quality> Stages::assess(const Solution& solution) const {
