@@ -258,8 +258,9 @@ void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_un
   const bool track_rounding = !before.rounding.empty();
   if (kernels_ == nullptr || gained > 0 || sees_unknown || (track_rounding && before.drift.empty()) ||
       !try_planned_observe(before, data, outcome, extras, work)) {
-    general_step(system_.observe_problem(before.unknown_inputs, before.N, data.y, work), before, data,
-                 track_rounding, outcome, extras, work);
+    Problem problem = system_.observe_problem(before.unknown_inputs, before.N, data.y, work);
+    problem.known.untouched = gained == 0 && !sees_unknown;
+    general_step(problem, before, data, track_rounding, outcome, extras, work);
     // At time 0 no rounding has gathered, and the sample of it will do until an equation is redundant.
     if (data.time == 0 && !track_rounding) outcome.belief.rounding.reshape(0, 0);
   }

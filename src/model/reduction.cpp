@@ -102,7 +102,7 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
                     with_combinations ? equations.rows() : 0};
   result.states = equations.F.cols();
   const Index unknowns = result.states + N.cols();
-  const Tracked all = augment(equations, N, known.vanishing, result.columns, work);
+  const Tracked all = augment(equations, N, known.untouched ? N.cols() : known.vanishing, result.columns, work);
   const Index sought = hidden ? result.states : unknowns;
   const Echelon echelon =
       eliminate(all, pivot_scales(equations, all.value.col_range(0, sought), deviation, work), work);
@@ -118,7 +118,13 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   result.innovations = right.row_range(echelon.rank, right.rows() - echelon.rank);
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
 
+  result.log_jacobian = -echelon.log_determinant;
   const Tracked free = null_space(all, echelon, unknowns, work);
+  if (known.untouched) {
+    copy(N, free.row_range(0, result.states));
+    result.unknown = {free, work.array<Index>(N.cols())};
+    return result;
+  }
   Index most = result.states;
   if (hidden) {
     // What F leaves free comes first. The rest follows from N, and is hidden if that is.
@@ -132,7 +138,6 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
                           hidden ? tolerance::vanished : 0.0, most);
   remove_along(result.unknown, result.solved, work);
-  result.log_jacobian = -echelon.log_determinant;
   if (known.counts)
     result.log_jacobian += log_volume_change(result, N.value, work) - result.unknown.log_determinant;
   return result;
