@@ -232,7 +232,8 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   const ConstVector spread = work.row_norms_of(before.L);
   const Reduction reduction = reduce_for(problem, before, spread, work);
   // Now, while the terms still tell by how much this step magnified their rounding.
-  problem.hold_hidden(reduction, work);
+  if (!problem.known.untouched && !keep_basis(reduction, before.N, problem.known.hidden, work))
+    problem.hold_hidden(reduction, work);
   const Columns& columns = reduction.columns;
   const bool link = extras.wants_link;
   Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);

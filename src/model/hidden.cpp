@@ -8,9 +8,11 @@
 
 namespace dkf {
 
-bool has_vanished(Tracked row) {
-  for (Index j = 0; j < row.cols(); ++j) {
-    if (std::abs(row.value(0, j)) > tolerance::vanished * row.terms(0, j)) return false;
+bool has_vanished(Tracked part) {
+  for (Index j = 0; j < part.cols(); ++j) {
+    for (Index i = 0; i < part.rows(); ++i) {
+      if (std::abs(part.value(i, j)) > tolerance::vanished * part.terms(i, j)) return false;
+    }
   }
   return true;
 }

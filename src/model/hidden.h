@@ -71,8 +71,8 @@ class HiddenSubspace {
   bool complete_ = true;
 };
 
-// Whether an entry of the state has no part in some hidden directions, but for their rounding.
-bool has_vanished(Tracked row);
+// Whether these entries of some hidden directions are zero, but for their rounding.
+bool has_vanished(Tracked part);
 
 // Typical magnitudes of the entries of x(k), for choosing pivots.
 Span<Level> state_sizes(const Equations& equations, Workspace& work);

@@ -120,17 +120,6 @@ void set_checks(Tracked Y, Plan& plan) {
   }
 }
 
-// The reduction's basis is one in its pivot rows, so those rows of N are the plan's basis in that one.
-void set_directions(const Reduction& reduction, Plan& plan, Workspace& work) {
-  const Index h = plan.N.cols();
-  const ConstMatrixView old = reduction.old_directions();
-  const MatrixView change = work.matrix(h, h);
-  copy_rows(plan.N, reduction.unknown.pivots, change);
-  plan.directions.assign(old);
-  copy(product(tracked(old.col_range(0, h), work), tracked(change, work), work).value,
-       plan.directions.view().col_range(0, h));
-}
-
 }  // namespace
 
 Padded& Padded::operator=(const Padded& other) {
@@ -234,8 +223,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   for (Index k = 0; k < count; ++k) origins[k] = reduction.innovation_origin[order[k]];
   set_reading_rows(problem.equations, y, origins, plan);
 
-  plan.usable = is_zero(columns.K(split.quiet).value) && (N.cols() == 0 || N.rows() == n) &&
-                reduction.N().cols() == N.cols() && (N.cols() == 0 || same_span(reduction.unknown, N, work));
+  plan.usable = is_zero(columns.K(split.quiet).value) && keep_basis(reduction, N, problem.known.hidden, work);
   if (plan.usable) {
     const Index rows = count + n + plan.latents;
     const auto gather = [&](ConstMatrixView innovations, ConstMatrixView solved, MatrixView target) {
@@ -247,7 +235,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
            plan.KY.view().row_range(plan.first(), rows));
     gather(columns.KY(reduction.innovations).terms, columns.KY(reduction.solved).terms,
            plan.terms.reshape(rows, plan.KY.cols()));
-    if (linked) set_directions(reduction, plan, work);
+    if (linked) plan.directions.assign(reduction.old_directions());
     set_noise(gather(columns.Gamma(reduction.innovations).value, columns.Gamma(reduction.solved).value,
                      work.matrix(rows, columns.noises)),
               true, plan, work);

@@ -143,6 +143,23 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   return result;
 }
 
+// The basis is one in its pivot rows, so those rows of N are N in that basis.
+bool keep_basis(const Reduction& reduction, ConstMatrixView N, bool hidden, Workspace& work) {
+  const Basis& basis = reduction.unknown;
+  const Index h = N.cols();
+  if (basis.rank() != h || (h > 0 && N.rows() != reduction.states)) return false;
+  const Workspace::Frame frame(work);
+  const Tracked rest = tracked(N, work);
+  remove_along(basis, rest, work);
+  if (!(hidden ? has_vanished(rest) : is_zero(rest.value))) return false;
+  const MatrixView change = work.matrix(h, h);
+  copy_rows(N, basis.pivots, change);
+  const MatrixView carried = basis.columns.value.block(reduction.states, 0, h, h);
+  copy(product(tracked(carried, work), tracked(change, work), work).value, carried);
+  copy(N, basis.columns.value.block(0, 0, N.rows(), h));
+  return true;
+}
+
 double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work) {
   constexpr Level later = 8192 * octave;  // beyond the range of doubles
   const Workspace::Frame frame(work);

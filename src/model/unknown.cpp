@@ -35,14 +35,6 @@ void remove_along(const Basis& basis, Tracked X, Workspace& work) {
   add_product(-1.0, basis.columns.block(0, 0, X.rows(), basis.rank()), amounts, X);
 }
 
-bool same_span(const Basis& basis, ConstMatrixView N, Workspace& work) {
-  if (basis.rank() != N.cols()) return false;
-  const Workspace::Frame frame(work);
-  const Tracked rest = tracked(N, work);
-  remove_along(basis, rest, work);
-  return is_zero(rest.value);
-}
-
 // Gram-Schmidt, repeated for as long as a column keeps shrinking.
 double orthonormalize(MatrixView N) {
   double log_volume = 0.0;

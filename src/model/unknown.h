@@ -48,9 +48,6 @@ Basis reveal_sharply(Find find, ConstVector spread, Workspace& work) {
 // Subtracts from each column of X the combination of the basis that makes its pivot rows zero.
 void remove_along(const Basis& basis, Tracked X, Workspace& work);
 
-// Whether N spans the same directions as the leading rows of the basis.
-bool same_span(const Basis& basis, ConstMatrixView N, Workspace& work);
-
 // Makes independent columns orthonormal, and returns the logarithm of the volume that they spanned.
 double orthonormalize(MatrixView N);
 double log_volume(ConstMatrixView N, Workspace& work);
