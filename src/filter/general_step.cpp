@@ -232,7 +232,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   const ConstVector spread = work.row_norms_of(before.L);
   const Reduction reduction = reduce_for(problem, before, spread, work);
   // Now, while the terms still tell by how much this step magnified their rounding.
-  if (!problem.known.untouched && !keep_basis(reduction, before.N, problem.known.hidden, work))
+  if (!keep_basis(reduction, problem.equations, before.N, problem.known, work))
     problem.hold_hidden(reduction, work);
   const Columns& columns = reduction.columns;
   const bool link = extras.wants_link;

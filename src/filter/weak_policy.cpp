@@ -162,7 +162,7 @@ class Tidying {
     const ConstMatrixView all =
         work_.beside(after_.N, free.columns.value.block(0, 0, after_.states(), free.rank()));
     return same_size() &&
-           is_invariant(context_.dynamics.step_equations(before_.unknown_inputs, work_), all, 1.0, work_);
+           is_invariant(context_.dynamics.step_equations(before_.unknown_inputs, work_), tracked(all, work_), 1.0, work_);
   }
 
   const Belief& before_;

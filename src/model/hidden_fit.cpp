@@ -24,6 +24,7 @@ MatrixView solution_of(Tracked eliminated, const Echelon& echelon, Index unknown
 struct Subspace {
   const Equations& equations;
   ConstMatrixView V;
+  ConstMatrixView terms;
   ConstIndices free;  // the rows in which V is the identity
   Span<const Level> sizes;
   double least;
@@ -37,7 +38,8 @@ struct Transition {
 
 Transition transition_of(const Subspace& space, double roundings, Workspace& work) {
   const Index h = space.V.cols();
-  const Tracked V = tracked(space.V, work, roundings);
+  const Tracked V{work.copy_of(space.V), work.copy_of(space.terms)};
+  scale(roundings, V.terms);
   const Tracked both = tracked_zeros(space.equations.rows(), 2 * h, work);
   add_product(1.0, tracked(space.equations.F, work, roundings), V, both.col_range(0, h));
   add_product(1.0, tracked(space.equations.K, work, roundings), V, both.col_range(h, h));
@@ -87,10 +89,10 @@ MatrixView newton_step(const Subspace& space, ConstMatrixView M, Workspace& work
 
 }  // namespace
 
-bool is_invariant(const Equations& equations, ConstMatrixView V, double roundings, Workspace& work) {
+bool is_invariant(const Equations& equations, Tracked V, double roundings, Workspace& work) {
   if (equations.F.cols() != V.rows() || equations.K.cols() != V.rows()) return false;
   const Workspace::Frame frame(work);
-  return transition_of({equations, V, work.sequence(V.cols()), typical_sizes(V, work), 0.0}, roundings, work)
+  return transition_of({equations, V.value, V.terms, work.sequence(V.cols()), typical_sizes(V.value, work), 0.0}, roundings, work)
       .fits;
 }
 
@@ -102,7 +104,8 @@ bool make_invariant(const Equations& equations, Tracked constraints, const Echel
   const int steps = h <= most_directions && n * h <= most_entries ? most_steps : 0;
   for (int step = 0;; ++step) {
     const Workspace::Frame frame(work);
-    const Subspace space{equations, null_space(constraints, echelon, n, work).value,
+    const ConstMatrixView V = null_space(constraints, echelon, n, work).value;
+    const Subspace space{equations, V, work.abs_of(V),
                          free_columns(echelon, n, work), sizes, least};
     const Transition transition = transition_of(space, step < steps ? tolerance::fitted : 1.0, work);
     if (transition.fits || step == steps) return transition.fits;

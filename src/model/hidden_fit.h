@@ -16,6 +16,6 @@ bool make_invariant(const Equations& equations, Tracked constraints, const Echel
                     Span<const Level> sizes, double least, Workspace& work);
 
 // Whether the span of these independent columns has the property, if they are good to so many roundings.
-bool is_invariant(const Equations& equations, ConstMatrixView V, double roundings, Workspace& work);
+bool is_invariant(const Equations& equations, Tracked V, double roundings, Workspace& work);
 
 }  // namespace dkf

@@ -144,14 +144,15 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
 }
 
 // The basis is one in its pivot rows, so those rows of N are N in that basis.
-bool keep_basis(const Reduction& reduction, ConstMatrixView N, bool hidden, Workspace& work) {
-  const Basis& basis = reduction.unknown;
+bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known, Workspace& work) {
   const Index h = N.cols();
-  if (basis.rank() != h || (h > 0 && N.rows() != reduction.states)) return false;
+  if (known.untouched || h + reduction.unknown.rank() == 0) return true;
+  const Basis& basis = reduction.unknown;
+  if (basis.rank() != h || N.rows() != reduction.states) return false;
   const Workspace::Frame frame(work);
-  const Tracked rest = tracked(N, work);
+  const Tracked rest = known.hidden ? tracked_by_rows(N, equations, work) : tracked(N, work);
   remove_along(basis, rest, work);
-  if (!(hidden ? has_vanished(rest) : is_zero(rest.value))) return false;
+  if (!(known.hidden ? has_vanished(rest) : is_zero(rest.value))) return false;
   const MatrixView change = work.matrix(h, h);
   copy_rows(N, basis.pivots, change);
   const MatrixView carried = basis.columns.value.block(reduction.states, 0, h, h);

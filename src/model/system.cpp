@@ -125,8 +125,9 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
       if (made.hidden) first = {&hidden(d_present, y, work), true};
     }
     if (!made.hidden) {
-      const bool kept = is_invariant(all, N, tolerance::inherited_error, work);
-      if (kept || (gap && is_invariant(problem.equations, N, tolerance::inherited_error, work))) {
+      const Tracked span = tracked_by_rows(N, all, work);
+      const bool kept = is_invariant(all, span, tolerance::inherited_error, work);
+      if (kept || (gap && is_invariant(problem.equations, span, tolerance::inherited_error, work))) {
         own_span_.assign_span(N, work);
         first = {&own_span_, true};
       } else if (gap) {
