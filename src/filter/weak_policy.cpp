@@ -161,8 +161,9 @@ class Tidying {
     const Workspace::Frame frame(work_);
     const ConstMatrixView all =
         work_.beside(after_.N, free.columns.value.block(0, 0, after_.states(), free.rank()));
-    return same_size() &&
-           is_invariant(context_.dynamics.step_equations(before_.unknown_inputs, work_), tracked(all, work_), 1.0, work_);
+    if (!same_size()) return false;
+    const Equations equations = context_.dynamics.step_equations(before_.unknown_inputs, work_);
+    return is_invariant(equations, tracked_by_rows(all, equations, work_), 1.0, work_);
   }
 
   const Belief& before_;

@@ -74,7 +74,7 @@ inline constexpr double dust = 0x1p-48;
 
 // It must be small in the units of the noise too. That only has to show that the user's units don't explain
 // it, and variances may differ widely, so this is loose.
-inline constexpr double dust_beside_noise = 0x1p-22;
+inline constexpr double dust_beside_noise = 0x1p-26;
 
 // Whatever the noise, it counts if its product with the mirrored entry is above this much of that of their
 // diagonal, as for a position and its velocity. Rounding gets there only opposite an entry of thousands.
