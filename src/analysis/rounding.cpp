@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/thresholds.h"
 #include "analysis/units.h"
 #include "linalg/tolerances.h"
 
@@ -36,7 +35,7 @@ bool closes_loop(const Pencil& pencil, Index i, Index j, double entry) {
 std::optional<InvariantSystem> without_rounding(const InvariantSystem& system) {
   const Pencil& given = system.pencil;
   const auto is_tiny = [](double entry, int beside) {
-    return exponent_of(entry) < beside + threshold::rounding_for_zero;
+    return exponent_of(entry) < beside + exponent_of(tolerance::dust);
   };
   const auto has_tiny = [&](ConstMatrixView A) { return is_tiny(least_nonzero(A), exponent_of(max_abs(A))); };
   if (!has_tiny(given.F) && !has_tiny(given.K)) return std::nullopt;
@@ -62,7 +61,7 @@ std::optional<InvariantSystem> without_rounding(const InvariantSystem& system) {
   const Scaling even = equilibrate(solid);
   bool changed = false;
   for_each_entry([&](Index i, Index j, double entry) {
-    const int size = exponent_of(entry) - threshold::matters_in_other_units;
+    const int size = exponent_of(entry) - exponent_of(tolerance::dust_beside_noise);
     const bool matters = size + even.rows[i] + even.cols[j] > 0 ||
                          (is_known(scale.rows[i]) && size + scale.states[j] > scale.rows[i]) ||
                          closes_loop(solid, i, j, entry);

@@ -10,13 +10,6 @@ namespace dkf::analysis::threshold {
 
 inline constexpr double rounding = 0x1p-53;
 
-// An entry below 2 to this power of both its row and its column may be rounding where zero is meant, as a
-// matrix exponential or a QZ leaves it. That is 32 roundings.
-inline constexpr int rounding_for_zero = -48;
-// It is kept if it exceeds 2 to this power of its row once the pencil is equilibrated, or in the units of the
-// noise. Then it is small only because of the units.
-inline constexpr int matters_in_other_units = -26;
-
 // The least error that a computed basis is taken to have: 128 roundings.
 inline constexpr double least_basis_error = 0x1p-46;
 // And the most. A basis that may be worse is of little use, and entries above this must not pass for

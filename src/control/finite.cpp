@@ -69,7 +69,7 @@ Matrix minimize(ConstMatrixView root, const Solutions& allowed, Matrix& L, Works
   Matrix array = heavy_rows_first(root * beside(allowed.free, allowed.particular), free);
   rotate_to_triangle(array, {}, work);
   const ConstMatrixView R = array.view().row_range(0, std::min(array.rows(), array.cols()));
-  if (!all_finite(R)) fail(Failure::overflow, "the cost is beyond the range of a double");
+  require_in_range("the cost", R);
   Matrix best = transpose(R.block(0, free, std::min(free, R.rows()), n));
   if (R.rows() < free || !divide(best, transpose(R.block(0, 0, free, free)))) {
     fail(Failure::numerical, "the cost of a free choice was lost to rounding");
@@ -123,7 +123,7 @@ class BackwardStep {
     // What is infeasible is projected away, so that rounding does not grow along a trajectory.
     add_product(-1.0, allowed.particular * feasible, transpose(feasible), allowed.particular);
     StageLaw law{minimize(root, allowed, L, work), problem_.shape.inputs};
-    if (!all_finite(law.map)) fail(Failure::overflow, "the law is beyond the range of a double");
+    require_in_range("the law", law.map);
     return law;
   }
 

@@ -52,7 +52,7 @@ double Law::cost(ConstVector x0) const {
 
 Matrix Law::cost_matrix() const {
   Matrix X = symmetric_part(transpose(cost_factor) * cost_factor);
-  if (!all_finite(X)) fail(Failure::overflow, "the cost matrix is beyond the range of a double");
+  require_in_range("the cost matrix", X);
   return X;
 }
 

@@ -6,20 +6,16 @@
 namespace dkf {
 namespace {
 
-void require_finite(ConstMatrixView result, const char* what) {
-  if (!all_finite(result)) fail(Failure::overflow, what, " is beyond the range of a double");
-}
-
 inline void store_plain(const Resolved& belief, const EstimateOut& out) {
   if (out.state.cols() > 0) std::copy_n(belief.mean.data(), out.state.rows(), out.state.data());
   if (out.variances.cols() > 0) {
     std::fill_n(out.variances.data(), out.variances.rows(), 0.0);
     add_row_squares(belief.factor, out.variances.col(0));
-    require_finite(out.variances, "a variance");
+    require_in_range("a variance", out.variances);
   }
   if (out.covariance.cols() > 0) {
     kernels::gram(belief.factor, out.covariance);
-    require_finite(out.covariance, "the covariance");
+    require_in_range("the covariance", out.covariance);
   }
 }
 
@@ -35,7 +31,7 @@ Notices store_resolved(const Resolved& belief, const EstimateOut& out, Workspace
   if (out.state.cols() + out.covariance.cols() == 0) return {true, belief.doubtful};
   const ConstMatrixView basis = unknown_basis(belief, work);
   project_off(basis, out.state);
-  require_finite(out.state, "the projected state");
+  require_in_range("the projected state", out.state);
   if (out.covariance.cols() > 0) {
     const MatrixView factor = work.copy_of(belief.factor);
     project_off(basis, factor);

@@ -65,7 +65,7 @@ Notices find_gain(const Filter& filter, const std::function<void(ConstMatrixView
     for (Index j = 0; j < gain.cols(); ++j) {
       if (std::isnan(data.y[j])) fill(gain.col_range(j, 1), 0.0);
     }
-    if (!all_finite(gain)) fail(Failure::overflow, "the gain is beyond the range of a double");
+    require_in_range("the gain", gain);
     store(gain);
     return {after.N.cols() > 0, after.doubtful || filter.last_outcome().inaccurate};
   });

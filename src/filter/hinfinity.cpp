@@ -70,7 +70,7 @@ void Signal::set(double gamma, ConstMatrixView Lz, ConstMatrixView W, Workspace&
   }
   triangularize(factor, W.rows(), work);
   solve_lower(factor, weighted_);
-  if (!all_finite(weighted_)) fail(Failure::overflow, "L weighed by W is beyond the range of a double");
+  require_in_range("L weighed by W", weighted_);
 }
 
 Resolved Signal::require_estimable(const Belief& belief, Workspace& work) const {
@@ -100,7 +100,7 @@ MatrixView Signal::weighted_factor(const Belief& belief, Workspace& work) const 
 void Signal::estimate(const Belief& belief, Vector z, Workspace& work) const {
   kernels::multiply(Lz_, require_estimable(belief, work).mean.row_range(0, Lz_.cols()), Op::plain,
                     as_column(z));
-  if (!all_finite(as_column(z))) fail(Failure::overflow, "the signal z is beyond the range of a double");
+  require_in_range("the signal z", as_column(z));
 }
 
 double Signal::least_gamma(const Belief& belief, Workspace& work) const {
@@ -128,8 +128,7 @@ void Signal::inflate(const Belief& belief, Index time, Belief& inflated, Workspa
          " needs gamma > ", rounded(least_gamma(belief, work) * (1.0 + 1e-9), 10));
   }
   if (r > 0) inflate_weak(margin, inflated, work);
-  if (!all_finite(inflated.L))
-    fail(Failure::overflow, "the H-infinity covariance is beyond the range of a double");
+  require_in_range("the H-infinity covariance", inflated.L);
 }
 
 }  // namespace dkf

@@ -25,7 +25,8 @@ double Information::weight(Index position) const {
   return norm(rows_.block(position, 0, 1, std::min(position + 1, rank_)));
 }
 
-// A change Δ of T changes that logarithm by the trace of Δ T⁻¹, and the estimate of a row by that row of Δ T⁻¹.
+// A change Δ of T changes that logarithm by the trace of Δ T⁻¹, and the estimate of a row by that row of Δ
+// T⁻¹.
 Information::Doubt Information::doubt(Workspace& work) const {
   const Workspace::Frame frame(work);
   const ConstVector columns = column_terms(0, rank_, work);

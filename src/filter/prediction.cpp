@@ -191,7 +191,7 @@ Notices predict(const Filter& filter, Index steps, ConstMatrixView u, const Esti
     const ConstMatrixView last = u.col_range(u.cols() - 1, 1);
     const Resolved readings =
         steps == 0 ? predictor.readings_of_observe(last) : predictor.readings_of_step(last);
-    if (!all_finite(readings.mean)) fail(Failure::overflow, "the prediction is beyond the range of a double");
+    require_in_range("the prediction", readings.mean);
     Notices notices = store_resolved(readings, out, trial.work);
     notices |= predictor.notices();
     notices.inaccurate |= doubtful;

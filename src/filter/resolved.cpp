@@ -8,7 +8,7 @@
 namespace dkf {
 namespace {
 
-void require_in_range(ConstMatrixView estimate) {
+void require_resolvable(ConstMatrixView estimate) {
   if (all_finite(estimate)) return;
   fail(Failure::overflow,
        "the estimate is beyond the range of a double: a direction is hardly determined yet");
@@ -69,7 +69,7 @@ ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
   const ConstMatrixView delta = weak_mean(weak, work);
   const MatrixView mean = work.copy_of(belief.mean);
   for (Index i = weak.count() - 1; i >= 0; --i) add(delta(i, 0), weak.W.view().col_range(i, 1), mean);
-  require_in_range(mean);
+  require_resolvable(mean);
   return mean;
 }
 
@@ -92,8 +92,8 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     return {{}, {}, {}, log_jacobian, doubtful};
   }
   while (part.information().rank() > 0) part.fold(0);
-  require_in_range(part.state_data());
-  require_in_range(part.folded().states);
+  require_resolvable(part.state_data());
+  require_resolvable(part.folded().states);
   Resolved result{weak.has_free() ? part.state_data() : resolved_mean(belief, work),
                   work.beside(belief.L, part.folded().states), work.beside(belief.N, part.released().states),
                   part.log_jacobian(), doubtful};

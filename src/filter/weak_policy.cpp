@@ -163,7 +163,7 @@ class Tidying {
         work_.beside(after_.N, free.columns.value.block(0, 0, after_.states(), free.rank()));
     if (!same_size()) return false;
     const Equations equations = context_.dynamics.step_equations(before_.unknown_inputs, work_);
-    return is_invariant(equations, tracked_by_rows(all, equations, work_), 1.0, work_);
+    return is_invariant(equations, tracked_by_rows(all, state_sizes(equations, work_), work_), 1.0, work_);
   }
 
   const Belief& before_;

@@ -228,8 +228,7 @@ class WeakStep {
     copy(information.T(), weak.rows.block(0, 0, d, r));
     copy(information.Z().row_range(0, 1), weak.rows.block(d, 0, 1, r));
     weak.row_terms.assign(information.terms());
-    if (!all_finite(weak.rows))
-      fail(Failure::overflow, "the step overflowed: the information is beyond the range of a double");
+    require_in_range("the step overflowed: the information", weak.rows);
   }
 
   // Compresses [L, folded], and with it the link's [J, folded]. Returns the link's rows.

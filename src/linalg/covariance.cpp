@@ -252,7 +252,7 @@ void nearest_covariance(ConstMatrixView P, MatrixView nearest, Workspace& work) 
     for (Index j = 0; j < n; ++j) {
       for (Index i = j; i < n; ++i) X(i, j) = X(j, i) = X(i, j) * unit[i] * unit[j];
     }
-    if (!all_finite(X)) fail(Failure::overflow, "the nearest covariance is beyond the range of a double");
+    require_in_range("the nearest covariance", X);
   }
   copy(X, nearest);
 }

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "linalg/error.h"
 #include "linalg/matrix.h"
 
 namespace dkf {
@@ -120,5 +121,10 @@ void copy_abs(ConstMatrixView source, MatrixView target);
 
 // Overwrites B with inverse(L) B, for a lower triangular L.
 void solve_lower(ConstMatrixView L, MatrixView B);
+
+// Refuses a result that has overflowed.
+inline void require_in_range(const char* name, ConstMatrixView result) {
+  if (!all_finite(result)) fail(Failure::overflow, name, " is beyond the range of a double");
+}
 
 }  // namespace dkf

@@ -42,8 +42,8 @@ Index Weak::packed_size() const {
 void Weak::pack(Vector target) const {
   if (count() == 0) return;
   double* next = target.data();
-  for (const Index scalar :
-       {count(), rank(), origin.rows(), age, stalled, Index{undisturbed} + 2 * Index{diffuse}, Index{regular}})
+  for (const Index scalar : {count(), rank(), origin.rows(), age, stalled,
+                             Index{undisturbed} + 2 * Index{diffuse}, Index{regular}})
     *next++ = static_cast<double>(scalar);
   for (const Matrix* part : matrices_of(*this)) {
     copy(*part, {next, part->rows(), part->cols(), part->rows()});

@@ -137,7 +137,7 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
                              {work.array<bool>(rows * cols).data(), rows, cols, rows},
                              shape.equations,
                              shape.after(),
- shape.x_before == shape.x_after && shape.d_before == shape.d_after};
+                             shape.x_before == shape.x_after && shape.d_before == shape.d_after};
   struct Corner {
     Part part;
     Index row;

@@ -1,7 +1,6 @@
 #include "model/hidden.h"
 
 #include "linalg/dense.h"
-#include "linalg/loops.h"
 #include "model/hidden_fit.h"
 #include "model/hidden_stairs.h"
 #include "model/thresholds.h"
@@ -32,24 +31,6 @@ Span<Level> state_sizes(const Equations& equations, Workspace& work) {
   }
   const Span<Level> sizes = typical_sizes(pattern, work);
   std::copy(sizes.begin(), sizes.end(), result.begin());
-  return result;
-}
-
-Tracked tracked_by_rows(ConstMatrixView N, const Equations& equations, Workspace& work) {
-  const Tracked result = tracked(N, work);
-  const Workspace::Frame frame(work);
-  const Span<const Level> sizes = state_sizes(equations, work);
-  const Vector weights = work.vector(N.rows());
-  for (Index i = 0; i < N.rows(); ++i) weights[i] = std::ldexp(1.0, static_cast<int>(-sizes[i] / octave));
-  const Vector column = work.vector(N.cols());
-  const Vector row = work.vector(N.rows());
-  for (Index j = 0; j < N.cols(); ++j) {
-    column[j] = loops().largest(N.rows(), N.col(j).data(), weights.data());
-    if (!std::isnormal(column[j])) return result;
-    loops().raise(N.rows(), 1.0 / column[j], N.col(j).data(), row.data());
-  }
-  for (Index j = 0; j < N.cols(); ++j)
-    loops().raise(N.rows(), column[j], row.data(), result.terms.col(j).data());
   return result;
 }
 

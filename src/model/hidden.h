@@ -77,8 +77,4 @@ bool has_vanished(Tracked part);
 // Typical magnitudes of the entries of x(k), for choosing pivots.
 Span<Level> state_sizes(const Equations& equations, Workspace& work);
 
-// Combining directions leaves rounding in every entry of a row, also where a zero is meant. So here each entry
-// has the terms of its whole row, with the columns scaled alike in those magnitudes.
-Tracked tracked_by_rows(ConstMatrixView N, const Equations& equations, Workspace& work);
-
 }  // namespace dkf

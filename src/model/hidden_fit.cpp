@@ -3,6 +3,7 @@
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "model/thresholds.h"
+#include "model/unknown.h"
 
 namespace dkf {
 namespace {
@@ -92,7 +93,9 @@ MatrixView newton_step(const Subspace& space, ConstMatrixView M, Workspace& work
 bool is_invariant(const Equations& equations, Tracked V, double roundings, Workspace& work) {
   if (equations.F.cols() != V.rows() || equations.K.cols() != V.rows()) return false;
   const Workspace::Frame frame(work);
-  return transition_of({equations, V.value, V.terms, work.sequence(V.cols()), typical_sizes(V.value, work), 0.0}, roundings, work)
+  return transition_of(
+             {equations, V.value, V.terms, work.sequence(V.cols()), typical_sizes(V.value, work), 0.0},
+             roundings, work)
       .fits;
 }
 
@@ -105,8 +108,12 @@ bool make_invariant(const Equations& equations, Tracked constraints, const Echel
   for (int step = 0;; ++step) {
     const Workspace::Frame frame(work);
     const ConstMatrixView V = null_space(constraints, echelon, n, work).value;
-    const Subspace space{equations, V, work.abs_of(V),
-                         free_columns(echelon, n, work), sizes, least};
+    const Subspace space{equations,
+                         V,
+                         step < steps ? work.abs_of(V) : tracked_by_rows(V, sizes, work).terms,
+                         free_columns(echelon, n, work),
+                         sizes,
+                         least};
     const Transition transition = transition_of(space, step < steps ? tolerance::fitted : 1.0, work);
     if (transition.fits || step == steps) return transition.fits;
     const ConstMatrixView change = newton_step(space, transition.M, work);

@@ -223,7 +223,8 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   for (Index k = 0; k < count; ++k) origins[k] = reduction.innovation_origin[order[k]];
   set_reading_rows(problem.equations, y, origins, plan);
 
-  plan.usable = is_zero(columns.K(split.quiet).value) && keep_basis(reduction, problem.equations, N, problem.known, work);
+  plan.usable = is_zero(columns.K(split.quiet).value) &&
+                keep_basis(reduction, problem.equations, N, problem.known, work);
   if (plan.usable) {
     const Index rows = count + n + plan.latents;
     const auto gather = [&](ConstMatrixView innovations, ConstMatrixView solved, MatrixView target) {

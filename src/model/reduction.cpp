@@ -102,7 +102,8 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
                     with_combinations ? equations.rows() : 0};
   result.states = equations.F.cols();
   const Index unknowns = result.states + N.cols();
-  const Tracked all = augment(equations, N, known.untouched ? N.cols() : known.vanishing, result.columns, work);
+  const Tracked all =
+      augment(equations, N, known.untouched ? N.cols() : known.vanishing, result.columns, work);
   const Index sought = hidden ? result.states : unknowns;
   const Echelon echelon =
       eliminate(all, pivot_scales(equations, all.value.col_range(0, sought), deviation, work), work);
@@ -144,13 +145,15 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
 }
 
 // The basis is one in its pivot rows, so those rows of N are N in that basis.
-bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known, Workspace& work) {
+bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known,
+                Workspace& work) {
   const Index h = N.cols();
   if (known.untouched || h + reduction.unknown.rank() == 0) return true;
   const Basis& basis = reduction.unknown;
   if (basis.rank() != h || N.rows() != reduction.states) return false;
   const Workspace::Frame frame(work);
-  const Tracked rest = known.hidden ? tracked_by_rows(N, equations, work) : tracked(N, work);
+  const Tracked rest =
+      known.hidden ? tracked_by_rows(N, state_sizes(equations, work), work) : tracked(N, work);
   remove_along(basis, rest, work);
   if (!(known.hidden ? has_vanished(rest) : is_zero(rest.value))) return false;
   const MatrixView change = work.matrix(h, h);

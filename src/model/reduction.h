@@ -76,7 +76,8 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
 
 // If N⁺ spans what N does, makes it N again, and returns true. Each new basis would add its rounding, and
 // nothing holds hidden directions in their place within a larger hidden subspace.
-bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known, Workspace& work);
+bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known,
+                Workspace& work);
 
 // The innovations recombined so that as many as possible receive no new noise. Only those can be redundant.
 struct NoiseSplit {

@@ -125,7 +125,7 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
       if (made.hidden) first = {&hidden(d_present, y, work), true};
     }
     if (!made.hidden) {
-      const Tracked span = tracked_by_rows(N, all, work);
+      const Tracked span = tracked_by_rows(N, state_sizes(all, work), work);
       const bool kept = is_invariant(all, span, tolerance::inherited_error, work);
       if (kept || (gap && is_invariant(problem.equations, span, tolerance::inherited_error, work))) {
         own_span_.assign_span(N, work);

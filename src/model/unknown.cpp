@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "linalg/dense.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 
@@ -33,6 +34,23 @@ void remove_along(const Basis& basis, Tracked X, Workspace& work) {
   const Tracked amounts = tracked_zeros(basis.rank(), X.cols(), work);
   copy_rows(X, basis.pivots, amounts);
   add_product(-1.0, basis.columns.block(0, 0, X.rows(), basis.rank()), amounts, X);
+}
+
+Tracked tracked_by_rows(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
+  const Tracked result = tracked(N, work);
+  const Workspace::Frame frame(work);
+  const Vector weights = work.vector(N.rows());
+  for (Index i = 0; i < N.rows(); ++i) weights[i] = std::ldexp(1.0, static_cast<int>(-sizes[i] / octave));
+  const Vector column = work.vector(N.cols());
+  const Vector row = work.vector(N.rows());
+  for (Index j = 0; j < N.cols(); ++j) {
+    column[j] = loops().largest(N.rows(), N.col(j).data(), weights.data());
+    if (!std::isnormal(column[j])) return result;
+    loops().raise(N.rows(), 1.0 / column[j], N.col(j).data(), row.data());
+  }
+  for (Index j = 0; j < N.cols(); ++j)
+    loops().raise(N.rows(), column[j], row.data(), result.terms.col(j).data());
+  return result;
 }
 
 // Gram-Schmidt, repeated for as long as a column keeps shrinking.

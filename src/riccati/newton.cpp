@@ -183,7 +183,8 @@ class Iterate {
   }
 
   // Adds what no correction shows: the rounding of the residual, of the gain, and of P itself.
-  [[nodiscard]] Quality completed(Quality quality, bool repeated) const {
+  // That of the data counts too if the answer is for a `nearby` model, which is known only to that.
+  [[nodiscard]] Quality completed(Quality quality, bool repeated, bool nearby = false) const {
     const Matrix slip = dominating_second_order(system_, gain_, P_);
     const Matrix unseen = stein_.solve(Extended::rounding_ratio(system_.rows()) * noise() + slip);
     const Matrix defect = squared_defects(quality);
@@ -195,7 +196,9 @@ class Iterate {
     };
     complete(quality.error, &Yardstick::overall);
     complete(quality.by_state, &Yardstick::by_state);
-    quality.sensitivity = measure_.by_state(stein_.solve(disturbance(system_, gain_, P_)));
+    const Matrix moved = stein_.solve(disturbance(system_, gain_, P_));
+    quality.sensitivity = measure_.by_state(moved);
+    if (nearby) quality.error += measure_.overall(moved);
     quality.accepted =
         quality.error <= threshold::accepted_error && quality.by_state <= threshold::accepted_error_by_state;
     return quality;
@@ -239,7 +242,7 @@ std::optional<Verified> refine(const InvariantSystem& system, const Reduced& red
     std::optional<Stein> stein = gain ? Stein::of(damping * gain->T) : std::nullopt;
     if (!gain || !stein) break;
     const Iterate iterate(system, *gain, *stein, P, units);
-    if (count == 0 && stein->squarings() <= brief_memory) {
+    if (count == 0 && damping == 1.0 && stein->squarings() <= brief_memory) {
       if (const auto quality = iterate.bounded()) return Verified{std::move(P), std::move(*gain), *quality};
     }
     Matrix correction;
@@ -255,7 +258,8 @@ std::optional<Verified> refine(const InvariantSystem& system, const Reduced& red
     add(1.0, correction, P);
   }
   if (!best_stein) return std::nullopt;
-  best.quality = Iterate(system, best.gain, *best_stein, best.P, units).completed(best.quality, true);
+  best.quality =
+      Iterate(system, best.gain, *best_stein, best.P, units).completed(best.quality, true, damping < 1.0);
   return best;
 }
 

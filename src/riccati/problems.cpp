@@ -16,10 +16,6 @@ using namespace algebra;
 using namespace analysis;
 using enum Part;
 
-void require_in_range(const char* name, ConstMatrixView value) {
-  if (!all_finite(value)) fail(Failure::overflow, name, " is beyond the range of a double");
-}
-
 SteadyState solve_filter(const InvariantModel& model, Method method, Workspace& work) {
   const Shape& shape = model.shape;
   const Purpose purpose = shape.d_after > 0 ? Purpose::filter_with_unknown_inputs : Purpose::filter;

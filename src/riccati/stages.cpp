@@ -154,15 +154,15 @@ void Stages::run_from(const Solution& start, double damping) {
 }
 
 // The start has no variance in its modes on the circle, to second order in its error. Damping over the memory
-// of the other modes leaves that so, and Newton's method corrects the rest. But each step adds the rounding of
-// the model to those modes, and the model in which they are exact is known only to that rounding.
+// of the other modes leaves that so, and Newton's method corrects the rest. But each step adds the rounding
+// of the model to those modes, which takes a further margin.
 std::optional<Solution> Stages::refine_marginal(const Solution& start) && {
   const Quality& old = start.quality;
   run_from(start, std::max(threshold::marginal_damping, 1.0 - std::ldexp(1.0, -old.memory)));
   if (!best_ || !definite_) return std::nullopt;
   best_->marginal = true;
   Quality& quality = best_->quality;
-  quality.error = threshold::safety * (quality.error + quality.sensitivity + old.error * old.error);
+  quality.error = threshold::safety * (quality.error + old.error * old.error);
   return quality.error < old.error ? std::move(best_) : std::nullopt;
 }
 

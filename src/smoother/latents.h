@@ -25,7 +25,8 @@ class Latents {
   // the data determine later. This turns it back, given the belief's record and the step that followed it.
   void hold_hidden(const Record& record, const Record& step, Workspace& work);
   // Takes the unknown directions out of the mean and the factor, so that nothing grows along them.
-  // It leaves those that move any of the `weak` variables, which don't grow, and would only add their rounding.
+  // It leaves those that move any of the `weak` variables, which don't grow, and would only add their
+  // rounding.
   void reduce(Index weak, Workspace& work);
 
   // The mean, factor and unknown directions of the state, for the belief that these latents belong to.

@@ -72,7 +72,7 @@ void add_to_sum(Part part, ConstMatrixView share, Model& sums) {
   const ConstMatrixView sum = sums[part];
   if (!sum.empty() && (sum.rows() != share.rows() || sum.cols() != share.cols())) return sums.unset(part);
   const Matrix total = sum.empty() ? Matrix(share) : Matrix(sum) + share;
-  if (!all_finite(total)) fail(Failure::overflow, "the gradient is beyond the range of a double");
+  require_in_range("the gradient", total);
   sums.set(part, total);
 }
 

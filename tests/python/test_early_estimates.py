@@ -4,6 +4,7 @@ import warnings
 
 import dkf
 import numpy as np
+import plants
 import pytest
 from scipy.linalg import block_diag, expm
 
@@ -108,3 +109,38 @@ def test_early_estimates_that_are_all_unknown_or_very_wide_need_no_notice():
     f = dkf.Filter(dkf.Model(A=A, C=[1] + [1, 0] * 4, Q=np.zeros((9, 9)), R=1))
     variances = f.run(np.random.default_rng(1).standard_normal(400)).variances
     assert variances[:40].min() > 1e6 and variances[-1].max() < 1
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+@pytest.mark.parametrize("steps", [2, 3])
+def test_free_directions_leave_no_rounding_in_the_smoothed_variance_of_a_read_state(steps):
+    model = plants.ladder(20, 50, 3e-12, 0.5)
+    f = dkf.Filter(dkf.Model(**model), history=True)
+    f.run(np.zeros((steps, 1)))
+    assert f.smooth().variances[1, model["C"].argmax()] == pytest.approx(model["R"][0, 0], rel=1e-6, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+@pytest.mark.parametrize("h", [1e-13, 1e-14])
+def test_a_direction_whose_variance_would_overflow_is_unknown(h):
+    """The far end of the line reaches the sensor by hundreds of decades less than the near one."""
+    model = plants.ladder(36, 50, h, 1)
+    f = dkf.Filter(dkf.Model(**model), history=True)
+    run = f.run(np.zeros((100, 1)))
+    for variances in (run.variances, f.smooth().variances[1:]):
+        assert np.isinf(variances).any(axis=1).all()
+        assert variances[-1, model["C"].argmax()] < model["R"][0, 0]
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+def test_entries_that_count_as_rounding_do_so_until_the_start_is_over():
+    """From the far mass to the read one the exponential has entries of 2e-16."""
+    eye = np.eye(3)
+    ties = second_difference(3) - eye
+    A = expm(1e-4 * np.block([[0 * eye, eye], [0.02 * ties, 0.05 * ties]]))
+    filters = [dkf.Filter(dkf.Model(A=each, Q=1e-8 * np.diag([1e-8] * 3 + [1] * 3), C=np.eye(6)[0], R=1e-4))
+               for each in (A, np.where(abs(A) < 1e-15, 0, A))]
+    for f in filters:
+        f.run(1e-2 * np.random.default_rng(4).standard_normal(100))
+    assert filters[0].log_likelihood == pytest.approx(filters[1].log_likelihood, abs=1e-2)
+    np.testing.assert_allclose(filters[0].variances, filters[1].variances, rtol=1e-2)

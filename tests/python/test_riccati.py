@@ -1,6 +1,7 @@
 """The Riccati, analysis and control modules, against scipy where it has the same function."""
 
 import numpy as np
+import plants
 import pytest
 import scipy.linalg
 from numpy.testing import assert_allclose
@@ -102,3 +103,15 @@ def test_a_position_keeps_its_velocity_in_any_units():
     for each in (f, g):
         each.run(np.ones(20))
     np.testing.assert_allclose(g.state * units, f.state, rtol=1e-9)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("h", [2e-2, 1e-3])
+def test_a_costless_mode_on_the_circle_spoils_neither_the_law_nor_its_error_estimate(h):
+    """Only line flows cost anything, so the common angle of the grid is left to drift."""
+    grid = plants.swing(12, h, 0)
+    problem = (grid["A"], grid["B"], grid["C"].T @ grid["C"], np.eye(12), grid["E"])
+    law, solution = dkf.solve_lq(*problem), dkf.solve_classical(*problem)
+    X = dkf.solve_lq(*problem, horizon=round(20 / h)).cost_matrix
+    assert law.marginal and solution.marginal and solution.error < 1e-9
+    assert_allclose(law.cost_matrix, X, rtol=0, atol=1e-11 * abs(X).max())

@@ -26,7 +26,8 @@ def taken(name):
 
 
 @pytest.mark.parametrize("name, counts", [("false pivot in a new model", [2, 2, 2, 1, 0, 1]),
-                                          ("rounding in a folded row", [1, 1, 0, 0, 1, 1, 2])])
+                                          ("rounding in a folded row", [1, 1, 0, 0, 1, 1, 2]),
+                                          ("rounding in the link of an observe", [1, 2, 2, 3, 4])])
 def test_the_unknown_directions_are_counted_right(name, counts):
     assert [estimate.unknown.shape[1] for estimate in taken(name).smooth()] == counts
 
@@ -58,3 +59,13 @@ def test_a_run_of_exact_equations_keeps_the_digits_of_a_start():
 def test_exact_equations_that_wear_the_digits_away_give_a_notice():
     with pytest.warns(dkf.AccuracyWarning):
         taken("worn by exact equations")
+
+
+def test_states_and_unknown_inputs_that_trade_places_are_not_taken_for_the_same():
+    """The second column of E is tiny beside that of [A G], which belongs to another quantity."""
+    model = dkf.Model(E=[[1, 1e-16], [1, -1e-16]], A=[[1], [0]], G=[[0], [1]], Q=np.eye(2), C=[1, 0],
+                      H=np.zeros((1, 0)), R=1)
+    f = dkf.Filter(model, 0, 1)
+    f.step([2])
+    assert f.state[:2] == pytest.approx([2, -2e16])
+    assert f.variances[:2] == pytest.approx([1, 3e32])

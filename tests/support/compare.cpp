@@ -165,8 +165,7 @@ void Verdict::same(const Trajectory& got, const Answer& want, const std::vector<
     const Estimate& wanted = want.estimates[k];
     const Estimate& before = want.estimates[k - 1];
     near("time " + std::to_string(k) + " cross covariance",
-         estimable_part(wanted, views[k]) * cross * estimable_part(before, views[k - 1]).t(),
-         wanted.cross,
+         estimable_part(wanted, views[k]) * cross * estimable_part(before, views[k - 1]).t(), wanted.cross,
          std::sqrt(std::max(1.0, wanted.covariance.max_abs()) * std::max(1.0, before.covariance.max_abs())));
   }
   equal("notices", got.notices(), partial ? DKF_PARTIAL : DKF_OK);

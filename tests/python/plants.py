@@ -1,0 +1,55 @@
+"""Made-up plants, as keyword arguments of dkf.Model."""
+
+import numpy as np
+from scipy.linalg import block_diag
+
+
+def network(buses, seed):
+    """Line flows and injections, by angle, of a random tree with one more line for every other bus."""
+    random = np.random.default_rng(seed)
+    lines = [(i, random.integers(max(0, i - 4), i)) for i in range(1, buses)]
+    lines += [(i, random.integers(max(0, i - 9), i)) for i in range(2, buses, 2)]
+    incidence = np.array([np.eye(buses)[i] - np.eye(buses)[j] for i, j in lines])
+    flows = incidence * 10 ** random.uniform(0.5, 2.5, (len(lines), 1))
+    return flows, incidence.T @ flows
+
+
+def tracking(buses, every, seed):
+    """Injections drift, but every tenth is zero. No equation holds the common angle."""
+    flows, injections = network(buses, seed)
+    drifts = np.arange(1, buses) % 10 != 0
+    C = flows[::every]
+    return dict(E=injections[1:], A=injections[1:] * drifts[:, None], Q=np.diag(1e-4 * drifts), C=C,
+                R=1e-4 * np.eye(len(C)))
+
+
+def swing(buses, h, seed):
+    """A generator at every bus, by backward Euler. The line flows see neither the common angle nor speed."""
+    flows, injections = network(buses, seed)
+    eye, inertia = np.eye(buses), np.diag(np.linspace(0.02, 0.05, buses))
+    mass = block_diag(eye, inertia)
+    rates = np.block([[0 * eye, eye], [-injections, -0.5 * inertia]])
+    return dict(E=mass - h * rates, A=mass, B=h * np.vstack([0 * eye, eye]), C=np.hstack([flows, 0 * flows]))
+
+
+def ladder(sections, every, h, theta):
+    """An RLC line in SI units by the theta method. The states are node voltages and then currents."""
+    nodes = np.eye(2 * sections + 1)
+    resistors = np.vstack([nodes[:-1:2] - nodes[1::2], nodes[-1]]).T / np.append([1.0] * sections, 30)
+    branches = np.vstack([nodes[1::2] - nodes[2::2], nodes[0]]).T
+    conductance = block_diag(resistors @ resistors.T, np.zeros((sections + 1,) * 2))
+    mass = np.diag(np.concatenate([2e-12 * nodes[2::2].sum(axis=0), [4e-9] * sections, [0]]))
+    rates = np.block([[0 * nodes, -branches], [branches.T, np.zeros((sections + 1,) * 2)]]) - conductance
+    now = np.where(mass.any(axis=1), theta, 1)[:, None]
+    C = np.eye(len(mass))[2 * sections:0:-2 * every]
+    return dict(E=mass - h * now * rates, A=mass + h * (1 - now) * rates, Q=8e-21 * h * conductance, C=C,
+                R=1e-10 * np.eye(len(C)))
+
+
+def in_random_units(model, decades, seed):
+    """The same model, with each state and each equation in a unit of its own."""
+    random = np.random.default_rng(seed)
+    rows, states = (10 ** random.uniform(-decades, decades, size) for size in model["A"].shape)
+    rows = rows[:, None]
+    return dict(model, E=rows * model["E"] * states, A=rows * model["A"] * states,
+                Q=rows * model["Q"] * rows.T, C=model["C"] * states)
