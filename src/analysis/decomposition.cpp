@@ -202,4 +202,24 @@ Pencil with_constraints(const Pencil& pencil, ConstMatrixView C, Workspace& work
   return {above(pencil.F, Matrix(C.rows(), n)), above(pencil.K, C)};
 }
 
+// If the noise is definite in the equations that have any, no null vector holds those. They are then cleared,
+// or they would set the units of the states, beside which a fast step makes the other equations look
+// singular.
+Pencil with_noise(const Pencil& pencil, ConstMatrixView W, Workspace& work) {
+  std::vector<Index> noisy;
+  for (Index i = 0; i < W.rows(); ++i) {
+    if (!is_zero(W.col_range(i, 1))) noisy.push_back(i);
+  }
+  Matrix rows(std::ssize(noisy), W.cols());
+  copy_rows(W, noisy, rows);
+  Pencil turned = transposed(pencil);
+  if (rows.rows() == W.rows() || !has_full_column_rank(transpose(rows), work))
+    return with_constraints(turned, W, work);
+  for (const Index i : noisy) {
+    for (Matrix* part : {&turned.F, &turned.K}) fill(part->view().col_range(i, 1), 0.0);
+  }
+  copy_rows(Matrix::identity(W.rows()), noisy, rows);
+  return with_constraints(turned, rows, work);
+}
+
 }  // namespace dkf::analysis

@@ -82,5 +82,7 @@ bool has_full_column_rank(ConstMatrixView A, Workspace& work);
 
 // The pencil [z F - K; C], whose hidden modes are those that C does not see.
 Pencil with_constraints(const Pencil& pencil, ConstMatrixView C, Workspace& work);
+// One with the null vectors of [z F - K, W]', whose hidden modes are those that the noise W does not reach.
+Pencil with_noise(const Pencil& pencil, ConstMatrixView W, Workspace& work);
 
 }  // namespace dkf::analysis

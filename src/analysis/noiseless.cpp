@@ -9,7 +9,7 @@ namespace dkf::analysis {
 using namespace algebra;
 
 Decomposition noise_structure(const InvariantSystem& system, Decomposition::Scope scope, Workspace& work) {
-  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work), scope, work);
+  return Decomposition::of(with_noise(system.pencil, system.W, work), scope, work);
 }
 
 // The columns of that pencil are combinations of equations, and its first rows are the states.

@@ -13,12 +13,15 @@ namespace {
 
 using namespace algebra;
 
-// Where [z F - K; C] loses column rank.
+// Where a pencil with constraints loses column rank.
 class RankLoss {
  public:
-  RankLoss(const Pencil& pencil, ConstMatrixView C, Workspace& work)
-      : finite_(Decomposition::of(with_constraints(pencil, C, work), Decomposition::Scope::all_modes, work)),
-        at_infinity_(!has_full_column_rank(above(pencil.F, C), work)) {}
+  static RankLoss unseen(const Pencil& pencil, ConstMatrixView C, Workspace& work) {
+    return {with_constraints(pencil, C, work), above(pencil.F, C), work};
+  }
+  static RankLoss unreached(const Pencil& pencil, ConstMatrixView W, Workspace& work) {
+    return {with_noise(pencil, W, work), above(transpose(pencil.F), W), work};
+  }
 
   [[nodiscard]] Eigenvalues infinite() const { return at_infinity_ ? Eigenvalues{HUGE_VAL} : Eigenvalues{}; }
 
@@ -39,6 +42,10 @@ class RankLoss {
   }
 
  private:
+  RankLoss(const Pencil& finite, ConstMatrixView at_infinity, Workspace& work)
+      : finite_(Decomposition::of(finite, Decomposition::Scope::all_modes, work)),
+        at_infinity_(!has_full_column_rank(at_infinity, work)) {}
+
   [[nodiscard]] Eigenvalues with_rest(Eigenvalues values, bool infinity) const {
     if (finite_.singular()) {
       values.emplace_back(NAN, NAN);
@@ -71,9 +78,9 @@ Analysis analyze(const Model& model, Workspace& work) {
   const Index n = system.shape.x_after;
   const ConstMatrixView F = system.pencil.F;
   const Pencil dynamics{Matrix(F.row_range(0, l)), Matrix(system.pencil.K.view().row_range(0, l))};
-  const RankLoss unseen(dynamics, F.row_range(l, system.shape.readings), work);
-  const RankLoss unreached(transposed(dynamics), system.W.block(0, 0, l, l), work);
-  const RankLoss unexcited(transposed(system.pencil), system.W, work);
+  const RankLoss unseen = RankLoss::unseen(dynamics, F.row_range(l, system.shape.readings), work);
+  const RankLoss unreached = RankLoss::unreached(dynamics, system.W.block(0, 0, l, l), work);
+  const RankLoss unexcited = RankLoss::unreached(system.pencil, system.W, work);
 
   Analysis result;
   result[estimable] = unseen.infinite();

@@ -46,6 +46,17 @@ def ladder(sections, every, h, theta):
                 R=1e-10 * np.eye(len(C)))
 
 
+def linkage(masses, h, theta):
+    """A damped chain whose ends are joined by a rigid bar: positions, velocities, and the force in the bar."""
+    eye, zero = np.eye(masses), np.zeros((masses, masses))
+    ties, bar = 3 * eye - np.eye(masses, k=1) - np.eye(masses, k=-1), eye[:1] - eye[-1:]
+    rates = np.block([[zero, eye, 0 * bar.T], [-3 * ties, -4 * ties, -bar.T], [bar, 0 * bar, 0]])
+    mass = block_diag(eye, 80 * eye, 0)
+    now = np.where(mass.any(axis=1), theta, 1)[:, None]
+    return dict(E=mass - h * now * rates, A=mass + h * (1 - now) * rates, Q=h * block_diag(zero, eye, 0),
+                C=np.eye(len(mass))[1], R=1e-4)
+
+
 def in_random_units(model, decades, seed):
     """The same model, with each state and each equation in a unit of its own."""
     random = np.random.default_rng(seed)

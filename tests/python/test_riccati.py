@@ -115,3 +115,16 @@ def test_a_costless_mode_on_the_circle_spoils_neither_the_law_nor_its_error_esti
     X = dkf.solve_lq(*problem, horizon=round(20 / h)).cost_matrix
     assert law.marginal and solution.marginal and solution.error < 1e-9
     assert_allclose(law.cost_matrix, X, rtol=0, atol=1e-11 * abs(X).max())
+
+
+@pytest.mark.parametrize("h", [1e-4, 1e-5, 3e-6])
+@pytest.mark.parametrize("masses", [3, 5, 10])
+def test_the_verdicts_on_a_linkage_hold_at_any_step_and_in_any_units(masses, h):
+    """It is stable, but under the trapezoid rule the bar's force and its rate of stretch can alternate."""
+    for decades, seed in [(0, 0), (3, 1), (3, 2), (3, 3)]:
+        euler, trapezoid = (
+            dkf.analyze(dkf.Model(**plants.in_random_units(plants.linkage(masses, h, theta), decades, seed)))
+            for theta in (1, 0.5))
+        assert euler.detectable and euler.stabilizable
+        assert_allclose(trapezoid.modes("detectable"), [-1, -1], atol=1e-6)
+        assert_allclose(trapezoid.modes("stabilizable"), [-1], atol=1e-6)
