@@ -8,8 +8,9 @@ namespace dkf::analysis {
 
 using namespace algebra;
 
+// Not by with_noise(), since a deflation needs units that suit the noisy equations too.
 Decomposition noise_structure(const InvariantSystem& system, Decomposition::Scope scope, Workspace& work) {
-  return Decomposition::of(with_noise(system.pencil, system.W, work), scope, work);
+  return Decomposition::of(with_constraints(transposed(system.pencil), system.W, work), scope, work);
 }
 
 // The columns of that pencil are combinations of equations, and its first rows are the states.

@@ -183,10 +183,11 @@ class Iterate {
   }
 
   // Adds what no correction shows: the rounding of the residual, of the gain, and of P itself.
-  // That of the data counts too if the answer is for a `nearby` model, which is known only to that.
+  // If P is for a `nearby` model, the residual is known only to the rounding of the data.
   [[nodiscard]] Quality completed(Quality quality, bool repeated, bool nearby = false) const {
     const Matrix slip = dominating_second_order(system_, gain_, P_);
-    const Matrix unseen = stein_.solve(Extended::rounding_ratio(system_.rows()) * noise() + slip);
+    const double share = nearby ? 1.0 : Extended::rounding_ratio(system_.rows());
+    const Matrix unseen = stein_.solve(share * noise() + slip);
     const Matrix defect = squared_defects(quality);
     const double most = repeated ? repeatability : HUGE_VAL;
     const auto complete = [&](double& error, auto size) {
@@ -196,9 +197,7 @@ class Iterate {
     };
     complete(quality.error, &Yardstick::overall);
     complete(quality.by_state, &Yardstick::by_state);
-    const Matrix moved = stein_.solve(disturbance(system_, gain_, P_));
-    quality.sensitivity = measure_.by_state(moved);
-    if (nearby) quality.error += measure_.overall(moved);
+    quality.sensitivity = measure_.by_state(stein_.solve(disturbance(system_, gain_, P_)));
     quality.accepted =
         quality.error <= threshold::accepted_error && quality.by_state <= threshold::accepted_error_by_state;
     return quality;
