@@ -4,9 +4,10 @@ find_package(Threads REQUIRED)
 # What the GoogleTest programs share. It knows only the C interface.
 add_library(test_support_objects STATIC support/api.cpp support/boundary.cpp support/compare.cpp
   support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/gradient.cpp
-  support/oracle.cpp
-  support/problem.cpp support/real_judge.cpp support/real_models.cpp support/simulate.cpp support/stack.cpp
-  support/systems.cpp support/wide_prior.cpp)
+  support/oracle.cpp support/problem.cpp support/real_judge.cpp support/real_models.cpp support/simulate.cpp
+  support/stack.cpp support/systems.cpp support/wide_prior.cpp support/written.cpp)
+set_source_files_properties(support/written.cpp PROPERTIES
+  COMPILE_DEFINITIONS DKF_REGRESSIONS="${CMAKE_CURRENT_SOURCE_DIR}/regressions")
 target_include_directories(test_support_objects PRIVATE . ../include)
 target_compile_features(test_support_objects PRIVATE cxx_std_20)
 target_link_libraries(test_support_objects PRIVATE GTest::gtest)

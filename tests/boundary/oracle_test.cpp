@@ -2,6 +2,7 @@
 #include "support/boundary.h"
 #include "support/expect.h"
 #include "support/systems.h"
+#include "support/written.h"
 
 namespace support {
 namespace {
@@ -16,18 +17,18 @@ TEST(BoundaryOracle, IsASmootherWithoutACondition) {
 
 // Redundant rows that share their noise; and rounding that an unstable mode grows, unless they correct it.
 TEST(BoundaryOracle, TellsRoundingFromNoise) {
-  EXPECT_TRUE(agrees_on({105, 1573, 2176, 2373, 3922, 4130, 7909, 8676, 13054, 30475}, judge_boundary, true));
+  EXPECT_TRUE(agrees_on_written("boundary_rounding", judge_boundary));
 }
 
 // An entry that is rounding stays so in later stages.
 TEST(BoundaryOracle, TakesNoInheritedRoundingForAPivot) {
-  EXPECT_TRUE(agrees_on({16148, 89002}, judge_boundary, true));
+  EXPECT_TRUE(agrees_on_written("boundary_inherited_rounding", judge_boundary));
 }
 
 // Exact rows pin modes that grow 20 and 300 times a step, in both directions, and the condition pulls at
 // them.
 TEST(BoundaryOracle, RefusesASolutionThatMissesItsExactEquations) {
-  const Boundary boundary(random_case(73591, true).shown);
+  const Boundary boundary(written("boundary_refusal").at(0).shown);
   EXPECT_TRUE(refused([&] { static_cast<void>(boundary.smooth()); }, DKF_ERR_NUMERICAL,
                       "misses the exact equations"));
 }

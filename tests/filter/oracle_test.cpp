@@ -19,19 +19,19 @@ TEST(FilterOracle, AgreesOnEveryKernel) {
 
 // An entry of the factor of a singular covariance that should be zero is rounding instead.
 TEST(FilterOracle, FindsRedundantRowsThatShareTheirNoise) {
-  EXPECT_TRUE(agrees_on({1573, 2368, 3731, 4254}, on_default_kernel));
+  EXPECT_TRUE(agrees_on_written("shared_noise", on_default_kernel));
 }
 
 // The true terms of an exact equation are all zero, and the mean holds what was left of earlier
 // cancellations.
 TEST(FilterOracle, FindsNoContradictionInDust) {
-  const std::vector<int> seeds{20734, 24525, 28887, 37704, 61665, 62068};
-  EXPECT_TRUE(agrees_on(seeds, on_default_kernel));
-  EXPECT_TRUE(agrees_on(seeds, [](const Case& c) { return judge_filter(c, "general"); }));
+  EXPECT_TRUE(agrees_on_written("dust_in_exact_equations", on_default_kernel));
+  EXPECT_TRUE(
+      agrees_on_written("dust_in_exact_equations", [](const Case& c) { return judge_filter(c, "general"); }));
 }
 
 TEST(FilterOracle, HoldingHiddenDirectionsLeavesAnEstimableEntrySo) {
-  EXPECT_TRUE(agrees_on({26816}, on_default_kernel));
+  EXPECT_TRUE(agrees_on_written("estimable_beside_hidden", on_default_kernel));
 }
 
 // The oracle is held against a result that needs no solver.

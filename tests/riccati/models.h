@@ -1,7 +1,7 @@
 // Seeded random models that do not change in time, and disguises for them.
 #pragma once
 
-#include "support/problem.h"
+#include "support/written.h"
 
 namespace support {
 
@@ -31,5 +31,10 @@ struct SteadyCase {
 };
 
 SteadyCase steady_case(int seed);
+
+inline void transfer(Text& text, SteadyCase& c) {
+  text(c.family, c.plain, c.core, c.layer_growth, c.shift, c.shown, c.to_shown, c.readings, c.exact);
+  text.end_line();
+}
 
 }  // namespace support

@@ -124,8 +124,7 @@ void judge_solution(const SteadyCase& c, const Are& are, const Expected& expecte
   if (c.family != Family::classical && !warned) judge_gain(c, are, view, P, std::max(allowed, 1e-7));
 }
 
-void judge(int seed, Tally& tally) {
-  const SteadyCase c = steady_case(seed);
+void judge(const SteadyCase& c, Tally& tally) {
   const Expected expected = expected_of(c);
   const bool classical = c.family == Family::classical;
   if (expected.observer_variance > barely_detectable || std::isnan(expected.P.max_abs())) {
@@ -153,13 +152,12 @@ void judge(int seed, Tally& tally) {
   tally.inaccurate += (notices & DKF_INACCURATE) != 0 ? 1 : 0;
 }
 
-void run(int seed, Tally& tally) {
+void run(const SteadyCase& c, const std::string& name, Tally& tally) {
   try {
-    judge(seed, tally);
+    judge(c, tally);
   } catch (const std::exception& error) {
     ++tally.disagreed;
-    const SteadyCase c = steady_case(seed);
-    ADD_FAILURE() << "seed " << seed << " (family " << static_cast<int>(c.family) << ", " << c.to_shown.rows()
+    ADD_FAILURE() << name << " (family " << static_cast<int>(c.family) << ", " << c.to_shown.rows()
                   << " states" << (c.exact ? "" : ", rounded") << "): " << error.what();
   }
 }
@@ -167,11 +165,14 @@ void run(int seed, Tally& tally) {
 TEST(RandomModels, AgreeWithTheReference) {
   const auto [first, last] = seed_range(449);
   if (first == last) {
-    print("plain", steady_case(first).plain);
-    print("shown", steady_case(first).shown);
+    SteadyCase c = steady_case(first);
+    print("plain", c.plain);
+    print("shown", c.shown);
+    std::cout << "# As text for tests/regressions:\n";
+    Text{std::cout}(c);
   }
   Tally tally;
-  for (int seed = first; seed <= last; ++seed) run(seed, tally);
+  for (int seed = first; seed <= last; ++seed) run(steady_case(seed), "seed " + std::to_string(seed), tally);
   std::cout << tally.solved << " solved (" << tally.marginal << " marginal, " << tally.partial << " partial, "
             << tally.inaccurate << " flagged as inaccurate), " << tally.refused << " rightly refused, "
             << tally.unjudged << " not judged, " << tally.disagreed << " disagreed\n";
@@ -181,17 +182,9 @@ TEST(RandomModels, AgreeWithTheReference) {
 // Each of these once had an error beyond its estimate, or a wrong refusal.
 TEST(RandomModels, ThatOnceDisagreed) {
   Tally tally;
-  run(19414, tally);  // no noise: Newton's method shrank P until it underflowed
-  run(9723, tally);   // a redundant equation that the first attempt got past
-  run(25042, tally);  // noiseless states in huge units, whose variance was the rounding of the gain
-  run(61042, tally);  // the same for all states
-  run(46848, tally);  // a growing noiseless mode close to a Jordan block on the circle
-  run(89461, tally);  // an F that is singular but for rounding, and no noise to show it
-  run(79891, tally);  // units in which F seemed to have a lower rank, and the staircase ended too soon
-  run(57559, tally);  // a Jordan block on the circle, whose computed powers died out
-  run(98670, tally);  // another, where Newton's method stalled at a rough answer that looked well conditioned
-  run(91943, tally);  // an error of some roundings that no correction showed
-  EXPECT_EQ(tally.solved, 9);
+  int count = 0;
+  for (const SteadyCase& c : written<SteadyCase>("riccati")) run(c, "case " + std::to_string(++count), tally);
+  EXPECT_EQ(tally.solved, 12);
   EXPECT_EQ(tally.refused, 1);
 }
 

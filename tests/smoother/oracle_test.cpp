@@ -8,7 +8,7 @@ TEST(SmootherOracle, FixedInterval) { EXPECT_TRUE(agrees_on(seeds_below(1000), j
 
 // Holding the hidden directions leaves rounding in entries that should be zero, and none may become a pivot.
 TEST(SmootherOracle, KeepsHiddenDirectionsInRotatedAxes) {
-  EXPECT_TRUE(agrees_on({5826, 76851, 84886, 94417, 96790}, judge_smoother));
+  EXPECT_TRUE(agrees_on_written("hidden_in_rotated_axes", judge_smoother));
 }
 
 // Smooths after every action, which must also leave the filter able to go on.

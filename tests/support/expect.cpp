@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "support/written.h"
+
 namespace support {
 
 using testing::AssertionFailure;
@@ -64,6 +66,15 @@ AssertionResult agrees_on(const std::vector<int>& seeds, const std::function<Ver
   }
   if (50 * unjudged > seeds.size()) report += "\ntoo many cases are too ill-conditioned to judge";
   return report.empty() ? AssertionSuccess() : AssertionFailure() << report;
+}
+
+AssertionResult agrees_on_written(const std::string& name, const std::function<Verdict(const Case&)>& judge) {
+  int count = 0;
+  for (const Case& c : written(name)) {
+    ++count;
+    if (AssertionResult result = agrees(judge(c)); !result) return result << ", in case " << count;
+  }
+  return count > 0 ? AssertionSuccess() : AssertionFailure() << "there is no case in " << name;
 }
 
 std::vector<int> seeds_below(int count) {

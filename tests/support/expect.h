@@ -25,6 +25,9 @@ testing::AssertionResult agrees_on(const std::vector<int>& seeds,
                                    const std::function<Verdict(const Case&)>& judge,
                                    bool with_condition = false);
 std::vector<int> seeds_below(int count);
+// On every case in the file of this name in tests/regressions.
+testing::AssertionResult agrees_on_written(const std::string& name,
+                                           const std::function<Verdict(const Case&)>& judge);
 
 // All that a filter shows of itself, to compare bit for bit.
 Mat fingerprint(const Filter& filter);

@@ -7,6 +7,7 @@
 
 #include "support/boundary.h"
 #include "support/real_judge.h"
+#include "support/written.h"
 
 using namespace support;
 
@@ -33,6 +34,7 @@ int usage() {
       << "usage: volume SUBJECT FIRST LAST   prints each disagreement among these seeds\n"
          "       volume SUBJECT SEED         prints one problem as Python, and the answer in plain units\n"
          "       volume SUBJECT SEED plain   the same, with the problem in plain units too\n"
+         "       volume SUBJECT SEED text    prints the problem as text for tests/regressions\n"
          "       volume real STATES FIRST [LAST]   the same for real models of at most so many states\n"
          "subjects:";
   for (const auto& [name, subject] : subjects()) std::cerr << " " << name;
@@ -101,6 +103,12 @@ int main(int argc, char** argv) try {
   if ((words.size() == 3 || words.size() == 4) && words[0] == "real") return run_real(words);
   if (words.size() < 2 || words.size() > 3 || !subjects().contains(words[0])) return usage();
   const Subject& subject = subjects().at(words[0]);
+  if (words.size() == 3 && words[2] == "text") {
+    Case c = random_case(std::stoull(words[1]), subject.with_condition);
+    std::cout << "# " << c.description << "\n";
+    Text{std::cout}(c);
+    return 0;
+  }
   if (words.size() == 3 && words[2] != "plain")
     return run(subject, std::stoull(words[1]), std::stoull(words[2]));
   print(random_case(std::stoull(words[1]), subject.with_condition), words.size() == 3);
