@@ -155,7 +155,8 @@ bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMat
   const Tracked rest =
       known.hidden ? tracked_by_rows(N, state_sizes(equations, work), work) : tracked(N, work);
   remove_along(basis, rest, work);
-  if (!(known.hidden ? has_vanished(rest) : is_zero(rest.value))) return false;
+  // Unless N is known to be invariant, a small change may be a true, slow turn.
+  if (!(known.invariant ? has_vanished(rest) : is_zero(rest.value))) return false;
   const MatrixView change = work.matrix(h, h);
   copy_rows(N, basis.pivots, change);
   const MatrixView carried = basis.columns.value.block(reduction.states, 0, h, h);

@@ -65,6 +65,7 @@ struct Known {
   bool hidden = false;                     // the step determines none of δ
   Index vanishing = 0;                     // K takes so many of its last columns to zero
   const HiddenSubspace* within = nullptr;  // where it is hidden
+  bool invariant = false;                  // K N ⊆ F N
   bool untouched = false;                  // it is an observe that sees none of δ, so N stays as it is
   bool counts = true;                      // whether its volume enters the log-likelihood
 };

@@ -136,7 +136,8 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
       const Tracked part = test(second);
       if (!kept) unseen = part;
     }
-    problem.known = {first.all || second.all, made.vanishing, second.all ? second.subspace : first.subspace};
+    problem.known = {first.all || second.all, made.vanishing, second.all ? second.subspace : first.subspace,
+                     first.subspace == &own_span_};
   }
   set_constant(start == Start::from_nothing ? problem.N : unseen, problem, work);
   return problem;

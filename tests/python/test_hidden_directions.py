@@ -51,3 +51,13 @@ def test_rounding_for_a_zero_in_the_unknown_directions_changes_nothing(kernel):
     assert f.log_likelihood == pytest.approx(alone.log_likelihood, abs=1e-10)
     np.testing.assert_allclose(f.unknown @ f.unknown.T @ mix[:, 1:3], mix[:, 1:3], atol=1e-14)
     assert kernel == "general" or f.tuned_steps + f.steady_steps >= 298
+
+
+@pytest.mark.parametrize("kernel", ["general", dkf.kernels()[0]])
+def test_an_unknown_direction_that_turns_slowly_is_not_held_still(kernel):
+    f = dkf.Filter(dkf.Model(A=np.diag([1, 1 - 1e-9, 0.5]), Q=np.diag([0, 0, 1]), C=[0, 0, 1], R=1))
+    f.set_kernel(kernel)
+    f.observe_with(0, C=[1, -1, 0], R=1e-12)
+    f.run(np.zeros(1000))
+    f.observe_with(1000, C=[1, 0, 0], R=1e-12)
+    assert f.state[1] == pytest.approx(1000 * (1 - 1e-9) ** 1000, abs=1e-8)
