@@ -47,7 +47,7 @@ def ladder(sections, every, h, theta):
 
 
 def linkage(masses, h, theta):
-    """A damped chain whose ends are joined by a rigid bar: positions, velocities, and the force in the bar."""
+    """A damped chain with a rigid bar between its ends: positions, velocities, and the force in the bar."""
     eye, zero = np.eye(masses), np.zeros((masses, masses))
     ties, bar = 3 * eye - np.eye(masses, k=1) - np.eye(masses, k=-1), eye[:1] - eye[-1:]
     rates = np.block([[zero, eye, 0 * bar.T], [-3 * ties, -4 * ties, -bar.T], [bar, 0 * bar, 0]])
