@@ -38,16 +38,17 @@ def test_a_stored_checkpoint_resumes(release):
     np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], atol=1e-14)
 
 
-def test_a_stored_checkpoint_of_a_diffuse_start_resumes():
-    """Release 1.1 took it while three integrators were weak, so the sums have their tail."""
-    stored = json.loads((Path(__file__).parent / "checkpoint-1.1.json").read_text())
+@pytest.mark.parametrize("name, earlier", [("1.1", [1, 2]), ("1.1-determined", [1, 2, 4, 3])])
+def test_a_stored_checkpoint_of_a_diffuse_start_resumes(name, earlier):
+    """Release 1.1 took them while three integrators were weak, so the sums have their tail."""
+    stored = json.loads((Path(__file__).parent / f"checkpoint-{name}.json").read_text())
     model = dkf.Model(A=np.eye(3) + 1e-3 * np.eye(3, k=1), Q=np.diag([0, 0, 1]), C=[[1, 0, 0]], R=1)
     resumed, whole = dkf.Filter(model), dkf.Filter(model)
     resumed.set_belief(stored["mean"], stored["L"], stored["N"])
     resumed.set_sums(stored["sums"])
     later = np.sin(np.arange(500))
     resumed.run(later)
-    whole.run([1, 2, *later])
+    whole.run([*earlier, *later])
     np.testing.assert_allclose(resumed.state, whole.state, rtol=1e-10)
     np.testing.assert_allclose(resumed.covariance, whole.covariance, rtol=1e-10)
     np.testing.assert_allclose(resumed.get_sums()[:4], whole.get_sums()[:4], rtol=1e-12)
