@@ -29,7 +29,7 @@ double Information::weight(Index position) const {
 // T⁻¹.
 Information::Doubt Information::doubt(Workspace& work) const {
   const Workspace::Frame frame(work);
-  const ConstVector columns = column_terms(0, rank_, work);
+  const ConstVector columns = column_terms(rank_, work);
   const Vector y = work.vector(rank_);
   Doubt most;
   for (Index k = 0; k < rank_; ++k) {
@@ -76,26 +76,26 @@ void Information::make_positive(Index row) {
   if (rows_(row, row) < 0.0) scale(-1.0, rows_.col_range(row, 1));
 }
 
-// The largest term in each column of the first `count` rows, from the position `first` on.
-Vector Information::column_terms(Index first, Index count, Workspace& work) const {
-  const Vector largest = work.vector(variables() - first);
-  for (Index i = 0; i < count; ++i)
-    loops().raise(largest.size(), 1.0, terms_.col(i).data() + first, largest.data());
+// The largest term in each column of the first `count` rows.
+Vector Information::column_terms(Index count, Workspace& work) const {
+  const Vector largest = work.vector(variables());
+  for (Index i = 0; i < count; ++i) loops().raise(largest.size(), 1.0, terms_.col(i).data(), largest.data());
   return largest;
 }
 
 // Of the free entries of the new row that are more than rounding, the largest beside its column. A query
 // divides the rounding of the rows above by it. False if there is none.
 bool Information::choose_pivot(Workspace& work) {
+  if (rank_ == variables()) return false;
   const Workspace::Frame frame(work);
-  const ConstVector column = column_terms(rank_, rank_ + 1, work);
-  const double least = max_abs(as_column(column_terms(0, rank_ + 1, work))) / tolerance::weak_range;
+  const ConstVector column = column_terms(rank_ + 1, work);
+  const double least = max_abs(as_column(column)) / tolerance::weak_range;
   Index best = -1;
   double clearest = 0.0;
   for (Index j = rank_; j < variables(); ++j) {
     const double size = std::abs(rows_(j, rank_));
     if (!(size > std::max(least, tolerance::cancellation * terms_(j, rank_)))) continue;
-    const double clarity = size / std::max(column[j - rank_], expected_[order_[j]]);
+    const double clarity = size / std::max(column[j], expected_[order_[j]]);
     if (best < 0 || clarity > clearest) std::tie(best, clearest) = std::pair(j, clarity);
   }
   if (best < 0) return false;
@@ -248,7 +248,7 @@ bool Information::determines(Tracked entries, ConstMatrixView coupling, double w
 Vector Information::widest_deviations(ConstMatrixView terms, Workspace& work) const {
   const Vector widest = work.vector(terms.rows());
   const Workspace::Frame frame(work);
-  const ConstVector columns = column_terms(0, rank_, work);
+  const ConstVector columns = column_terms(rank_, work);
   for (Index j = 0; j < variables(); ++j) {
     const double weight =
         std::min(tolerance::determined_growth / columns[j], std::numeric_limits<double>::max());
@@ -261,7 +261,7 @@ Vector Information::widest_deviations(ConstMatrixView terms, Workspace& work) co
 void Information::clear_determined(Tracked X, ConstMatrixView changes, MatrixView moved,
                                    Workspace& work) const {
   const Workspace::Frame frame(work);
-  const ConstVector columns = column_terms(0, rank_, work);
+  const ConstVector columns = column_terms(rank_, work);
   const ConstVector widest = widest_deviations(X.terms, work);
   const MatrixView ordered = work.matrix(variables(), changes.cols());
   copy_rows(changes, order_, ordered);

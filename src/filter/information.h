@@ -69,7 +69,7 @@ class Information {
   void swap_positions(Index a, Index b);
   void bring_forward(Index position);
   void make_positive(Index row);
-  Vector column_terms(Index first, Index count, Workspace& work) const;
+  Vector column_terms(Index count, Workspace& work) const;
   bool choose_pivot(Workspace& work);
   Index likeliest_dependent(Workspace& work) const;
   bool settle_new_row(Workspace& work);
