@@ -1,5 +1,7 @@
 #include "model/dust.h"
 
+#include "kernels/kernels.h"
+#include "linalg/dense.h"
 #include "linalg/loops.h"
 
 namespace dkf {
@@ -99,9 +101,8 @@ double loop_gain(const Coefficients& entries, Index i, Index j, bool solid) {
                   std::numeric_limits<double>::min());
 }
 
-// Sets the dust in `sizes` to zero, and returns whether there was any.
-bool sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes) {
-  bool any = false;
+// Sets the dust in `sizes` to zero.
+void sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes) {
   for (Index j = 0; j < sizes.cols(); ++j) {
     // A state that no noise moves is measured by where it matters most. So is an old state, which need not
     // have the units of the new.
@@ -117,8 +118,31 @@ bool sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes
       const bool small =
           beside > 0.0 ? sizes(i, j) < tolerance::dust_beside_noise * beside && gain < tolerance::loop_gain
                        : gain > 0.0 && gain < tolerance::dust;
-      if (!small) continue;
-      sizes(i, j) = 0.0;
+      if (small) sizes(i, j) = 0.0;
+    }
+  }
+}
+
+// In an exponential, a state bears on a distant one by way of those between. Such an entry of K is at most
+// the sum of its paths of two legs, in any units, and rounding is either far above that sum or far below.
+// Puts these entries back into `kept`, and returns whether there were any.
+bool restore_paths(const Coefficients& entries, MatrixView kept, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Index n = entries.after;
+  const Index legs = std::min(n, entries.equations);
+  const MatrixView K = kept.block(0, n, entries.equations, n);
+  const MatrixView first = work.copy_of(K.row_range(0, legs));
+  for (Index l = 0; l < legs; ++l) {
+    const double diagonal = std::max(kept(l, l), K(l, l));
+    scale(std::isnormal(diagonal) ? 1.0 / diagonal : 0.0, first.row_range(l, 1));
+  }
+  const ConstMatrixView paths = kernels::product(K.col_range(0, legs), first, work);
+  bool any = false;
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < K.rows(); ++i) {
+      const double size = entries.sizes(i, n + j);
+      if (K(i, j) > 0.0 || !(size <= paths(i, j) && size > tolerance::cancellation * paths(i, j))) continue;
+      K(i, j) = size;
       any = true;
     }
   }
@@ -161,7 +185,10 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
   }
   if (!mark_tiny(entries, work)) return false;
   const MatrixView kept = work.copy_of(entries.sizes);
-  if (!sift(entries, noise_units(entries, model, work), kept)) return false;
+  sift(entries, noise_units(entries, model, work), kept);
+  for (bool more = entries.square; more && !identical(kept, entries.sizes);)
+    more = restore_paths(entries, kept, work);
+  if (identical(kept, entries.sizes)) return false;
 
   clean = model;
   for (const Corner& place : places) {
