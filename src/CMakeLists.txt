@@ -10,6 +10,7 @@ target_sources(dkf_objects PRIVATE
   linalg/matrix.cpp
   linalg/pivoting.cpp
   linalg/qr.cpp
+  linalg/real_schur.cpp
   linalg/spectral.cpp
   linalg/svd.cpp
   linalg/tracked.cpp
@@ -31,6 +32,7 @@ target_sources(dkf_objects PRIVATE
   model/equations.cpp
   model/hidden.cpp
   model/hidden_fit.cpp
+  model/hidden_spectrum.cpp
   model/hidden_stairs.cpp
   model/model.cpp
   model/noise.cpp

@@ -38,15 +38,19 @@ double set_origin(Tracked directions, Tracked hidden, const System* first, Matri
   return log_volume;
 }
 
-}  // namespace
-
-Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work) {
+Split split_tracked(Tracked constraints, Tracked N, Workspace& work) {
   if (constraints.rows() == 0) return no_split(N.cols(), work);
-  const Tracked seen = product(constraints, tracked(N, work, tolerance::inherited_error), work);
+  const Tracked seen = product(constraints, N, work);
   const Echelon echelon = eliminate_balanced(seen, N.cols(), work);
   const Tracked hidden = null_space(seen, echelon, N.cols(), work);
   std::sort(echelon.pivots.begin(), echelon.pivots.end());
   return {hidden, echelon.pivots};
+}
+
+}  // namespace
+
+Split split_unknown(Tracked constraints, ConstMatrixView N, Workspace& work) {
+  return split_tracked(constraints, tracked(N, work, tolerance::inherited_error), work);
 }
 
 // With no prior, a second elimination would only lose digits.
@@ -63,9 +67,9 @@ Split split_unknown(const HiddenSubspace& hidden, ConstMatrixView N, Workspace& 
 
 Split split_unknown(const HiddenSubspace& hidden, Tracked sensors, Workspace& work) {
   const Tracked basis = tracked(hidden.basis(), work, tolerance::inherited_error);
-  const Tracked kept =
-      product(basis, tracked(split_unknown(sensors, basis.value, work).hidden.value, work), work);
-  const Basis pivoted = reveal(kept, work.vector(kept.rows()), work);
+  const Split unseen = split_tracked(sensors, hidden.tracked_basis(work), work);
+  const Tracked kept = product(basis, tracked(unseen.hidden.value, work), work);
+  const Basis pivoted = reveal(kept, magnitudes(hidden.sizes(), work), work);
   return {pivoted.rank() == kept.cols() ? kept : pivoted.columns.col_range(0, pivoted.rank()),
           free_columns({pivoted.rank(), pivoted.pivots, {}}, kept.rows(), work)};
 }

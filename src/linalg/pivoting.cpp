@@ -164,4 +164,12 @@ Span<Level> typical_sizes(ConstMatrixView M, Workspace& work) {
   return sizes;
 }
 
+Vector magnitudes(Span<const Level> levels, Workspace& work) {
+  constexpr Level range = 1000;
+  const Vector result = work.vector(levels.size());
+  for (Index i = 0; i < levels.size(); ++i)
+    result[i] = std::ldexp(1.0, static_cast<int>(std::clamp(levels[i] / octave, -range, range)));
+  return result;
+}
+
 }  // namespace dkf

@@ -49,4 +49,7 @@ PivotScales scales_by_columns(ConstMatrixView M, Span<const Level> columns, Work
 // units.
 Span<Level> typical_sizes(ConstMatrixView M, Workspace& work);
 
+// The numbers that have about these levels, as far as the range of a double allows.
+Vector magnitudes(Span<const Level> levels, Workspace& work);
+
 }  // namespace dkf

@@ -22,6 +22,10 @@ struct Quotient {
   Span<bool> reached;  // the entries of x(k) on which they bear, as directions of x(k-1)
   // The last modes span the null space of K, and have the identity in these rows.
   Indices vanishing_rows{};
+
+  [[nodiscard]] Equations equations() const {
+    return {FK.value.col_range(0, states.size()), FK.value.col_range(states.size(), states.size()), {}, {}};
+  }
 };
 
 // `sizes` are the typical magnitudes of the entries of x, which has the same size before and after the step.

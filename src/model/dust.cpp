@@ -3,6 +3,7 @@
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"
+#include "model/thresholds.h"
 
 namespace dkf {
 namespace {
@@ -129,7 +130,7 @@ void sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes
 bool restore_paths(const Coefficients& entries, MatrixView kept, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index n = entries.after;
-  const Index legs = std::min(n, entries.equations);
+  const Index legs = entries.equations;
   const MatrixView K = kept.block(0, n, entries.equations, n);
   const MatrixView first = work.copy_of(K.row_range(0, legs));
   for (Index l = 0; l < legs; ++l) {
@@ -141,7 +142,7 @@ bool restore_paths(const Coefficients& entries, MatrixView kept, Workspace& work
   for (Index j = 0; j < n; ++j) {
     for (Index i = 0; i < K.rows(); ++i) {
       const double size = entries.sizes(i, n + j);
-      if (K(i, j) > 0.0 || !(size <= paths(i, j) && size > tolerance::cancellation * paths(i, j))) continue;
+      if (K(i, j) > 0.0 || !(size <= paths(i, j) && size > tolerance::path_share * paths(i, j))) continue;
       K(i, j) = size;
       any = true;
     }
@@ -186,8 +187,9 @@ bool remove_dust(const Model& model, Model& clean, Workspace& work) {
   if (!mark_tiny(entries, work)) return false;
   const MatrixView kept = work.copy_of(entries.sizes);
   sift(entries, noise_units(entries, model, work), kept);
-  for (bool more = entries.square; more && !identical(kept, entries.sizes);)
-    more = restore_paths(entries, kept, work);
+  // An implicit method leaves no such entries.
+  bool more = entries.square && is_diagonal(kept.block(0, 0, shape.equations, shape.x_after));
+  while (more && !identical(kept, entries.sizes)) more = restore_paths(entries, kept, work);
   if (identical(kept, entries.sizes)) return false;
 
   clean = model;

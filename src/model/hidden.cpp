@@ -2,11 +2,22 @@
 
 #include "linalg/dense.h"
 #include "model/hidden_fit.h"
-#include "model/hidden_stairs.h"
+#include "model/hidden_spectrum.h"
 #include "model/thresholds.h"
 #include "model/unknown.h"
 
 namespace dkf {
+namespace {
+
+// Rows whose null space is the span of a basis, as an elimination would have left them.
+std::pair<Tracked, Echelon> constraints_on(const Basis& basis, Workspace& work) {
+  const Index n = basis.columns.rows();
+  const Echelon echelon{basis.rank(), basis.pivots, {}};
+  const Tracked rows = transpose_of(null_space(transpose_of(basis.columns, work), echelon, n, work), work);
+  return {rows, {rows.rows(), free_columns(echelon, n, work), {}}};
+}
+
+}  // namespace
 
 bool has_vanished(Tracked part) {
   for (Index j = 0; j < part.cols(); ++j) {
@@ -38,6 +49,7 @@ void HiddenSubspace::reserve(Index states) {
   constraints_.reserve(states * states);
   terms_.reserve(states * states);
   basis_.reserve(states * states);
+  sizes_.reserve(static_cast<std::size_t>(states));
   for (auto* rows : {&pivots_, &vanishing_rows_, &unreached_})
     rows->reserve(static_cast<std::size_t>(states));
 }
@@ -46,6 +58,7 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   reserve(equations.F.cols());
   const Span<Level> sizes = state_sizes(equations, work);
+  sizes_.assign(sizes.begin(), sizes.end());
   const Quotient quotient = without_constraint_modes(equations, sizes, work);
   complete_ = find_constraints(quotient, work);
   set_basis(quotient, work);
@@ -54,7 +67,7 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
 void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
   const Index n = quotient.modes.rows();
   const Index rest = quotient.states.size() - std::ssize(pivots_);
-  lasting_ = rest > 0;
+  lasting_ = rest;
   const Indices own = work.array<Index>(std::ssize(pivots_));
   std::ranges::copy(pivots_, own.begin());
   const Echelon echelon{own.size(), own, {}};
@@ -67,49 +80,77 @@ void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
   }
   copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
   unreached_.clear();
-  for (Index i = 0; i < n && !lasting_; ++i) {
+  for (Index i = 0; i < n && lasting_ == 0; ++i) {
     if (!quotient.reached[i]) unreached_.push_back(i);
   }
   vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
 }
 
-// The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
-// fit the model.
 bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
-  const Index m = quotient.states.size();
-  const Equations equations{quotient.FK.value.col_range(0, m), quotient.FK.value.col_range(m, m), {}, {}};
   const Recurrence recurrence = recurrence_of(quotient, work);
   closed_ = recurrence.free_sizes.empty();
   adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
+  const std::optional<double> clarity = find_by_stairs(quotient, recurrence, work);
+  // A staircase that fails does no harm, as the filter's information then finds V, and to more digits than
+  // eigenvectors have. But one that has taken rounding for a pivot would have the filter do the same.
+  if (clarity && *clarity < tolerance::clear_stairs && closed_) add_unseen_modes(quotient, recurrence, work);
+  return clarity.has_value();
+}
+
+// The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
+// fit the model.
+std::optional<double> HiddenSubspace::find_by_stairs(const Quotient& quotient, const Recurrence& recurrence,
+                                                     Workspace& work) {
   for (const double least : tolerance::staircase_pivots) {
     const Workspace::Frame attempt(work);
     const Stairs stairs = climb(recurrence, quotient.sizes, least, work);
-    if (stairs.constraints.rows() == quotient.states.size()) return true;
+    if (stairs.constraints.rows() == quotient.states.size()) return stairs.clarity;
     const Tracked own = tracked(stairs.constraints, work, tolerance::inherited_error);
     const Echelon echelon = eliminate(own, scales_by_columns(own.value, quotient.sizes, work), work);
-    if (make_invariant(equations, own.row_range(0, echelon.rank), echelon, quotient.sizes, least, work)) {
-      for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
-      adopt(product(own, quotient.coordinates, work), echelon);
-      return true;
+    if (make_invariant(quotient.equations(), own.row_range(0, echelon.rank), echelon, quotient.sizes, least,
+                       work)) {
+      adopt(quotient, own, echelon, work);
+      return stairs.clarity;
     }
     if (stairs.clear) break;
   }
-  return false;
+  return std::nullopt;
 }
 
-void HiddenSubspace::assign_span(ConstMatrixView N, Workspace& work) {
+void HiddenSubspace::add_unseen_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work) {
   const Workspace::Frame frame(work);
-  const Basis basis = reveal(tracked(N, work), work.vector(N.rows()), work);
-  const Echelon echelon{basis.rank(), basis.pivots, {}};
-  const Tracked rows =
-      transpose_of(null_space(transpose_of(basis.columns, work), echelon, N.rows(), work), work);
-  adopt(rows, {rows.rows(), free_columns(echelon, N.rows(), work), {}});
+  const Index known = quotient.states.size() - std::ssize(pivots_);
+  const std::optional<Basis> modes = unseen_modes(recurrence, known + 1, work);
+  if (!modes || !is_invariant(quotient.equations(), modes->columns, tolerance::inherited_error, work)) return;
+  const Tracked V = tracked(modes->columns.value, work, tolerance::inherited_error);
+  const auto [rows, echelon] = constraints_on({V, modes->pivots}, work);
+  adopt(quotient, rows, echelon, work);
+}
+
+void HiddenSubspace::assign_span(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
+  const Workspace::Frame frame(work);
+  sizes_.assign(sizes.begin(), sizes.end());
+  const auto [rows, echelon] = constraints_on(reveal(tracked(N, work), magnitudes(sizes, work), work), work);
+  adopt(rows, echelon);
+}
+
+void HiddenSubspace::adopt(const Quotient& quotient, Tracked rows, const Echelon& echelon, Workspace& work) {
+  for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
+  adopt(product(rows, quotient.coordinates, work), echelon);
 }
 
 void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
   constraints_.assign(rows.value.row_range(0, echelon.rank));
   terms_.assign(rows.terms.row_range(0, echelon.rank));
   pivots_.assign(echelon.pivots.begin(), echelon.pivots.end());
+}
+
+Tracked HiddenSubspace::tracked_basis(Workspace& work) const {
+  const Tracked result = tracked(basis_, work);
+  const Workspace::Frame frame(work);
+  copy(tracked_by_rows(basis().col_range(0, lasting_), sizes_, work), result.col_range(0, lasting_));
+  scale(tolerance::inherited_error, result.terms);
+  return result;
 }
 
 Known HiddenSubspace::recognize(ConstMatrixView N, Workspace& work) const {
@@ -124,7 +165,7 @@ Known HiddenSubspace::recognize(ConstMatrixView N, Workspace& work) const {
   while (own > 0 && is_zero(rest.value.col_range(own - 1, 1))) --own;
   Index found = 0;
   for (Index j = 0; j < lasting && found < own; ++j)
-    found += identical(basis().col_range(j, 1), N.col_range(found, 1)) ? 1 : 0;
+    found += std::ranges::equal(basis().col(j), N.col(found)) ? 1 : 0;
   return {found == own, N.cols() - own};
 }
 
@@ -149,10 +190,23 @@ void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
     fill(rest.terms.row_range(pivot, 1), 0.0);
   }
   const Tracked sums = product(constraints(work), rest, work);
+  spare_estimable(N, sums, work);
+  for (Index i = 0; i < sums.rows(); ++i) copy_negated(sums.value.row_range(i, 1), N.row_range(pivots()[i], 1));
+}
+
+// The constraints may hold rounding where zero is meant, so their terms alone can't tell.
+void HiddenSubspace::spare_estimable(ConstMatrixView N, Tracked sums, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const ConstVector largest = column_sizes(N, sizes_, work);
+  const ConstVector sizes = magnitudes(sizes_, work);
+  const MatrixView terms = work.matrix(1, N.cols());
   for (Index i = 0; i < sums.rows(); ++i) {
-    const MatrixView row = N.row_range(pivots()[i], 1);
-    // An estimable entry stays so.
-    if (!is_zero(row) || !has_vanished(sums.row_range(i, 1))) copy_negated(sums.value.row_range(i, 1), row);
+    if (!is_zero(N.row_range(pivots()[i], 1))) continue;
+    constexpr double weight = tolerance::cancellation / tolerance::vanished;
+    for (Index j = 0; j < N.cols(); ++j)
+      terms(0, j) = std::max(sums.terms(i, j), sizes.empty() ? 0.0 : weight * sizes[pivots()[i]] * largest[j]);
+    if (!has_vanished({sums.value.row_range(i, 1), terms})) continue;
+    for (const MatrixView part : {sums.value, sums.terms}) fill(part.row_range(i, 1), 0.0);
   }
 }
 
@@ -160,11 +214,7 @@ Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {
   const Index count = constraints_.rows();
   if (count == N.rows()) return N.col_range(0, 0);
   const Tracked seen = product(constraints(work), N, work);
-  for (Index i = 0; i < count; ++i) {
-    // What put_back() has left.
-    if (!is_zero(N.value.row_range(pivots()[i], 1)) || !has_vanished(seen.row_range(i, 1))) continue;
-    for (const MatrixView part : {seen.value, seen.terms}) fill(part.row_range(i, 1), 0.0);
-  }
+  spare_estimable(N.value, seen, work);
   const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
   const Tracked hidden = product(N, null_space(seen, echelon, N.cols(), work), work);
 

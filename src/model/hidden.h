@@ -6,9 +6,10 @@
 // it.
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include "model/constraint_modes.h"
+#include "model/hidden_stairs.h"
 #include "model/reduction.h"
 
 namespace dkf {
@@ -22,7 +23,7 @@ class HiddenSubspace {
   // part in its information. If what is left doesn't fit the model, V has only the modes of constraints.
   void find(const Equations& equations, Workspace& work);
   // Takes V as given.
-  void assign_span(ConstMatrixView N, Workspace& work);
+  void assign_span(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
 
   // False if find() gave only the modes of constraints.
   [[nodiscard]] bool complete() const { return complete_; }
@@ -32,9 +33,13 @@ class HiddenSubspace {
   [[nodiscard]] ConstIndices pivots() const { return pivots_; }
   // After find(), a basis of V. K takes so many of its last columns to zero.
   [[nodiscard]] ConstMatrixView basis() const { return basis_; }
+  // With terms. Those of the lasting modes are by rows, as they may hold rounding where zero is meant.
+  Tracked tracked_basis(Workspace& work) const;
+  // Typical magnitudes of the entries of x, after find() or assign_span().
+  [[nodiscard]] Span<const Level> sizes() const { return sizes_; }
   [[nodiscard]] Index vanishing() const { return std::ssize(vanishing_rows_); }
   // Whether V has modes besides those of constraints, in a model whose steps leave nothing else unknown anew.
-  [[nodiscard]] bool has_lasting_modes() const { return lasting_ && closed_; }
+  [[nodiscard]] bool has_lasting_modes() const { return lasting_ > 0 && closed_; }
   // Entries of x(k) on which no direction of x(k-1) in V bears, as far as that is known.
   [[nodiscard]] ConstIndices unreached() const { return unreached_; }
   // What follows for N from its being made of that basis. Where entries fall off by many decades, a test of
@@ -55,18 +60,28 @@ class HiddenSubspace {
  private:
   // Returns whether they are complete.
   bool find_constraints(const Quotient& quotient, Workspace& work);
+  // Returns the clarity of the staircase, or nothing if none fits the model.
+  std::optional<double> find_by_stairs(const Quotient& quotient, const Recurrence& recurrence,
+                                       Workspace& work);
+  void add_unseen_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work);
+  // Clears the rows of `sums`, the constraints times N, whose pivot is estimable and has only rounding
+  // against that.
+  void spare_estimable(ConstMatrixView N, Tracked sums, Workspace& work) const;
   void set_basis(const Quotient& quotient, Workspace& work);
   // Takes the rows of an elimination as the constraints.
   void adopt(Tracked rows, const Echelon& echelon);
+  // The same for rows in the states of a quotient. It renumbers the pivots.
+  void adopt(const Quotient& quotient, Tracked rows, const Echelon& echelon, Workspace& work);
 
   // V is the null space of these rows, which have the identity in the columns `pivots_`.
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
+  std::vector<Level> sizes_;  // typical of the entries, if known
   Matrix basis_;
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   std::vector<Index> unreached_;
-  bool lasting_ = false;
+  Index lasting_ = 0;  // the first columns of the basis
   bool closed_ = false;
   bool complete_ = true;
 };

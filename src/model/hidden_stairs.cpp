@@ -33,6 +33,7 @@ Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least
   Tracked pending = copy_of(recurrence.left_over, work);
   Index count = 0;
   bool clear = true;
+  double clarity = 1.0;
   while (pending.cols() > 0 && count < n) {
     const Workspace::Frame round(work);
     const Tracked rows = transpose_of(pending, work);
@@ -45,6 +46,7 @@ Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least
     scales.least = least;
     const Echelon echelon = eliminate(left, scales, work);
     clear = clear && is_zero(left.value.row_range(echelon.rank, left.rows() - echelon.rank));
+    clarity = std::min(clarity, echelon.clarity);
     const ConstMatrixView stair = left.value.row_range(0, echelon.rank);
     copy(stair, found.row_range(std::exchange(count, count + echelon.rank), echelon.rank));
     // Its terms start afresh, or they would compound over the stairs.
@@ -55,7 +57,7 @@ Stairs climb(const Recurrence& recurrence, Span<const Level> sizes, double least
     for (const Index pivot : echelon.pivots)
       fill(states.value.col_range(pivot, 1), 0.0);  // of no further use
   }
-  return {found.row_range(0, count), clear};
+  return {found.row_range(0, count), clear, clarity};
 }
 
 }  // namespace dkf

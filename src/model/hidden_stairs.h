@@ -17,7 +17,8 @@ Recurrence recurrence_of(const Quotient& quotient, Workspace& work);
 
 struct Stairs {
   ConstMatrixView constraints;
-  bool clear;  // whether no pivot was passed over
+  bool clear;      // whether no pivot was passed over
+  double clarity;  // the least ratio of a pivot to its terms
 };
 
 // A staircase, with pivots above `least` of their terms. A constraint c x(k) = 0 either determines some of ω,

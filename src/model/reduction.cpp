@@ -138,6 +138,7 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
   }
   result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
                           hidden ? tolerance::vanished : 0.0, most);
+  result.fills = hidden && result.unknown.rank() == most;
   remove_along(result.unknown, result.solved, work);
   if (known.counts)
     result.log_jacobian += log_volume_change(result, N.value, work) - result.unknown.log_determinant;
@@ -156,7 +157,7 @@ bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMat
       known.hidden ? tracked_by_rows(N, state_sizes(equations, work), work) : tracked(N, work);
   remove_along(basis, rest, work);
   // Unless N is known to be invariant, a small change may be a true, slow turn.
-  if (!(known.invariant ? has_vanished(rest) : is_zero(rest.value))) return false;
+  if (!(known.invariant ? reduction.fresh == 0 || has_vanished(rest) : is_zero(rest.value))) return false;
   const MatrixView change = work.matrix(h, h);
   copy_rows(N, basis.pivots, change);
   const MatrixView carried = basis.columns.value.block(reduction.states, 0, h, h);

@@ -45,6 +45,7 @@ struct Reduction {
   // If N is hidden: how many directions the step leaves unknown anew, and whether they are hidden there too.
   Index fresh = 0;
   bool stays = false;
+  bool fills = false;  // whether N⁺ is all that the step makes of the hidden subspace
   // What the changes of variables add to the log-likelihood, when unknown directions are measured by length.
   double log_jacobian = 0.0;
 

@@ -125,16 +125,17 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
       if (made.hidden) first = {&hidden(d_present, y, work), true};
     }
     if (!made.hidden) {
-      const Tracked span = tracked_by_rows(N, state_sizes(all, work), work);
+      const Span<const Level> sizes = state_sizes(all, work);
+      const Tracked span = tracked_by_rows(N, sizes, work);
       const bool kept = is_invariant(all, span, tolerance::inherited_error, work);
-      if (kept || (gap && is_invariant(problem.equations, span, tolerance::inherited_error, work))) {
-        own_span_.assign_span(N, work);
-        first = {&own_span_, true};
-      } else if (gap) {
-        test(first = {&hidden(d_present, y, work)});
-      }
       const Tracked part = test(second);
       if (!kept) unseen = part;
+      if (kept || (gap && is_invariant(problem.equations, span, tolerance::inherited_error, work))) {
+        own_span_.assign_span(N, sizes, work);
+        first = {&own_span_, true};
+      } else if (gap && !second.all) {
+        test(first = {&hidden(d_present, y, work)});
+      }
     }
     problem.known = {first.all || second.all, made.vanishing, second.all ? second.subspace : first.subspace,
                      first.subspace == &own_span_};
@@ -154,7 +155,8 @@ void Problem::hold_hidden(const Reduction& reduction, Workspace& work) const {
       reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank());
   for (const auto [subspace, all] : hidden) {
     const Workspace::Frame frame(work);
-    if (subspace == nullptr) continue;
+    // The span of the old N would only pass on its rounding.
+    if (subspace == nullptr || (reduction.fills && subspace != known.within && all)) continue;
     if (all && (subspace == known.within ? reduction.stays : reduction.fresh == 0)) {
       subspace->put_back(directions.value, work);
     } else {

@@ -36,15 +36,21 @@ void remove_along(const Basis& basis, Tracked X, Workspace& work) {
   add_product(-1.0, basis.columns.block(0, 0, X.rows(), basis.rank()), amounts, X);
 }
 
+Vector column_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
+  const Vector result = work.vector(N.cols());
+  const Workspace::Frame frame(work);
+  const Vector weights = magnitudes(sizes, work);
+  for (double& weight : weights) weight = 1.0 / weight;
+  for (Index j = 0; j < N.cols(); ++j) result[j] = loops().largest(weights.size(), N.col(j).data(), weights.data());
+  return result;
+}
+
 Tracked tracked_by_rows(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
   const Tracked result = tracked(N, work);
   const Workspace::Frame frame(work);
-  const Vector weights = work.vector(N.rows());
-  for (Index i = 0; i < N.rows(); ++i) weights[i] = std::ldexp(1.0, static_cast<int>(-sizes[i] / octave));
-  const Vector column = work.vector(N.cols());
+  const ConstVector column = column_sizes(N, sizes, work);
   const Vector row = work.vector(N.rows());
   for (Index j = 0; j < N.cols(); ++j) {
-    column[j] = loops().largest(N.rows(), N.col(j).data(), weights.data());
     if (!std::isnormal(column[j])) return result;
     loops().raise(N.rows(), 1.0 / column[j], N.col(j).data(), row.data());
   }

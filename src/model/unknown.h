@@ -48,6 +48,9 @@ Basis reveal_sharply(Find find, ConstVector spread, Workspace& work) {
 // Subtracts from each column of X the combination of the basis that makes its pivot rows zero.
 void remove_along(const Basis& basis, Tracked X, Workspace& work);
 
+// The largest entry of each column, beside the typical `sizes` of the states.
+Vector column_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
+
 // Combining directions leaves rounding in every entry of a row, also where a zero is meant. So here each
 // entry has the terms of its whole row, with the columns scaled alike for states of these typical `sizes`.
 Tracked tracked_by_rows(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
