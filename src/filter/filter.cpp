@@ -91,7 +91,7 @@ void Filter::resume(const Progress& progress) {
   State& next = spare();
   next.outcome.belief = progress.belief;
   next.outcome.innovation.reshape(0, 1);
-  next.outcome.inaccurate = next.outcome.rough = false;
+  next.outcome.clear_notices();
   next.inflated = progress.inflated.has_value();
   if (progress.inflated) next.inflation = *progress.inflated;
   next.sums = progress.sums;
@@ -220,7 +220,7 @@ Notices Filter::step(ConstVector y, ConstVector u, Matrix* response) {
   const Data data = pack(shape(), y, u, false);
   if (steady_.reached() && data.missing == 0 && response == nullptr && try_steady_step(data)) return {};
   full_step(data, response);
-  return {false, last_outcome().inaccurate};
+  return {false, last_outcome().gives_notice()};
 }
 
 void Filter::full_step(const Data& data, Matrix* response) {
@@ -277,7 +277,7 @@ Notices Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Infla
   finish(false, inflates() && (inflation == Inflation::by_signal || state().inflated));
   commit(false, system, data, extras.link, steady_.watch());
   steady_.forget();
-  return {false, last_outcome().inaccurate};
+  return {false, last_outcome().gives_notice()};
 }
 
 // Completes the spare state around its outcome.

@@ -67,7 +67,7 @@ Notices find_gain(const Filter& filter, const std::function<void(ConstMatrixView
     }
     require_in_range("the gain", gain);
     store(gain);
-    return {after.N.cols() > 0, after.doubtful || filter.last_outcome().inaccurate};
+    return {after.N.cols() > 0, after.doubtful || filter.last_outcome().gives_notice()};
   });
 }
 

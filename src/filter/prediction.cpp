@@ -136,7 +136,7 @@ class Predictor {
     const Workspace::Frame frame(work_);
     Extras extras;
     trial_.stepper.step(*before_, without_readings(u), model_is_new_, trial_.outcome, extras, work_);
-    inaccurate_ |= trial_.outcome.inaccurate;
+    inaccurate_ |= trial_.outcome.gives_notice();
   }
 
   Resolved readings_of_outcome(ConstMatrixView u) {

@@ -51,7 +51,7 @@ class Steady {
                                                     : respond_by_tiles(set, first, data.time % 2 == 0, mean);
     outcome.log_constant = log_constant_;
     outcome.path = Path::steady;
-    outcome.inaccurate = outcome.rough = false;
+    outcome.clear_notices();
     return std::isfinite(outcome.squares);
   }
 

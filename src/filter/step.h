@@ -74,6 +74,10 @@ struct Outcome {
   Path path = Path::general;
   bool inaccurate = false;  // it crossed a limit of double precision
   bool rough = false;       // only for the log-likelihood and the smoother, which look back at the start
+  bool doubtful = false;    // so rough that the estimate is affected too, until the filter forgets it
+
+  [[nodiscard]] bool gives_notice() const { return inaccurate || doubtful; }
+  void clear_notices() { inaccurate = rough = doubtful = false; }
 };
 
 }  // namespace dkf

@@ -38,7 +38,7 @@ bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.stat
 inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras) {
   extras.wants_array = extras.wants_response || before.weak.count() > 0 || !before.rounding.empty();
   extras.checked = false;
-  outcome.inaccurate = outcome.rough = false;
+  outcome.clear_notices();
   outcome.belief.weak.W.reshape(0, 0);
   outcome.belief.deferred = {};
 }

@@ -79,7 +79,9 @@ void WeakPart::fold(Index position) {
   for (Index i = 0; i < states_; ++i)
     folded_terms_[i] = std::max(folded_terms_[i], own_terms[i] / row[0] * (1.0 + std::abs(z[0])));
   log_jacobian_ -= std::log(row[0]);
-  rough_ |= row[0] < least_clear_pivot(information_.rank() < order.size()) * information_.terms()(0, 0);
+  const double clarity = row[0] / information_.terms()(0, 0);
+  doubtful_ |= clarity < tolerance::rough_pivot;
+  rough_ |= clarity < least_clear_pivot(information_.rank() < order.size());
   information_.drop_first();
 }
 

@@ -68,6 +68,8 @@ class WeakPart {
   // Whether it lacks the volume of directions that rounding has made dependent.
   [[nodiscard]] bool volume_lost() const { return volume_lost_; }
   // Whether a pivot that was folded had fewer than half its digits.
+  [[nodiscard]] bool doubtful() const { return doubtful_; }
+  // Or was below least_clear_pivot(), which may matter only to the log-likelihood.
   [[nodiscard]] bool rough() const { return rough_; }
 
  private:
@@ -93,6 +95,7 @@ class WeakPart {
   Indices free_;  // the free variables, as drop_lost() found them
   double log_jacobian_ = 0.0;
   bool volume_lost_ = false;
+  bool doubtful_ = false;
   bool rough_ = false;
 };
 

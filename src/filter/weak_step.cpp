@@ -291,6 +291,7 @@ class WeakStep {
     outcome_.squares = dot(outcome_.innovation.col(0), outcome_.innovation.col(0));
     outcome_.log_constant += part_.log_jacobian();
     if (part_.volume_lost()) outcome_.inaccurate = true;
+    outcome_.doubtful = part_.doubtful();
     outcome_.rough = part_.rough();
     if (!all_finite(after.mean) || (part_.folded().states.cols() > 0 && !all_finite(after.L)))
       fail(Failure::overflow, "the step overflowed: the estimate is beyond the range of a double");

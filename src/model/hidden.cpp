@@ -91,10 +91,10 @@ bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work)
   closed_ = recurrence.free_sizes.empty();
   adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
   const std::optional<double> clarity = find_by_stairs(quotient, recurrence, work);
-  // A staircase that fails does no harm, as the filter's information then finds V, and to more digits than
-  // eigenvectors have. But one that has taken rounding for a pivot would have the filter do the same.
-  if (clarity && *clarity < tolerance::clear_stairs && closed_) add_unseen_modes(quotient, recurrence, work);
-  return clarity.has_value();
+  // A staircase may have taken rounding for a pivot. If it has failed instead, and there are constraints, the
+  // filter's information finds V to more digits than the eigenvectors of a quotient have.
+  const bool doubtful = clarity ? *clarity < tolerance::clear_stairs : quotient.modes.cols() == 0;
+  return (doubtful && closed_ && find_by_modes(quotient, recurrence, work)) || clarity;
 }
 
 // The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
@@ -117,14 +117,15 @@ std::optional<double> HiddenSubspace::find_by_stairs(const Quotient& quotient, c
   return std::nullopt;
 }
 
-void HiddenSubspace::add_unseen_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work) {
+bool HiddenSubspace::find_by_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index known = quotient.states.size() - std::ssize(pivots_);
   const std::optional<Basis> modes = unseen_modes(recurrence, known + 1, work);
-  if (!modes || !is_invariant(quotient.equations(), modes->columns, tolerance::inherited_error, work)) return;
+  if (!modes || !is_invariant(quotient.equations(), modes->columns, tolerance::inherited_error, work)) return false;
   const Tracked V = tracked(modes->columns.value, work, tolerance::inherited_error);
   const auto [rows, echelon] = constraints_on({V, modes->pivots}, work);
   adopt(quotient, rows, echelon, work);
+  return true;
 }
 
 void HiddenSubspace::assign_span(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
@@ -215,6 +216,14 @@ Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {
   if (count == N.rows()) return N.col_range(0, 0);
   const Tracked seen = product(constraints(work), N, work);
   spare_estimable(N.value, seen, work);
+  // Directions that fall off along a line reach the subnormals, and no pivot may be so small.
+  const double least = max_abs(seen.terms) / tolerance::weak_range;
+  for (Index j = 0; j < seen.cols(); ++j) {
+    for (Index i = 0; i < count; ++i) {
+      if (seen.value(i, j) != 0.0) seen.terms(i, j) = std::max(seen.terms(i, j), least);
+    }
+  }
+  flush(seen);
   const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
   const Tracked hidden = product(N, null_space(seen, echelon, N.cols(), work), work);
 

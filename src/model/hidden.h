@@ -63,7 +63,8 @@ class HiddenSubspace {
   // Returns the clarity of the staircase, or nothing if none fits the model.
   std::optional<double> find_by_stairs(const Quotient& quotient, const Recurrence& recurrence,
                                        Workspace& work);
-  void add_unseen_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work);
+  // Changes nothing, and returns false, unless it finds more than is known.
+  bool find_by_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work);
   // Clears the rows of `sums`, the constraints times N, whose pivot is estimable and has only rounding
   // against that.
   void spare_estimable(ConstMatrixView N, Tracked sums, Workspace& work) const;

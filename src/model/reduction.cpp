@@ -70,16 +70,40 @@ ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspa
   return result;
 }
 
+// The entry of x(k) that this equation gives by itself, as a sensor often does. Negative if there is none.
+Index given_by(const Equations& equations, Index row) {
+  Index entry = -1;
+  for (Index j = 0; j < equations.F.cols(); ++j) {
+    if (equations.F(row, j) != 0.0 && std::exchange(entry, j) >= 0) return -1;
+  }
+  return is_zero(equations.K.row_range(row, 1)) ? entry : -1;
+}
+
 // Rounding must not make an estimable entry unknown. The first columns are what F leaves free.
-void clear_vanished_rows(Tracked N, Index fresh, ConstIndices unreached) {
+void clear_vanished_rows(const Equations& equations, Tracked N, Index fresh, ConstIndices unreached) {
   const auto clear = [&](Index i) {
     for (const MatrixView part : {N.value, N.terms}) fill(part.row_range(i, 1), 0.0);
   };
+  for (Index row = 0; row < equations.rows(); ++row) {
+    if (const Index i = given_by(equations, row); i >= 0) clear(i);
+  }
   for (const Index i : unreached) {
     if (has_vanished(N.block(i, 0, 1, fresh))) clear(i);
   }
   for (Index i = 0; i < N.rows(); ++i) {
     if (has_vanished(N.row_range(i, 1))) clear(i);
+  }
+}
+
+// Nor may it outlive a direction. Where that holds rounding in place of zeros, the terms of its image are
+// rounding too, so only the norm can tell.
+void clear_vanished_columns(ConstMatrixView N, Tracked image, Span<const Level> sizes, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const ConstVector before = column_sizes(N, sizes, work);
+  const ConstVector after = column_sizes(image.value, sizes, work);
+  for (Index j = 0; j < N.cols(); ++j) {
+    if (!(after[j] < tolerance::zero_mean * before[j])) continue;
+    for (const MatrixView part : {image.value, image.terms}) fill(part.col_range(j, 1), 0.0);
   }
 }
 
@@ -131,7 +155,8 @@ Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector
     // What F leaves free comes first. The rest follows from N, and is hidden if that is.
     const Tracked next = free.row_range(0, result.states);
     result.fresh = free.cols() - N.cols();
-    clear_vanished_rows(next, result.fresh, known.within->unreached());
+    clear_vanished_rows(equations, next, result.fresh, known.within->unreached());
+    clear_vanished_columns(N.value, next.col_range(result.fresh, N.cols()), known.within->sizes(), work);
     result.stays = known.within->holds(next.col_range(0, result.fresh), work);
     if (result.stays) known.within->put_back(next.value, work);
     most = result.states - known.within->pivots().size() - known.within->vanishing() + result.fresh;

@@ -132,15 +132,26 @@ def test_a_direction_whose_variance_would_overflow_is_unknown(h):
         assert variances[-1, model["C"].argmax()] < model["R"][0, 0]
 
 
-@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
-def test_entries_that_count_as_rounding_do_so_until_the_start_is_over():
-    """From the far mass to the read one the exponential has entries of 2e-16."""
+def three_masses(far=None):
+    """From the far mass to the read one the exponential has an entry of 2e-16, unless that is given."""
     eye = np.eye(3)
     ties = second_difference(3) - eye
     A = expm(1e-4 * np.block([[0 * eye, eye], [0.02 * ties, 0.05 * ties]]))
-    filters = [dkf.Filter(dkf.Model(A=each, Q=1e-8 * np.diag([1e-8] * 3 + [1] * 3), C=np.eye(6)[0], R=1e-4))
-               for each in (A, np.where(abs(A) < 1e-15, 0, A))]
-    for f in filters:
-        f.run(1e-2 * np.random.default_rng(4).standard_normal(100))
-    assert filters[0].log_likelihood == pytest.approx(filters[1].log_likelihood, abs=1e-2)
-    np.testing.assert_allclose(filters[0].variances, filters[1].variances, rtol=1e-2)
+    if far is not None:
+        A[0, 2] = far
+    f = dkf.Filter(dkf.Model(A=A, Q=1e-8 * np.diag([1e-8] * 3 + [1] * 3), C=np.eye(6)[0], R=1e-4))
+    f.run(1e-2 * np.random.default_rng(4).standard_normal(100))
+    return f
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+def test_entries_that_count_as_rounding_do_so_until_the_start_is_over():
+    dusty, clean = three_masses(3e-15), three_masses(0)
+    assert dusty.log_likelihood == pytest.approx(clean.log_likelihood, abs=1e-2)
+    np.testing.assert_allclose(dusty.variances, clean.variances, rtol=1e-2)
+
+
+@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
+def test_a_true_entry_of_rounding_size_is_kept():
+    """The value is from a filter at 270 digits with P0 = 1e100. Without those entries it is 1e8."""
+    assert three_masses().variances[3] == pytest.approx(131.0, rel=1e-2)
