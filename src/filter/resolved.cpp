@@ -52,16 +52,22 @@ MatrixView weak_factor(const Weak& weak, Workspace& work) {
   return factor;
 }
 
+Information::Doubt doubt_of(const Weak& weak, Workspace& work) {
+  const Workspace::Frame frame(work);
+  return Information(weak.count(), 1, weak.rows, weak.row_terms, work).doubt(work);
+}
+
+// Then a direction that counts as determined may as well be unobservable.
+bool is_singular(Information::Doubt doubt) { return doubt.estimate * tolerance::cancellation > 1.0; }
+
 }  // namespace
 
 // With all readings of a model that hides none of the variables, the rank must rise at every step.
 bool has_rough_share(const Weak& weak, Workspace& work) {
   const bool stalled = weak.has_free() && weak.stalled > 0;
   if (stalled && weak.undisturbed) return true;
-  const Workspace::Frame frame(work);
-  const Information information(weak.count(), 1, weak.rows, weak.row_terms, work);
-  const Information::Doubt doubt = information.doubt(work);
-  return doubt.volume * least_clear_pivot(stalled) > 1.0 || doubt.estimate * tolerance::cancellation > 1.0;
+  const Information::Doubt doubt = doubt_of(weak, work);
+  return doubt.volume * least_clear_pivot(stalled) > 1.0 || is_singular(doubt);
 }
 
 ConstMatrixView resolved_mean(const Belief& belief, Workspace& work) {
@@ -102,7 +108,7 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     result.weak_factor = weak_factor(weak, work);
     result.weak_unknown = work.beside(part.released().latents, part.lost().latents);
   }
-  result.doubtful |= looks_informative(result, weak, work) && has_rough_share(weak, work);
+  result.doubtful |= looks_informative(result, weak, work) ? has_rough_share(weak, work) : is_singular(doubt_of(weak, work));
   return result;
 }
 

@@ -16,7 +16,8 @@ struct Resolved {
   ConstMatrixView N;
   double log_jacobian = 0.0;  // what the log-likelihood still lacks
   // See loss_is_doubtful(). An estimate is also doubtful if has_rough_share(), unless each state that the
-  // weak variables reach is unknown or wide, and so shows by itself that it is of no use yet.
+  // weak variables reach is unknown or wide, and so shows by itself that it is of no use yet. That
+  // does not excuse a T that is singular to rounding.
   bool doubtful = false;
 
   // If asked for, the weak variables likewise: in the columns of `factor` beyond L, and unknown directions.

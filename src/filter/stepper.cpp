@@ -130,8 +130,12 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
                               Extras& extras, Workspace& work) {
   Split split{};
   bool undisturbed = false;
-  if (would_determine(before, data, extras.wants_link, model_is_new, work)) {
-    if (before.states() == system_.shape().after()) {
+  const bool same_size = before.states() == system_.shape().after();
+  // Which directions the first step takes to zero is not left to rounding, even if it has no readings.
+  if (would_determine(before, data, extras.wants_link, model_is_new, work) ||
+      (data.time == 0 && knows_nothing(before) && same_size &&
+       system_.hidden(before.unknown_inputs, {}, work).vanishing() > 0)) {
+    if (same_size) {
       // What only a gap hides is safest in N, but mixed there with a mode that is hidden for good, it would
       // take that along when it is seen.
       const HiddenSubspace& always = system_.hidden(before.unknown_inputs, {}, work);
@@ -205,19 +209,20 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
                      bool undisturbed, const WeakContext& context, Take take, Outcome& outcome,
                      Extras& extras, Workspace& work) {
   const bool widen = data.time == 0 && is_wide(before.L, context.resolution, work);
-  if (split.seen.empty() && !widen) {
+  const bool splits = !split.seen.empty() || split.vanishing > 0;
+  if (!splits && !widen) {
     take(before);
     carry_deferred(before, outcome.belief.N.cols() < before.N.cols(), context.advances, outcome);
     if (before.weak.count() > 0)
       finish_weak_step(before, before.weak.rank(), data, context, outcome, extras, work);
     return;
   }
-  const Opening opening = open(before, split.seen.empty() ? no_split(before.N.cols(), work) : split, widen,
+  const Opening opening = open(before, splits ? split : no_split(before.N.cols(), work), widen,
                                first, extras.wants_link, data.time, opened_, work);
   opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
   take(opened_);
   carry_deferred(before, !split.seen.empty(), context.advances, outcome);
-  finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
+  if (opened_.weak.count() > 0) finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
   // As in WeakPart, a volume is left out if rounding has made its directions dependent.
   if (std::isfinite(opening.log_jacobian)) {
     outcome.log_constant += opening.log_jacobian;

@@ -61,9 +61,11 @@ class Tidying {
   }
   [[nodiscard]] Vector growth(Index position) const { return growth_.col(information_.order()[position]); }
 
-  // Whether the model keeps all directions apart, so that only rounding can have made some dependent.
+  // Whether the model keeps all directions apart, so that only rounding can have made some dependent. If its
+  // hidden modes were not found, those that vanish are in N, and the others here.
   [[nodiscard]] bool nothing_can_vanish() const {
     if (!context_.advances || context_.model_is_new || !same_size()) return false;
+    if (!context_.dynamics.hidden(before_.unknown_inputs, {}, work_).complete()) return true;
     const Workspace::Frame frame(work_);
     const Tracked K = tracked(context_.dynamics.step_equations(before_.unknown_inputs, work_).K, work_);
     return eliminate_balanced(K, K.cols(), work_).rank == K.cols();
