@@ -131,16 +131,16 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
   Split split{};
   bool undisturbed = false;
   const bool same_size = before.states() == system_.shape().after();
+  const bool determines = would_determine(before, data, extras.wants_link, model_is_new, work);
   // Which directions the first step takes to zero is not left to rounding, even if it has no readings.
-  if (would_determine(before, data, extras.wants_link, model_is_new, work) ||
-      (data.time == 0 && knows_nothing(before) && same_size &&
+  if (determines || (data.time == 0 && knows_nothing(before) && same_size &&
        system_.hidden(before.unknown_inputs, {}, work).vanishing() > 0)) {
     if (same_size) {
       // What only a gap hides is safest in N, but mixed there with a mode that is hidden for good, it would
       // take that along when it is seen.
       const HiddenSubspace& always = system_.hidden(before.unknown_inputs, {}, work);
       const HiddenSubspace& hidden =
-          always.has_lasting_modes() ? always : system_.hidden(before.unknown_inputs, data.y, work);
+          always.has_lasting_modes() || !determines ? always : system_.hidden(before.unknown_inputs, data.y, work);
       const bool unseen = data.time == 0 && !knows_nothing(before) && always.recognize(before.N, work).hidden;
       if (!unseen) split = split_unknown(hidden, before.N, work);
       undisturbed = hidden.complete();

@@ -121,7 +121,7 @@ bool HiddenSubspace::find_by_modes(const Quotient& quotient, const Recurrence& r
   const Workspace::Frame frame(work);
   const Index known = quotient.states.size() - std::ssize(pivots_);
   const std::optional<Basis> modes = unseen_modes(recurrence, known + 1, work);
-  if (!modes || !is_invariant(quotient.equations(), modes->columns, tolerance::inherited_error, work)) return false;
+  if (!modes) return false;
   const Tracked V = tracked(modes->columns.value, work, tolerance::inherited_error);
   const auto [rows, echelon] = constraints_on({V, modes->pivots}, work);
   adopt(quotient, rows, echelon, work);

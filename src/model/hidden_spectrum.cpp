@@ -92,6 +92,15 @@ Index gather_unseen(const RealSchur& form, ConstMatrixView C, Workspace& work) {
   return count;
 }
 
+// Whether C V and the part of Φ V outside V cancel, entry by entry. Poor units can make them small in norm.
+bool fits(const Recurrence& recurrence, const Basis& V, Workspace& work) {
+  const Workspace::Frame frame(work);
+  const Tracked rows = transpose_of(V.columns, work);
+  const Tracked image = transpose_of(product(rows, recurrence.states, work), work);
+  remove_along(V, image, work);
+  return is_zero(image.value) && is_zero(product(rows, recurrence.left_over, work).value);
+}
+
 }  // namespace
 
 std::optional<Basis> unseen_modes(const Recurrence& recurrence, Index least, Workspace& work) {
@@ -116,7 +125,9 @@ std::optional<Basis> unseen_modes(const Recurrence& recurrence, Index least, Wor
   const Span<Level> sizes = work.array<Level>(n);
   for (Index i = 0; i < n; ++i) sizes[i] = system.units[i] * octave;
   if (!all_finite(V)) return std::nullopt;
-  return Basis{tracked_by_rows(V, sizes, work), echelon.pivots};
+  const Basis basis{tracked_by_rows(V, sizes, work), echelon.pivots};
+  scale(tolerance::inherited_error, basis.columns.terms);
+  return fits(recurrence, basis, work) ? std::optional(basis) : std::nullopt;
 }
 
 }  // namespace dkf
