@@ -108,7 +108,8 @@ Resolved resolve_weak(const Belief& belief, Resolving wanted, Workspace& work) {
     result.weak_factor = weak_factor(weak, work);
     result.weak_unknown = work.beside(part.released().latents, part.lost().latents);
   }
-  result.doubtful |= looks_informative(result, weak, work) ? has_rough_share(weak, work) : is_singular(doubt_of(weak, work));
+  result.doubtful |=
+      looks_informative(result, weak, work) ? has_rough_share(weak, work) : is_singular(doubt_of(weak, work));
   return result;
 }
 

@@ -130,17 +130,18 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
                               Extras& extras, Workspace& work) {
   Split split{};
   bool undisturbed = false;
+  const bool first = data.time == 0 && knows_nothing(before) && system_.regular(work);
   const bool same_size = before.states() == system_.shape().after();
   const bool determines = would_determine(before, data, extras.wants_link, model_is_new, work);
   // Which directions the first step takes to zero is not left to rounding, even if it has no readings.
-  if (determines || (data.time == 0 && knows_nothing(before) && same_size &&
-       system_.hidden(before.unknown_inputs, {}, work).vanishing() > 0)) {
+  if (determines || (first && same_size && system_.hidden(before.unknown_inputs, {}, work).vanishing() > 0)) {
     if (same_size) {
       // What only a gap hides is safest in N, but mixed there with a mode that is hidden for good, it would
       // take that along when it is seen.
       const HiddenSubspace& always = system_.hidden(before.unknown_inputs, {}, work);
-      const HiddenSubspace& hidden =
-          always.has_lasting_modes() || !determines ? always : system_.hidden(before.unknown_inputs, data.y, work);
+      const HiddenSubspace& hidden = always.has_lasting_modes() || !determines
+                                         ? always
+                                         : system_.hidden(before.unknown_inputs, data.y, work);
       const bool unseen = data.time == 0 && !knows_nothing(before) && always.recognize(before.N, work).hidden;
       if (!unseen) split = split_unknown(hidden, before.N, work);
       undisturbed = hidden.complete();
@@ -149,7 +150,6 @@ void Stepper::step_with_start(const Belief& before, const Data& data, bool model
           split_unknown(tracked(system_.step_equations(before.unknown_inputs, work).K, work), before.N, work);
     }
   }
-  const bool first = data.time == 0 && knows_nothing(before) && system_.regular(work);
   const bool weak = data.time == 0 || before.weak.count() + split.seen.size() > 0;
   around(
       before, data, split, first ? &system_ : nullptr, undisturbed,
@@ -217,12 +217,13 @@ void Stepper::around(const Belief& before, const Data& data, const Split& split,
       finish_weak_step(before, before.weak.rank(), data, context, outcome, extras, work);
     return;
   }
-  const Opening opening = open(before, splits ? split : no_split(before.N.cols(), work), widen,
-                               first, extras.wants_link, data.time, opened_, work);
+  const Opening opening = open(before, splits ? split : no_split(before.N.cols(), work), widen, first,
+                               extras.wants_link, data.time, opened_, work);
   opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
   take(opened_);
   carry_deferred(before, !split.seen.empty(), context.advances, outcome);
-  if (opened_.weak.count() > 0) finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
+  if (opened_.weak.count() > 0)
+    finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
   // As in WeakPart, a volume is left out if rounding has made its directions dependent.
   if (std::isfinite(opening.log_jacobian)) {
     outcome.log_constant += opening.log_jacobian;

@@ -35,6 +35,10 @@ inline constexpr double rough_pivot = 0x1p-26;
 // pivot and rounding shows that it is zero.
 inline constexpr double rough_last_pivot = 0x1p-16;
 
+// A column of W stays within this factor of its first size, and a pivot within it of the largest entry of T.
+// That leaves a query room to divide the one by the other, and to square the result.
+inline constexpr double weak_range = 0x1p400;
+
 // The information on a weak direction has gained on the direction's growth when it is ahead by this factor.
 // Any polynomial growth allows that within a few steps, and no exponential one does.
 inline constexpr double information_gain = 1.25;

@@ -1,5 +1,5 @@
-// The real Schur form A = Z T Z', for a running filter: it works in scratch memory, and by the parts of LAPACK
-// that call only the first level of BLAS, which neither locks nor allocates.
+// The real Schur form A = Z T Z', for a running filter: it works in scratch memory, and by the parts of
+// LAPACK that call only the first level of BLAS, which neither locks nor allocates.
 #pragma once
 
 #include "linalg/workspace.h"

@@ -84,10 +84,6 @@ inline constexpr double loop_gain = 0x1p-40;
 // or resolution. Later data can then take hardly more digits from it than from the factor.
 inline constexpr double weak_share = 0x1p4;
 
-// A column of W stays within this factor of its first size, and a pivot within it of the largest entry of T.
-// That leaves a query room to divide the one by the other, and to square the result.
-inline constexpr double weak_range = 0x1p400;
-
 // In a gap, an unknown direction that has sunk this far into its terms is given a new basis, before it is
 // lost in them.
 inline constexpr double faded = 0x1p-16;

@@ -170,12 +170,28 @@ Known HiddenSubspace::recognize(ConstMatrixView N, Workspace& work) const {
   return {found == own, N.cols() - own};
 }
 
-HiddenSubspace HiddenSubspace::within(ConstMatrixView N, Workspace& work) const {
+// Directions that fall off along a line reach the subnormals. There they no longer cancel entry by entry, and
+// a pivot would overflow.
+Tracked HiddenSubspace::seen_in_norm(Tracked N, Workspace& work) const {
+  const Tracked seen = product(constraints(work), N, work);
   const Workspace::Frame frame(work);
-  const Tracked seen = product(constraints(work), tracked(N, work, tolerance::inherited_error), work);
-  HiddenSubspace result;
-  result.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
-  return result;
+  const ConstVector largest = column_sizes(N.value, sizes_, work);
+  const ConstVector sizes = magnitudes(sizes_, work);
+  for (Index j = 0; j < seen.cols(); ++j) {
+    for (Index i = 0; i < seen.rows(); ++i)
+      seen.terms(i, j) = std::max(seen.terms(i, j), sizes[pivots()[i]] * largest[j]);
+  }
+  flush(seen);
+  return seen;
+}
+
+void HiddenSubspace::hold_within(ConstMatrixView N, Tracked directions, Workspace& work) const {
+  const Workspace::Frame frame(work);
+  const Tracked seen = seen_in_norm(tracked(N, work, tolerance::inherited_error), work);
+  HiddenSubspace part;
+  part.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
+  for (const double size : column_sizes(N, sizes_, work)) part.sizes_.push_back(-level_of(size));
+  if (part.pivots().size() < N.cols()) part.hold(directions, part.seen_in_norm(directions, work), work);
 }
 
 bool HiddenSubspace::holds(Tracked N, Workspace& work) const {
@@ -192,7 +208,8 @@ void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
   }
   const Tracked sums = product(constraints(work), rest, work);
   spare_estimable(N, sums, work);
-  for (Index i = 0; i < sums.rows(); ++i) copy_negated(sums.value.row_range(i, 1), N.row_range(pivots()[i], 1));
+  for (Index i = 0; i < sums.rows(); ++i)
+    copy_negated(sums.value.row_range(i, 1), N.row_range(pivots()[i], 1));
 }
 
 // The constraints may hold rounding where zero is meant, so their terms alone can't tell.
@@ -205,25 +222,20 @@ void HiddenSubspace::spare_estimable(ConstMatrixView N, Tracked sums, Workspace&
     if (!is_zero(N.row_range(pivots()[i], 1))) continue;
     constexpr double weight = tolerance::cancellation / tolerance::vanished;
     for (Index j = 0; j < N.cols(); ++j)
-      terms(0, j) = std::max(sums.terms(i, j), sizes.empty() ? 0.0 : weight * sizes[pivots()[i]] * largest[j]);
+      terms(0, j) = std::max(sums.terms(i, j), weight * sizes[pivots()[i]] * largest[j]);
     if (!has_vanished({sums.value.row_range(i, 1), terms})) continue;
     for (const MatrixView part : {sums.value, sums.terms}) fill(part.row_range(i, 1), 0.0);
   }
 }
 
 Tracked HiddenSubspace::hold(Tracked N, Workspace& work) const {
+  if (constraints_.rows() == N.rows()) return N.col_range(0, 0);
+  return hold(N, product(constraints(work), N, work), work);
+}
+
+Tracked HiddenSubspace::hold(Tracked N, Tracked seen, Workspace& work) const {
   const Index count = constraints_.rows();
-  if (count == N.rows()) return N.col_range(0, 0);
-  const Tracked seen = product(constraints(work), N, work);
   spare_estimable(N.value, seen, work);
-  // Directions that fall off along a line reach the subnormals, and no pivot may be so small.
-  const double least = max_abs(seen.terms) / tolerance::weak_range;
-  for (Index j = 0; j < seen.cols(); ++j) {
-    for (Index i = 0; i < count; ++i) {
-      if (seen.value(i, j) != 0.0) seen.terms(i, j) = std::max(seen.terms(i, j), least);
-    }
-  }
-  flush(seen);
   const Echelon echelon = eliminate_balanced(seen, seen.cols(), work);
   const Tracked hidden = product(N, null_space(seen, echelon, N.cols(), work), work);
 

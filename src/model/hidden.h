@@ -46,14 +46,13 @@ class HiddenSubspace {
   // their cancellation would take the loss of the smallest for a direction.
   Known recognize(ConstMatrixView N, Workspace& work) const;
 
-  // The part of the subspace within the span of N, in the coordinates of that basis.
-  [[nodiscard]] HiddenSubspace within(ConstMatrixView N, Workspace& work) const;
-
   bool holds(Tracked N, Workspace& work) const;
 
   // Removes the rounding by which the hidden part of N has left the subspace, and returns a basis of that
   // part.
   Tracked hold(Tracked N, Workspace& work) const;
+  // The same for directions in the coordinates of the basis N. It allocates.
+  void hold_within(ConstMatrixView N, Tracked directions, Workspace& work) const;
   // The same for directions that are known to be hidden, however far rounding has taken them.
   void put_back(MatrixView N, Workspace& work) const;
 
@@ -65,6 +64,10 @@ class HiddenSubspace {
                                        Workspace& work);
   // Changes nothing, and returns false, unless it finds more than is known.
   bool find_by_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work);
+  // The constraints times N, without what is rounding in norm.
+  Tracked seen_in_norm(Tracked N, Workspace& work) const;
+  // `seen` is the constraints times N, and is used up.
+  Tracked hold(Tracked N, Tracked seen, Workspace& work) const;
   // Clears the rows of `sums`, the constraints times N, whose pivot is estimable and has only rounding
   // against that.
   void spare_estimable(ConstMatrixView N, Tracked sums, Workspace& work) const;
@@ -78,7 +81,7 @@ class HiddenSubspace {
   Matrix constraints_;
   Matrix terms_;
   std::vector<Index> pivots_;
-  std::vector<Level> sizes_;  // typical of the entries, if known
+  std::vector<Level> sizes_;  // typical of the entries
   Matrix basis_;
   std::vector<Index> vanishing_rows_;  // in which those last columns are the identity
   std::vector<Index> unreached_;

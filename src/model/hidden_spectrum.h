@@ -13,8 +13,8 @@
 
 namespace dkf {
 
-// For a recurrence without ω. Nothing if there are fewer than `least` such modes, which is positive, or if they
-// don't fit.
+// For a recurrence without ω. Nothing if there are fewer than `least` such modes, which is positive, or if
+// they don't fit.
 std::optional<Basis> unseen_modes(const Recurrence& recurrence, Index least, Workspace& work);
 
 }  // namespace dkf

@@ -41,7 +41,8 @@ Vector column_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work)
   const Workspace::Frame frame(work);
   const Vector weights = magnitudes(sizes, work);
   for (double& weight : weights) weight = 1.0 / weight;
-  for (Index j = 0; j < N.cols(); ++j) result[j] = loops().largest(weights.size(), N.col(j).data(), weights.data());
+  for (Index j = 0; j < N.cols(); ++j)
+    result[j] = loops().largest(weights.size(), N.col(j).data(), weights.data());
   return result;
 }
 

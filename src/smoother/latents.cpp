@@ -127,7 +127,7 @@ void Latents::hold_hidden(const Record& record, const Record& step, Workspace& w
     hidden_.find(step_equations(remove_dust(model, clean_, work) ? clean_ : model, {}, shape.d_before, work),
                  work);
   hidden_model_ = &model;
-  hidden_.within(record.N(), work).hold(directions.block(d, 0, h, within), work);
+  hidden_.hold_within(record.N(), directions.block(d, 0, h, within), work);
   set_unknown(directions, work);
 }
 

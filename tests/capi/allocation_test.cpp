@@ -1,6 +1,7 @@
 // Failed allocations, and the calls that must make none.
 #include "capi/calls.h"
 #include "support/expect.h"
+#include "support/real_models.h"
 #include "support/systems.h"
 
 namespace support {
@@ -105,6 +106,16 @@ TEST(Allocation, ARunningFilterMakesNone) {
     problem.prior = Prior{Mat::zeros(size, 1), Mat::identity(size)};
     EXPECT_EQ(allocations_while_running(problem), 0) << size;
   }
+}
+
+// The staircase of each model is in doubt, so it takes a Schur form.
+TEST(Allocation, NorToFindUnobservableModes) {
+  Random random(71);
+  const System grid = power_swing(40, false, {Sampling::exponential, 0.01, 4}, random).system;
+  Problem problem = series_problem(grid, {}, readings(12, grid.at('C').rows(), random, 0.3));
+  problem.systems.push_back(power_swing(40, false, {Sampling::exponential, 0.01, 4}, random).system);
+  problem.actions[5].system = 1;
+  EXPECT_EQ(allocations_while_running(problem, true), 0);
 }
 
 TEST(Allocation, NorOnRandomStructure) {

@@ -8,6 +8,7 @@
 #include "linalg/elimination.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "linalg/real_schur.h"
 
 namespace dkf::test {
 namespace {
@@ -28,6 +29,25 @@ Matrix random_units(Index count, std::mt19937_64& random) {
 void rescale(const Matrix& rows, const Matrix& cols, Matrix& A) {
   for (Index j = 0; j < A.cols(); ++j) {
     for (Index i = 0; i < A.rows(); ++i) A(i, j) *= rows(i, 0) * cols(j, 0);
+  }
+}
+
+TEST(RealSchur, StaysASimilarityWhenItsLastBlockMovesToTheFront) {
+  std::mt19937_64 random(2);
+  for (const Index n : {1, 2, 3, 8, 41}) {
+    Workspace work;
+    const Matrix A = random_matrix(n, n, random);
+    const RealSchur form{work.copy_of(A), work.matrix(n, n)};
+    ASSERT_TRUE(reduce_to_schur(form, work));
+    const Index last = n > 1 && form.block_size(n - 2) == 2 ? n - 2 : n - 1;
+    const double real_part = form.T(last, last);
+    ASSERT_TRUE(move_block(form, last, 0, work));
+    EXPECT_NEAR(form.T(0, 0), real_part, 1e-12) << n;
+    Matrix miss(n, n);
+    blas::multiply(1.0, A, Op::plain, form.Z, Op::plain, 0.0, miss);
+    blas::multiply(-1.0, form.Z, Op::plain, form.T, Op::plain, 1.0, miss);
+    EXPECT_LT(max_abs(miss), 1e-13 * norm(A)) << n;
+    EXPECT_NEAR(norm(form.T), norm(A), 1e-13 * norm(A)) << n;
   }
 }
 

@@ -1,7 +1,7 @@
 """Made-up plants, as keyword arguments of dkf.Model."""
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, expm
 
 
 def network(buses, seed):
@@ -30,6 +30,28 @@ def swing(buses, h, seed):
     mass = block_diag(eye, inertia)
     rates = np.block([[0 * eye, eye], [-injections, -0.5 * inertia]])
     return dict(E=mass - h * rates, A=mass, B=h * np.vstack([0 * eye, eye]), C=np.hstack([flows, 0 * flows]))
+
+
+def by_exponential(stiffness, damping, h, C):
+    """Unit masses, each with a random force. C reads their positions."""
+    eye = np.eye(len(stiffness))
+    A = expm(h * np.block([[0 * eye, eye], [-stiffness, -damping]]))
+    G = h * np.vstack([h / 2 * eye, eye])
+    return dict(A=A, Q=G @ G.T / h, C=np.hstack([C, 0 * C]), R=1e-4 * np.eye(len(C)))
+
+
+def swing_with_loads(buses, every, h, theta, seed):
+    """A generator at every third bus, by the theta method. The other angles are algebraic."""
+    flows, injections = network(buses, seed)
+    pick = np.eye(buses)[::3]
+    count = len(pick)
+    inertia = pick.T * np.linspace(0.02, 0.05, count)
+    mass = np.block([[pick, np.zeros((count, count))], [0 * injections, inertia]])
+    rates = np.block([[0 * pick, np.eye(count)], [-injections, -0.5 * inertia]])
+    now = np.where(mass.any(axis=1), theta, 1)[:, None]
+    C = np.pad(flows[::every], ((0, 0), (0, count)))
+    return dict(E=mass - h * now * rates, A=mass + h * (1 - now) * rates, C=C, R=1e-4 * np.eye(len(C)),
+                Q=1e-4 * h * block_diag(np.zeros((count, count)), np.eye(buses)))
 
 
 def ladder(sections, every, h, theta):
@@ -61,6 +83,6 @@ def in_random_units(model, decades, seed):
     """The same model, with each state and each equation in a unit of its own."""
     random = np.random.default_rng(seed)
     rows, states = (10 ** random.uniform(-decades, decades, size) for size in model["A"].shape)
-    rows = rows[:, None]
-    return dict(model, E=rows * model["E"] * states, A=rows * model["A"] * states,
-                Q=rows * model["Q"] * rows.T, C=model["C"] * states)
+    rows = (rows if "E" in model else 1 / states)[:, None]
+    scaled = {name: rows * model[name] * states for name in "EA" if name in model}
+    return dict(model, **scaled, Q=rows * model["Q"] * rows.T, C=model["C"] * states)

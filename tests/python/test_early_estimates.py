@@ -155,3 +155,28 @@ def test_entries_that_count_as_rounding_do_so_until_the_start_is_over():
 def test_a_true_entry_of_rounding_size_is_kept():
     """The value is from a filter at 270 digits with P0 = 1e100. Without those entries it is 1e8."""
     assert three_masses().variances[3] == pytest.approx(131.0, rel=1e-2)
+
+
+def test_the_step_that_takes_in_a_rough_direction_gives_a_notice():
+    """From then on no query could tell. The least pivot of these modes' readings is 1e-10 of its terms."""
+    f = dkf.Filter(dkf.Model(A=np.diag(0.5 + 1e-2 * np.arange(6) / 3), C=np.ones(6), Q=np.eye(6), R=1))
+    with pytest.warns(dkf.AccuracyWarning):
+        for _ in range(100):
+            f.step(0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        f.step(0)
+        assert np.isfinite(f.variances).all()
+
+
+def test_a_wide_estimate_gives_a_notice_if_a_direction_may_as_well_be_unobservable():
+    """The one reading that tells two constants apart is below the rounding of the last."""
+    f = dkf.Filter(dkf.Model(A=np.eye(2), Q=np.zeros((2, 2))))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        f.observe_with(0, C=[1, 1], R=1)
+        f.observe_with(0, C=[1, 1 + 1e-9], R=1)
+        assert f.variances == pytest.approx(2e18, rel=1e-3)
+    f.observe_with(0, C=[1, 1], R=1e-12)
+    with pytest.warns(dkf.AccuracyWarning):
+        _ = f.variances

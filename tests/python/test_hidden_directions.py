@@ -1,5 +1,7 @@
 """Directions that no reading sees, where rounding is left in them: in mixed units, and on either path."""
 
+import warnings
+
 import dkf
 import numpy as np
 import plants
@@ -61,3 +63,90 @@ def test_an_unknown_direction_that_turns_slowly_is_not_held_still(kernel):
     f.run(np.zeros(1000))
     f.observe_with(1000, C=[1, 0, 0], R=1e-12)
     assert f.state[1] == pytest.approx(1000 * (1 - 1e-9) ** 1000, abs=1e-8)
+
+
+@pytest.fixture
+def rough_start():
+    """Few sensors determine the start of a long line to less than half the digits, and say so."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dkf.AccuracyWarning)
+        yield
+
+
+def readings(model, steps, seed=0):
+    noise = np.random.default_rng(seed).standard_normal((steps, len(model["C"])))
+    return noise * np.sqrt(np.diag(model["R"]))
+
+
+def filtered(model, y, observe_first=False):
+    f = dkf.Filter(dkf.Model(**model))
+    if observe_first:
+        f.observe(y[0])
+    for each in y:
+        f.step(each)
+    return f
+
+
+@pytest.mark.parametrize("observe_first", [False, True])
+@pytest.mark.parametrize("buses, h", [(20, 2e-3), (60, 2e-3), (120, 1e-2)])
+def test_a_grid_by_the_exponential_hides_its_common_angle_and_speed_in_any_units(buses, h, observe_first):
+    """A is dense, and falls off by many decades."""
+    flows, injections = plants.network(buses, 1)
+    model = plants.by_exponential(30 * injections, 0.5 * np.eye(buses), h, flows[::2])
+    y = readings(model, 30)
+    own, mixed = (filtered(m, y, observe_first) for m in (model, plants.in_random_units(model, 4, 2)))
+    for f in (own, mixed):
+        assert f.unknown_count == 2
+        assert np.isinf(f.variances).all()
+    assert mixed.residual == pytest.approx(own.residual, rel=1e-9)
+
+
+@pytest.mark.parametrize("decades", [0, 4])
+@pytest.mark.parametrize("masses", [21, 41])
+def test_a_sensor_in_the_middle_of_a_chain_sees_no_odd_mode(masses, decades, rough_start):
+    """The even modes are a chain of half the length, all of which that sensor sees."""
+    eye, half = np.eye(masses), masses // 2
+    ties = 2 * eye - np.eye(masses, k=1) - np.eye(masses, k=-1)
+    even = (eye + eye[::-1])[:half + 1]
+    even /= np.linalg.norm(even, axis=1)[:, None]
+    model = plants.by_exponential(ties, 0.01 * ties, 0.7, eye[[half]])
+    folded = even @ ties @ even.T
+    y = readings(model, 400)
+    f = filtered(plants.in_random_units(model, decades, 1), y)
+    want = filtered(plants.by_exponential(folded, 0.01 * folded, 0.7, np.eye(half + 1)[[half]]), y)
+    assert (f.unknown_count, want.unknown_count) == (2 * half, 0)
+    assert f.residual == pytest.approx(want.residual, rel=1e-8)
+
+
+@pytest.mark.parametrize("model", [
+    plants.swing_with_loads(60, 2, 2e-3, 0.5, 1),
+    plants.swing_with_loads(90, 3, 5e-3, 0.6, 2),
+    plants.in_random_units(plants.ladder(13, 2, 1e-10, 0.5), 4, 3),
+])
+def test_a_time_update_and_then_a_measurement_update_are_a_step(model):
+    """The first time update takes the modes of the constraints to zero, with no reading to help."""
+    y = readings(model, 25)
+    f, whole = dkf.Filter(dkf.Model(**model)), filtered(model, y)
+    for each in y:
+        f.step(np.nan * each)
+        f.observe(each)
+    assert f.unknown_count == whole.unknown_count
+    assert f.residual == pytest.approx(whole.residual, rel=1e-8)
+    np.testing.assert_allclose(f.variances, whole.variances, rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_units_do_not_choose_the_weak_directions_of_a_first_observe(seed, rough_start):
+    model = plants.ladder(13, 5, 1.4e-10, 0.6)
+    y = readings(model, 20)
+    own, mixed = (filtered(m, y, True) for m in (model, plants.in_random_units(model, 4, seed)))
+    assert mixed.residual == pytest.approx(own.residual, rel=1e-6)
+
+
+@pytest.mark.parametrize("steps", [1, 2])
+def test_directions_that_fall_off_into_the_subnormals_can_be_smoothed(steps, rough_start):
+    model = plants.ladder(90, 4, 2e-12, 0.5)
+    f = dkf.Filter(dkf.Model(**model), history=True)
+    f.run(readings(model, steps))
+    read = model["C"].argmax(axis=1)
+    assert (f.smooth().variances[1, read] <= 1.000001 * np.diag(model["R"])).all()
