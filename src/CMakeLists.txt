@@ -32,6 +32,7 @@ target_sources(dkf_objects PRIVATE
   model/equations.cpp
   model/hidden.cpp
   model/hidden_fit.cpp
+  model/hidden_hold.cpp
   model/hidden_spectrum.cpp
   model/hidden_stairs.cpp
   model/model.cpp

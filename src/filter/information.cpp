@@ -238,7 +238,8 @@ bool Information::determines(Tracked entries, ConstMatrixView coupling, double w
   add_terms(1.0, terms(), a, doubt);
   for (Index j = rank_; j < variables(); ++j) {
     const double size = doubt[j] + dot(doubt.part(0, rank_), coupling.col(j - rank_));
-    if (!(std::abs(left(j, 0)) <= tolerance::cancellation * size)) return false;
+    if (!(std::abs(left(j, 0)) <= tolerance::cancellation * std::max(size, tolerance::least_terms)))
+      return false;
   }
   return true;
 }

@@ -4,6 +4,7 @@
 // reveal a state or become a pivot. Size alone can't tell it from a coefficient between states in very
 // different units. So an entry is dust only if it is of rounding size beside its row and its column as the
 // user gave them, and something that no change of units alters agrees: the noise, or else the mirrored entry.
+// The small entries of an exponential pass those tests in mixed units, and are told by their paths.
 #pragma once
 
 #include "linalg/workspace.h"

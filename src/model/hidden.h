@@ -19,8 +19,9 @@ class HiddenSubspace {
   void reserve(Index states);
 
   // Finds the largest subspace V with K V ⊆ F V. The state has the same size before and after the step.
-  // It takes O(n³). Over many stairs rounding can make a part of V look observed; the filter then finds that
-  // part in its information. If what is left doesn't fit the model, V has only the modes of constraints.
+  // It takes O(n³). Rounding can make a part of V look observed; the filter then finds that part in its
+  // information, or gives a notice. If nothing that it finds fits the model, V has only the modes of
+  // constraints.
   void find(const Equations& equations, Workspace& work);
   // Takes V as given.
   void assign_span(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
@@ -53,7 +54,7 @@ class HiddenSubspace {
   Tracked hold(Tracked N, Workspace& work) const;
   // The same for directions in the coordinates of the basis N. It allocates.
   void hold_within(ConstMatrixView N, Tracked directions, Workspace& work) const;
-  // The same for directions that are known to be hidden, however far rounding has taken them.
+  // As hold(), for directions that are known to be hidden, however far rounding has taken them.
   void put_back(MatrixView N, Workspace& work) const;
 
  private:

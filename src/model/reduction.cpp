@@ -181,7 +181,8 @@ bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMat
   const Tracked rest =
       known.hidden ? tracked_by_rows(N, state_sizes(equations, work), work) : tracked(N, work);
   remove_along(basis, rest, work);
-  // Unless N is known to be invariant, a small change may be a true, slow turn.
+  // Unless N is known to be invariant, a small change may be a true, slow turn. If it is, and nothing is
+  // unknown anew, the ranks have decided.
   if (!(known.invariant ? reduction.fresh == 0 || has_vanished(rest) : is_zero(rest.value))) return false;
   const MatrixView change = work.matrix(h, h);
   copy_rows(N, basis.pivots, change);
