@@ -65,8 +65,8 @@ class HiddenSubspace {
                                        Workspace& work);
   // Changes nothing, and returns false, unless it finds more than is known.
   bool find_by_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work);
-  // The constraints times N, without what is rounding in norm.
-  Tracked seen_in_norm(Tracked N, Workspace& work) const;
+  // The constraints times N, without what has fallen off to nothing.
+  Tracked seen_without_tails(Tracked N, Workspace& work) const;
   // `seen` is the constraints times N, and is used up.
   Tracked hold(Tracked N, Tracked seen, Workspace& work) const;
   // Clears the rows of `sums`, the constraints times N, whose pivot is estimable and has only rounding

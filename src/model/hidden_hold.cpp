@@ -1,5 +1,6 @@
 // Testing unknown directions against a hidden subspace, and holding them in it.
 #include "linalg/dense.h"
+#include "linalg/loops.h"
 #include "model/hidden.h"
 #include "model/thresholds.h"
 #include "model/unknown.h"
@@ -33,14 +34,14 @@ Known HiddenSubspace::recognize(ConstMatrixView N, Workspace& work) const {
 
 // Directions that fall off along a line reach the subnormals. There they no longer cancel entry by entry, and
 // a pivot would overflow.
-Tracked HiddenSubspace::seen_in_norm(Tracked N, Workspace& work) const {
+Tracked HiddenSubspace::seen_without_tails(Tracked N, Workspace& work) const {
   const Tracked seen = product(constraints(work), N, work);
   const Workspace::Frame frame(work);
   const ConstVector largest = column_sizes(N.value, sizes_, work);
   const ConstVector sizes = magnitudes(sizes_, work);
   for (Index j = 0; j < seen.cols(); ++j) {
     for (Index i = 0; i < seen.rows(); ++i)
-      seen.terms(i, j) = std::max(seen.terms(i, j), sizes[pivots()[i]] * largest[j]);
+      seen.terms(i, j) = std::max(seen.terms(i, j), tolerance::fallen_off * sizes[pivots()[i]] * largest[j]);
   }
   flush(seen);
   return seen;
@@ -48,11 +49,11 @@ Tracked HiddenSubspace::seen_in_norm(Tracked N, Workspace& work) const {
 
 void HiddenSubspace::hold_within(ConstMatrixView N, Tracked directions, Workspace& work) const {
   const Workspace::Frame frame(work);
-  const Tracked seen = seen_in_norm(tracked(N, work, tolerance::inherited_error), work);
+  const Tracked seen = seen_without_tails(tracked(N, work, tolerance::inherited_error), work);
   HiddenSubspace part;
   part.adopt(seen, eliminate_balanced(seen, seen.cols(), work));
   for (const double size : column_sizes(N, sizes_, work)) part.sizes_.push_back(-level_of(size));
-  if (part.pivots().size() < N.cols()) part.hold(directions, part.seen_in_norm(directions, work), work);
+  if (part.pivots().size() < N.cols()) part.hold(directions, part.seen_without_tails(directions, work), work);
 }
 
 bool HiddenSubspace::holds(Tracked N, Workspace& work) const {
@@ -73,17 +74,19 @@ void HiddenSubspace::put_back(MatrixView N, Workspace& work) const {
     copy_negated(sums.value.row_range(i, 1), N.row_range(pivots()[i], 1));
 }
 
-// The constraints may hold rounding where zero is meant, so their terms alone can't tell.
+// A coefficient may be rounding where zero is meant, so each counts as one of typical size too.
 void HiddenSubspace::spare_estimable(ConstMatrixView N, Tracked sums, Workspace& work) const {
+  constexpr double weight = tolerance::cancellation / tolerance::vanished;
   const Workspace::Frame frame(work);
-  const ConstVector largest = column_sizes(N, sizes_, work);
   const ConstVector sizes = magnitudes(sizes_, work);
+  const Vector typical = work.vector(N.rows());
   const MatrixView terms = work.matrix(1, N.cols());
   for (Index i = 0; i < sums.rows(); ++i) {
     if (!is_zero(N.row_range(pivots()[i], 1))) continue;
-    constexpr double weight = tolerance::cancellation / tolerance::vanished;
+    for (Index k = 0; k < N.rows(); ++k)
+      typical[k] = constraints_(i, k) != 0.0 ? weight * sizes[pivots()[i]] / sizes[k] : 0.0;
     for (Index j = 0; j < N.cols(); ++j)
-      terms(0, j) = std::max(sums.terms(i, j), weight * sizes[pivots()[i]] * largest[j]);
+      terms(0, j) = std::max(sums.terms(i, j), loops().largest(N.rows(), N.col(j).data(), typical.data()));
     if (!has_vanished({sums.value.row_range(i, 1), terms})) continue;
     for (const MatrixView part : {sums.value, sums.terms}) fill(part.row_range(i, 1), 0.0);
   }

@@ -26,6 +26,10 @@ inline constexpr double unseen_mode = 0x1p-36;
 // vanished in a step if it cancels this far.
 inline constexpr double vanished = 0x1p-32;
 
+// Where a direction has fallen off along a line, its entries count as at least this much of its largest. That
+// is far beyond any difference of units that the model's coefficients leave open.
+inline constexpr double fallen_off = 0x1p-80;
+
 // Terms that count as this much of their size leave a tolerance of 32 roundings: all that Newton's method can
 // reach on a hidden subspace.
 inline constexpr double fitted = 0x1p-7;
