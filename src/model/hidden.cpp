@@ -83,9 +83,9 @@ bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work)
   closed_ = recurrence.free_sizes.empty();
   adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
   const std::optional<double> clarity = find_by_stairs(quotient, recurrence, work);
-  // A staircase may have taken rounding for a pivot. If it has failed instead, and there are constraints, the
-  // filter's information finds V to more digits than the eigenvectors of a quotient have.
-  const bool doubtful = clarity ? *clarity < tolerance::clear_stairs : quotient.modes.cols() == 0;
+  // A staircase may have taken rounding for a pivot. But taking out the modes of constraints costs digits,
+  // and the filter's information then finds V more accurately than eigenvectors do.
+  const bool doubtful = clarity.value_or(0.0) < tolerance::clear_stairs && quotient.modes.cols() == 0;
   return (doubtful && closed_ && find_by_modes(quotient, recurrence, work)) || clarity;
 }
 
