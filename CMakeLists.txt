@@ -22,6 +22,17 @@ endif()
 find_package(LAPACK REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
 
+# Adds each folder below the present one that has a CMakeLists.txt, but for those that are named.
+function(dkf_add_folders)
+  file(GLOB lists RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    if(NOT folder IN_LIST ARGN)
+      add_subdirectory(${folder})
+    endif()
+  endforeach()
+endfunction()
+
 # The whole library as objects, which the tests link directly to reach the core.
 add_library(dkf_objects OBJECT)
 add_subdirectory(src)

@@ -1,17 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(Threads REQUIRED)
 
-# What the GoogleTest programs share. It knows only the C interface.
-add_library(test_support_objects STATIC support/api.cpp support/boundary.cpp support/compare.cpp
-  support/dense.cpp support/disguise.cpp support/expect.cpp support/generator.cpp support/gradient.cpp
-  support/oracle.cpp support/problem.cpp support/real_judge.cpp support/real_models.cpp support/simulate.cpp
-  support/stack.cpp support/systems.cpp support/wide_prior.cpp support/written.cpp)
-set_source_files_properties(support/written.cpp PROPERTIES
-  COMPILE_DEFINITIONS DKF_REGRESSIONS="${CMAKE_CURRENT_SOURCE_DIR}/regressions")
-target_include_directories(test_support_objects PRIVATE . ../include)
-target_compile_features(test_support_objects PRIVATE cxx_std_20)
-target_link_libraries(test_support_objects PRIVATE GTest::gtest)
-
 add_library(test_support INTERFACE)
 target_include_directories(test_support INTERFACE .)
 target_link_libraries(test_support INTERFACE
@@ -19,7 +8,7 @@ target_link_libraries(test_support INTERFACE
 
 # One program, FOLDER_test, from files in that folder.
 function(dkf_add_suite folder)
-  list(TRANSFORM ARGN PREPEND ${folder}/ OUTPUT_VARIABLE sources)
+  set(sources ${ARGN})
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE test_support)
   dkf_add_test(${folder} ${folder}_test)
@@ -28,27 +17,8 @@ function(dkf_add_suite folder)
   set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang>:-Og>")
 endfunction()
 
-dkf_add_suite(algebra algebra_test.cpp)
-dkf_add_suite(analysis analysis_test.cpp)
-dkf_add_suite(boundary handle_test.cpp intervals_test.cpp oracle_test.cpp)
-dkf_add_suite(capi allocation_test.cpp arguments.cpp arguments_test.cpp arithmetic_test.cpp
-  filter_calls.cpp gradient_calls.cpp heap.cpp limits_test.cpp long_runs_test.cpp loop_calls.cpp
-  sampling_calls.cpp smoother_calls.cpp
-  solver_calls.cpp threads_test.cpp world.cpp)
-dkf_add_suite(control control_test.cpp)
-dkf_add_suite(filter checkpoint_test.cpp drift_test.cpp loop_test.cpp monte_carlo_test.cpp oracle_test.cpp
-  published_test.cpp queries_test.cpp refusals_test.cpp series_test.cpp start_test.cpp steady_test.cpp)
-dkf_add_suite(kernels kernels_test.cpp paths_test.cpp)
-dkf_add_suite(linalg linalg_test.cpp)
-dkf_add_suite(riccati classical_test.cpp lapack_failure_test.cpp models.cpp random_test.cpp
-  real_models_test.cpp reference.cpp steady_test.cpp)
-dkf_add_suite(robust hinfinity_test.cpp hsieh_test.cpp minimax_test.cpp unknown_inputs_test.cpp)
-dkf_add_suite(smoother draws_test.cpp gradient_test.cpp history_test.cpp identities_test.cpp oracle_test.cpp
-  residuals_test.cpp stretch_test.cpp)
-dkf_add_suite(stationary gradient_test.cpp start_test.cpp)
-
-target_include_directories(stationary_test PRIVATE ../capi)
-target_compile_definitions(capi_test PRIVATE DKF_VERSION_SCRIPT="${PROJECT_SOURCE_DIR}/cmake/dkf.map")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+dkf_add_folders(install)
 
 # Many seeded problems against the dense solve: see docs/reliability.md.
 add_executable(volume volume/volume.cpp)

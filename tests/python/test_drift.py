@@ -74,10 +74,8 @@ def test_the_versions_agree():
 @pytest.mark.parametrize("folder", ["src", "capi", "tests", "bench", "docs/examples"])
 def test_every_source_is_in_the_build(folder):
     # A test or an example that is left out would otherwise pass by never running.
-    text = (ROOT / folder / "CMakeLists.txt").read_text()
-    listed = set(re.findall(r"[\w/]+\.\w+", text))
-    for suite, files in re.findall(r"^dkf_add_suite\((\w+)([^)]*)", text, re.M):
-        listed |= {f"{suite}/{name}" for name in files.split()}
+    lists = (ROOT / folder).glob("**/CMakeLists.txt")
+    listed = {each.parent / name for each in lists for name in re.findall(r"[\w/]+\.\w+", each.read_text())}
     patterns = ["*.c", "*.f90", "*.py"] if folder == "docs/examples" else ["**/*.c", "**/*.cpp"]
     present = {path for pattern in patterns for path in (ROOT / folder).glob(pattern)}
-    assert {str(path.relative_to(ROOT / folder)) for path in present} - listed == set()
+    assert present - listed == set()

@@ -1,0 +1,11 @@
+target_sources(dkf_objects PRIVATE
+  blocked.cpp
+  by_blas.cpp
+  composed.cpp
+  compensated.cpp
+  kernels.cpp
+  multiplier.cpp
+  pattern.cpp
+  plain.cpp
+  simd.cpp
+)

@@ -1,0 +1,19 @@
+target_sources(dkf_objects PRIVATE
+  belief.cpp
+  constraint_modes.cpp
+  dust.cpp
+  equations.cpp
+  hidden.cpp
+  hidden_fit.cpp
+  hidden_hold.cpp
+  hidden_spectrum.cpp
+  hidden_stairs.cpp
+  model.cpp
+  noise.cpp
+  plan.cpp
+  quick_plan.cpp
+  reduction.cpp
+  resolution.cpp
+  system.cpp
+  unknown.cpp
+)

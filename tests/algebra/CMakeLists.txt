@@ -1,0 +1,1 @@
+dkf_add_suite(algebra algebra_test.cpp)

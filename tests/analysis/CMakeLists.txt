@@ -1,0 +1,1 @@
+dkf_add_suite(analysis analysis_test.cpp)

@@ -1,0 +1,1 @@
+dkf_add_suite(control control_test.cpp)

@@ -1,0 +1,1 @@
+dkf_add_suite(kernels kernels_test.cpp paths_test.cpp)

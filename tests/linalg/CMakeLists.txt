@@ -1,0 +1,1 @@
+dkf_add_suite(linalg linalg_test.cpp)
