@@ -11,7 +11,7 @@ options=(-q -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Dir::State
   -o Dir::State::Status=/dev/null -o Dir::Cache="$PWD/apt" -o APT::Sandbox::User="$(id -un)")
 apt-get "${options[@]}" update
 (cd apt && apt-get "${options[@]}" download libblas3 libblas-dev liblapack3 liblapack-dev libgfortran5 \
-  libhwy1 libhwy-dev libgtest-dev libgmock-dev)
+  libhwy1 libhwy-dev libsuitesparse-dev libamd2 libcolamd2 libsuitesparseconfig5 libgtest-dev libgmock-dev)
 for package in apt/*.deb; do dpkg-deb --extract "$package" .; done
 
 # The links that update-alternatives would make.
