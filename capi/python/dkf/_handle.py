@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import ctypes
 import re
+from types import MemberDescriptorType
 from typing import Any, TypeVar
 
 from ._constants import Status
-from ._library import Error, HandleType
+from ._library import Error, HandleType, is_in_package
+from ._plain import packed, unpacked
 
 # Users keep pickles, so every version must stay readable. docs/python.md describes each.
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 
 State = dict[str, Any]
 Self = TypeVar("Self", bound="Handle")
@@ -53,7 +55,27 @@ class Handle:
         """An object like this one, which owns `pointer`."""
         twin = object.__new__(type(self))
         vars(twin).update({**vars(self), "pointer": pointer})
+        twin._set_attributes(self._slots())
         return twin
+
+    def _slots(self) -> State:
+        """The values in the `__slots__` of a subclass."""
+        return {name: getattr(self, name) for cls in type(self).__mro__ for name, member in vars(cls).items()
+                if isinstance(member, MemberDescriptorType) and hasattr(self, name)}
+
+    def _attributes(self) -> State:
+        """What the user or a subclass has set: all but the names that a class of the binding declares."""
+        ours = [vars(cls) for cls in type(self).__mro__ if is_in_package(cls.__module__)]
+        return {name: value for name, value in {**vars(self), **self._slots()}.items()
+                if not any(name in declared for declared in ours)}
+
+    def _set_attributes(self, attributes: State) -> None:
+        """Puts the values back without calling any setter of a subclass."""
+        for name, value in attributes.items():
+            if isinstance(slot := getattr(type(self), name, None), MemberDescriptorType):
+                slot.__set__(self, value)
+            else:
+                vars(self)[name] = value
 
     def _take_from(self: Self, other: Self) -> None:
         """Replaces this handle by the other's. At no moment do both own one."""
@@ -66,7 +88,7 @@ class Handle:
         """A user may tag a handle, but not under a name that suggests an effect."""
         known = getattr(type(self), name, None)
         if known is None:
-            idle = _SETTINGS.fullmatch(name) is not None and type(self).__module__.startswith("dkf.")
+            idle = _SETTINGS.fullmatch(name) is not None and is_in_package(type(self).__module__)
         else:
             idle = callable(known) and not callable(value)
         if idle:
@@ -85,20 +107,18 @@ class Handle:
         return f"<dkf.{type(self).__name__.lstrip('_')}: {summary}>"
 
     def _store(self) -> State:
-        """Plain values from which `_restore` builds the handle again."""
+        """Plain values and arrays from which `_restore` builds the handle again."""
         raise TypeError(f"a {type(self).__name__} cannot be pickled or copied")
 
     def _restore(self, state: State) -> None:
         raise NotImplementedError
 
     def __getstate__(self) -> State:
-        tags = {name: value for name, value in vars(self).items()
-                if name != "pointer" and not hasattr(type(self), name)}
-        return {"version": PICKLE_VERSION, "attributes": tags, **self._store()}
+        return {"version": PICKLE_VERSION, "attributes": self._attributes(), **packed(self._store())}
 
     def __setstate__(self, state: State) -> None:
         if state["version"] > PICKLE_VERSION:
             raise Error(f"this pickle has version {state['version']}, and needs a later release of dkf",
                         Status.ERR_UNAVAILABLE)
-        vars(self).update(state["attributes"])
-        self._restore(state)
+        self._set_attributes(state["attributes"])
+        self._restore(unpacked({name: value for name, value in state.items() if name != "attributes"}))

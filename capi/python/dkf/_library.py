@@ -16,6 +16,7 @@ from ._constants import Status
 from ._messages import translated
 
 SONAME = "libdkf.so.1"
+_PACKAGE = __name__.rpartition(".")[0]
 
 
 class Error(Exception):
@@ -30,10 +31,15 @@ class AccuracyWarning(UserWarning):
     """A result may be inaccurate: the library gave the notice DKF_INACCURATE."""
 
 
+def is_in_package(module: str) -> bool:
+    """Whether the module of this name is part of the binding."""
+    return f"{module}.".startswith(f"{_PACKAGE}.")
+
+
 def warn_of_inaccuracy(message: str) -> None:
     """Warns in the name of the first caller outside this package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back is not None and is_in_package(frame.f_globals.get("__name__", "")):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
@@ -41,7 +47,7 @@ def warn_of_inaccuracy(message: str) -> None:
 @functools.cache
 def _load() -> ctypes.CDLL:
     # An editable install spreads the package over two folders.
-    own = (os.path.join(folder, SONAME) for folder in sys.modules[__package__].__path__)
+    own = (os.path.join(folder, SONAME) for folder in sys.modules[_PACKAGE].__path__)
     name = os.environ.get("DKF_LIBRARY") or next((path for path in own if os.path.exists(path)), SONAME)
     try:
         return ctypes.CDLL(name)

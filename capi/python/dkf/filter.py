@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -86,7 +87,9 @@ class Filter(GradientMethods, LoopMethods, SmoothingMethods, RobustMethods):
         return self.clone()
 
     def __deepcopy__(self, memo: dict[int, object]) -> Filter:
-        return self.clone()
+        twin = memo[id(self)] = self.clone()
+        twin._set_attributes(copy.deepcopy(self._attributes(), memo))
+        return twin
 
     def _summary(self) -> str:
         unknown = f" ({self.unknown_count} unknown)" if self.unknown_count else ""
