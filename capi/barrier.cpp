@@ -1,5 +1,6 @@
 #include "barrier.h"
 
+#include <exception>
 #include <new>
 #include <stdexcept>
 

@@ -3,6 +3,7 @@
 // takes no lock and wakes no thread.
 #include "algebra/division.h"
 
+#include <cassert>
 #include <cmath>
 #include <vector>
 

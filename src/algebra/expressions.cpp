@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cassert>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
+#include <utility>
 
 #include "kernels/kernels.h"
 

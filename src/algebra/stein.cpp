@@ -1,5 +1,7 @@
 #include "algebra/stein.h"
 
+#include <utility>
+
 #include "algebra/expressions.h"
 
 namespace dkf::algebra {

@@ -1,6 +1,10 @@
 #include "analysis/basis.h"
 
+#include <algorithm>
 #include <cmath>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 #include "linalg/svd.h"
 #include "model/unknown.h"

@@ -1,8 +1,13 @@
 #include "analysis/decomposition.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <functional>
+#include <initializer_list>
+#include <iterator>
 #include <utility>
+#include <vector>
 
 #include "algebra/division.h"
 #include "analysis/basis.h"

@@ -10,8 +10,11 @@
 // model that is sampled fast, a mode that does not die out must show in the units of its rates as well.
 #pragma once
 
+#include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <tuple>
+#include <vector>
 
 #include "analysis/hidden_modes.h"
 

@@ -1,6 +1,8 @@
 #include "analysis/describe.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <vector>
 
 #include "linalg/dense.h"

@@ -6,7 +6,9 @@
 // circle if there is one at the nearest point of the circle.
 #pragma once
 
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "analysis/staircase.h"
 #include "analysis/triangular_pencil.h"

@@ -1,6 +1,10 @@
 #include "analysis/noiseless.h"
 
+#include <algorithm>
 #include <cmath>
+#include <initializer_list>
+#include <optional>
+#include <vector>
 
 #include "analysis/basis.h"
 

@@ -1,6 +1,9 @@
 // The part of a system that no noise reaches: its uncontrollable modes and its redundant equations.
 #pragma once
 
+#include <initializer_list>
+#include <optional>
+
 #include "analysis/decomposition.h"
 #include "analysis/time_invariant.h"
 

@@ -4,6 +4,8 @@
 #include "analysis/properties.h"
 
 #include <cmath>
+#include <initializer_list>
+#include <utility>
 
 #include "analysis/decomposition.h"
 #include "analysis/rounding.h"

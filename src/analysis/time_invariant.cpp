@@ -1,5 +1,7 @@
 #include "analysis/time_invariant.h"
 
+#include <utility>
+
 #include "algebra/expressions.h"
 #include "linalg/covariance.h"
 #include "linalg/error.h"

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <optional>
+#include <tuple>
+#include <utility>
 
 #include "algebra/expressions.h"
 #include "analysis/thresholds.h"

@@ -9,6 +9,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <iterator>
 #include <vector>
 
 #include "linalg/spectral.h"

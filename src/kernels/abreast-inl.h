@@ -10,6 +10,11 @@
 #define DKF_KERNELS_ABREAST_INL_H
 #endif
 
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+#include <utility>
+
 #include "kernels/abreast.h"
 #include "kernels/product-inl.h"
 

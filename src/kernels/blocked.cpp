@@ -5,6 +5,8 @@
 //   t M = R X' - G diag(c),      M = diag(β c) + the part of X X' above the diagonal.
 #include "kernels/blocked.h"
 
+#include <algorithm>
+
 #include "linalg/dense.h"
 
 namespace dkf::kernels {

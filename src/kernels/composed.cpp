@@ -1,5 +1,7 @@
 #include "kernels/composed.h"
 
+#include <algorithm>
+
 namespace dkf::kernels {
 
 bool guard_sweep(const Sweep& task, ConstVector before) {

@@ -1,5 +1,7 @@
 #include "kernels/kernels.h"
 
+#include <algorithm>
+
 #include "linalg/dense.h"
 
 namespace dkf::kernels {

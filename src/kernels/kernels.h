@@ -7,6 +7,7 @@
 // vector. Its columns start on cache lines.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "linalg/blas.h"

@@ -1,5 +1,7 @@
 #include "kernels/multiplier.h"
 
+#include <algorithm>
+
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"

@@ -1,6 +1,10 @@
 #include "kernels/pattern.h"
 
+#include <algorithm>
 #include <bit>
+#include <cstddef>
+#include <iterator>
+#include <utility>
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"

@@ -6,6 +6,8 @@
 #define DKF_KERNELS_PRODUCT_INL_H
 #endif
 
+#include <algorithm>
+
 #include <hwy/highway.h>
 
 #include "kernels/kernels.h"

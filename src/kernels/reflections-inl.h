@@ -19,6 +19,8 @@
 #define DKF_KERNELS_REFLECTIONS_INL_H
 #endif
 
+#include <algorithm>
+
 #include "kernels/product-inl.h"
 
 HWY_BEFORE_NAMESPACE();

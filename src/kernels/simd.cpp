@@ -1,6 +1,9 @@
 // Compiles the vector kernels for each instruction set, and lists those that the processor has.
 
 #include <array>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
 
 #include "kernels/kernels.h"
 #include "linalg/targets.h"

@@ -14,6 +14,11 @@
 #define DKF_KERNELS_SPARSE_INL_H
 #endif
 
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
 #include "kernels/pattern.h"
 #include "kernels/squares-inl.h"
 #include "linalg/dense.h"

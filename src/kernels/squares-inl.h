@@ -9,6 +9,10 @@
 #define DKF_KERNELS_SQUARES_INL_H
 #endif
 
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+
 #include "kernels/step-inl.h"
 
 HWY_BEFORE_NAMESPACE();

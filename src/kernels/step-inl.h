@@ -10,6 +10,8 @@
 #define DKF_KERNELS_STEP_INL_H
 #endif
 
+#include <algorithm>
+
 #include "kernels/sweep-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -6,6 +6,9 @@
 #define DKF_KERNELS_SWEEP_INL_H
 #endif
 
+#include <algorithm>
+#include <utility>
+
 #include "kernels/reflections-inl.h"
 #include "linalg/tolerances.h"
 

@@ -1,4 +1,4 @@
-// The room under a cap on the address space.
+// The room under a cap on the address space (`ulimit -v`) or on its writable part (`ulimit -d`).
 #pragma once
 
 #include <cstddef>

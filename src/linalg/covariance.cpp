@@ -1,6 +1,8 @@
 #include "linalg/covariance.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "linalg/blas.h"
 #include "linalg/dense.h"

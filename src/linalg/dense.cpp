@@ -1,8 +1,11 @@
 #include "linalg/dense.h"
 
 #include <array>
+#include <cassert>
 #include <cmath>
+#include <cstddef>
 #include <functional>
+#include <utility>
 
 #include "linalg/loops.h"
 

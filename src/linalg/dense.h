@@ -3,9 +3,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "linalg/error.h"
 #include "linalg/matrix.h"

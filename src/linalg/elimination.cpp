@@ -1,6 +1,10 @@
 #include "linalg/elimination.h"
 
+#include <algorithm>
+#include <cassert>
+#include <cmath>
 #include <tuple>
+#include <utility>
 
 #include "linalg/dense.h"
 #include "linalg/error.h"

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
+#include <cstdlib>
 
 namespace dkf {
 namespace {
@@ -31,10 +33,19 @@ Message& Message::append_integer(std::int64_t value) noexcept {
 }
 
 double rounded(double value, int digits) noexcept {
-  Digits buffer;
-  const std::string_view text = print(buffer, value, std::chars_format::general, digits);
-  std::from_chars(text.data(), text.data() + text.size(), value);
-  return value;
+  if (!std::isfinite(value)) return value;
+  // libc++ 19 has no from_chars for a double, and strtod expects the decimal point of the locale. So the
+  // digits are read back as a whole number with an exponent.
+  Digits buffer{};
+  const std::string_view text = print(buffer, value, std::chars_format::scientific, digits - 1);
+  const std::size_t e = text.find('e');
+  Message whole;
+  for (const char& character : text.substr(0, e)) {
+    if (character != '.') whole << std::string_view(&character, 1);
+  }
+  whole << "e" << std::strtol(&text[e + 1], nullptr, 10) - (digits - 1);
+  const double result = std::strtod(whole.text(), nullptr);
+  return std::isfinite(result) ? result : value;
 }
 
 }  // namespace dkf

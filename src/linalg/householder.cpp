@@ -1,7 +1,9 @@
 #include "linalg/householder.h"
 
+#include <cassert>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 #include "linalg/dense.h"
 #include "linalg/loops.h"

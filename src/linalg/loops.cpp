@@ -1,6 +1,12 @@
 #include "linalg/loops.h"
 
+#include <algorithm>
 #include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
 
 #include "linalg/targets.h"
 
@@ -95,7 +101,8 @@ Index nonzeros(Index count, const double* x, Index* places) {
   Index found = 0;
   cover(count, [&](auto d, auto, Index i) HWY_ATTR {
     std::array<std::uint8_t, 8> bits{};
-    hn::StoreMaskBits(d, hn::Ne(hn::LoadU(d, x + i), hn::Zero(d)), bits.data());
+    // NaN counts as nonzero. hn::Ne would count it on some instruction sets and not on others.
+    hn::StoreMaskBits(d, hn::Not(hn::Eq(hn::LoadU(d, x + i), hn::Zero(d))), bits.data());
     for (unsigned left = bits[0]; left != 0; left &= left - 1) places[found++] = i + std::countr_zero(left);
   });
   return found;

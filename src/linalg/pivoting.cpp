@@ -1,6 +1,8 @@
 #include "linalg/pivoting.h"
 
+#include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "linalg/loops.h"
 

@@ -1,5 +1,7 @@
 #include "linalg/real_schur.h"
 
+#include <utility>
+
 #include "linalg/dense.h"
 #include "linalg/fortran.h"
 

@@ -1,5 +1,6 @@
 #include "linalg/spectral.h"
 
+#include <array>
 #include <cmath>
 
 #include "linalg/dense.h"

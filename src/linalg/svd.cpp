@@ -1,5 +1,7 @@
 #include "linalg/svd.h"
 
+#include <algorithm>
+
 #include "linalg/dense.h"
 #include "linalg/fortran.h"
 

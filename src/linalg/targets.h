@@ -5,8 +5,10 @@
 #include <initializer_list>
 #include <utility>
 
-// SSSE3 adds nothing for doubles, and the code needs vectors whose length is known when it is compiled.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+// SSSE3 adds nothing for doubles, and nor do the extensions of AVX-512, which have the bits below HWY_AVX3.
+// The code needs vectors whose length is known when it is compiled.
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | (HWY_AVX3 - 1) | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 
 // Loops over arrays of vectors must be unrolled for the arrays to live in registers.
 #define DKF_UNROLL _Pragma("GCC unroll 32")

@@ -1,5 +1,6 @@
 #include "linalg/workspace.h"
 
+#include <cstddef>
 #include <numeric>
 
 #include "linalg/dense.h"

@@ -4,6 +4,9 @@
 //   A <- V A,    H <- H + V H A',    G <- G + A' G M^-1 A,      where M = I + H G and V = A M^-1.
 //
 // After k rounds, H is the covariance after 2^k steps from P = 0.
+#include <optional>
+#include <utility>
+
 #include "algebra/division.h"
 #include "algebra/expressions.h"
 #include "riccati/starts.h"

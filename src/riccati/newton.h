@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "algebra/expressions.h"
 #include "riccati/reduced.h"

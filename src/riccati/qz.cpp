@@ -8,6 +8,9 @@
 // Its stable deflating subspace is spanned by [P; I; -L']. The last block column has no z, so rotating it to
 // a triangle and dropping those rows leaves a pencil of order 2n. Neither R nor A is inverted.
 #include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"

@@ -1,6 +1,8 @@
 #include "riccati/reduced.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"

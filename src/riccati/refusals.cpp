@@ -1,6 +1,8 @@
 #include "riccati/refusals.h"
 
 #include <algorithm>
+#include <cmath>
+#include <vector>
 
 #include "analysis/decomposition.h"
 #include "analysis/describe.h"

@@ -10,6 +10,11 @@
 //   7. Whatever was changed or taken off on the way, verify the answer in the user's own matrices.
 #include "riccati/solve.h"
 
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
 #include "analysis/rounding.h"
 #include "riccati/deflation.h"
 #include "riccati/refusals.h"

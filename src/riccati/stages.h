@@ -4,6 +4,10 @@
 // a fixed order until one is accepted.
 #pragma once
 
+#include <optional>
+#include <utility>
+#include <vector>
+
 #include "analysis/balance.h"
 #include "linalg/error.h"
 #include "riccati/solve.h"

@@ -2,6 +2,8 @@
 // works best in units where P is about I.
 #pragma once
 
+#include <optional>
+
 #include "riccati/reduced.h"
 #include "riccati/thresholds.h"
 

@@ -1,5 +1,7 @@
 #include "sampling/continuous.h"
 
+#include <algorithm>
+#include <cmath>
 #include <random>
 
 #include "kernels/kernels.h"

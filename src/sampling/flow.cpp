@@ -1,6 +1,8 @@
 #include "sampling/flow.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"

@@ -1,5 +1,7 @@
 #include "sampling/split.h"
 
+#include <algorithm>
+#include <cmath>
 #include <initializer_list>
 
 #include "algebra/expressions.h"

@@ -1,5 +1,8 @@
 #include "sampling/units.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "linalg/dense.h"
 #include "linalg/pivoting.h"
 

@@ -16,6 +16,10 @@
 // ...
 #include "stationary/gradient.h"
 
+#include <cmath>
+#include <optional>
+#include <utility>
+
 #include "algebra/division.h"
 #include "algebra/stein.h"
 #include "analysis/decomposition.h"

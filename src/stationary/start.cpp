@@ -1,5 +1,8 @@
 #include "stationary/start.h"
 
+#include <optional>
+#include <utility>
+
 #include "algebra/stein.h"
 #include "linalg/error.h"
 

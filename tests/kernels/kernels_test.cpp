@@ -1,4 +1,11 @@
 // Each set of kernels against the plain twin, and all of them against the identity that defines a sweep.
+#include <cmath>
+#include <iterator>
+#include <random>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "kernels/kernels.h"
 
 #include <gtest/gtest.h>

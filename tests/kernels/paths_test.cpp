@@ -1,4 +1,10 @@
 // The tuned path on every kernel that this processor has, against the general path.
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <random>
+#include <string>
+
 #include <gtest/gtest.h>
 
 #include "filter/estimate.h"

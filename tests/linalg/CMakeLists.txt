@@ -1,1 +1,1 @@
-dkf_add_suite(linalg linalg_test.cpp)
+dkf_add_suite(linalg linalg_test.cpp platform_test.cpp)

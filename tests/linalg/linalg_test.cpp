@@ -1,5 +1,10 @@
 // The decisions that everything else rests on: ranks in any units, factors of covariances, and graded
 // reflections.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <random>
+
 #include <gtest/gtest.h>
 
 #include "kernels/random_matrix.h"

@@ -2,6 +2,7 @@
 // library then runs as it would on an older processor. See `./run older-processors`.
 #include <hwy/targets.h>
 
+#include <cstdint>
 #include <cstdlib>
 #include <string_view>
 
