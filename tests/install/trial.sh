@@ -2,7 +2,7 @@
 # usage: trial.sh WAY..., from the project's root. Uses the library as a new user would, from a folder outside
 # the checkout, and runs the README's example in C, Fortran and Python.
 #
-#   staged         build/ installed under a DESTDIR, and then moved
+#   staged         build/ installed under a DESTDIR, and then moved; also behind a library that a user exports
 #   system         what is installed on this system
 #   subdirectory   add_subdirectory
 #   fetched        FetchContent of the last commit, static and with Clang; then the install of that
@@ -13,7 +13,7 @@ python=${PYTHON:-python3}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset DKF_LIBRARY PYTHONPATH
-cp tests/install/CMakeLists.txt docs/examples/first.* "$work"
+cp -r tests/install/{CMakeLists.txt,exported} docs/examples/first.* "$work"
 cd "$work"
 
 # with_cmake FOLDER [OPTION...]
@@ -39,10 +39,21 @@ from_prefix() {
   PKG_CONFIG_PATH=$1/lib/pkgconfig LD_LIBRARY_PATH=$1/lib with_pkg_config
 }
 
+# through_an_export PREFIX
+through_an_export() {
+  cmake -S exported -B wrapper --log-level=WARNING -DCMAKE_PREFIX_PATH="$1"
+  cmake --build wrapper >/dev/null
+  cmake --install wrapper --prefix "$1" >/dev/null
+  cmake -S exported -B consumer --log-level=WARNING -DCMAKE_PREFIX_PATH="$1" -DCONSUMER=ON
+  cmake --build consumer >/dev/null
+  consumer/consumer
+}
+
 way_staged() {
   DESTDIR=$work/stage cmake --install "$checkout/build" --prefix /opt/dkf >/dev/null
   mv stage/opt/dkf moved
   from_prefix "$work/moved"
+  through_an_export "$work/moved"
   PYTHONPATH=$checkout/capi/python LD_LIBRARY_PATH=moved/lib "$python" -B first.py
 }
 
