@@ -40,7 +40,9 @@ endfunction()
 
 # The whole library as objects, which the tests link directly to reach the core.
 add_library(dkf_objects OBJECT)
-add_subdirectory(src)
+if(NOT DKF_ONLY_INTERFACE)  # which is all that `./run abi` needs
+  add_subdirectory(src)
+endif()
 add_subdirectory(capi)
 target_include_directories(dkf_objects PUBLIC include src)
 target_include_directories(dkf_objects SYSTEM PUBLIC ${DKF_ORDERINGS_INCLUDE_DIR})

@@ -64,6 +64,7 @@ if(TARGET dkf::fortran)
 endif()
 
 dkf_add_python_test(python -m pytest -q --capture=sys -p no:cacheprovider tests/python)
+dkf_add_python_test(runner -m pytest -q -p no:cacheprovider tests/runner)
 
 # Only Clang builds this: see `./run fuzz`.
 add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.cpp)

@@ -16,9 +16,10 @@ export LD_LIBRARY_PATH=$folder DKF_LIBRARY=$library PYTHONPATH=$work/capi/python
 
 gfortran -c capi/fortran/dkf.f90
 for source in docs/examples/*.{c,f90,py}; do
+  [[ $source != */fleet* ]] || continue # these need a cluster
   echo "-- $source"
   case $source in
-    *.c) cc -std=c99 -Iinclude "$source" "$library" -lm -o example && ./example ;;
+    *.c) cc -std=c99 -Iinclude "$source" "$library" -lnlopt -lm -o example && ./example ;;
     *.f90) gfortran dkf.o "$source" "$library" -o example && ./example ;;
     *.py) "${PYTHON:-python3}" -B "$source" ;;
   esac >output || { cat output && echo "$source of commit $2 fails with this library" >&2 && exit 1; }
