@@ -53,6 +53,10 @@ if(BLA_SIZEOF_INTEGER EQUAL 8)
   target_compile_definitions(dkf_objects PUBLIC DKF_LAPACK_ILP64)
 endif()
 target_compile_options(dkf_objects PRIVATE -Wall -Wextra -fno-math-errno -fno-semantic-interposition)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
+  # GCC 16 otherwise drops the first store in `*p = nullptr; *p = new T;`, which matters when memory runs out.
+  target_compile_options(dkf_objects PRIVATE -fno-assume-sane-operators-new-delete)
+endif()
 target_link_libraries(dkf_objects PUBLIC LAPACK::LAPACK hwy::hwy ${dkf_orderings})
 set_target_properties(dkf_objects PROPERTIES POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON)
 
