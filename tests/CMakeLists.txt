@@ -6,28 +6,36 @@ target_include_directories(test_support INTERFACE .)
 target_sources(test_support INTERFACE $<TARGET_OBJECTS:dkf_objects>)
 target_link_libraries(test_support INTERFACE dkf_objects test_support_objects GTest::gtest_main Threads::Threads)
 
-# The precompiled header that all of those programs share. CMake builds one only for a target that has a source.
+# Optimizing GoogleTest's assertions takes several times as long as running them.
+set(light_optimization "$<$<CXX_COMPILER_ID:GNU,Clang>:-Og>")
+
+# The precompiled header of all files *_test.cpp. CMake builds one only for a target that has a source.
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")
 add_library(test_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
 target_compile_features(test_headers PRIVATE cxx_std_20)
+target_compile_options(test_headers PRIVATE ${light_optimization})
 target_link_libraries(test_headers PRIVATE GTest::gtest)
 target_precompile_headers(test_headers PRIVATE ${dkf_standard_headers} <fstream> <numbers> <random> <gtest/gtest.h>)
 
 # One program, FOLDER_test, from files in that folder.
 function(dkf_add_suite folder)
-  set(sources ${ARGN})
-  add_executable(${folder}_test ${sources})
+  add_executable(${folder}_test ${ARGN})
   target_link_libraries(${folder}_test PRIVATE test_support)
   target_precompile_headers(${folder}_test REUSE_FROM test_headers)
   dkf_add_test(${folder} ${folder}_test)
-  # Optimizing GoogleTest's assertions takes several times as long as running them.
-  list(FILTER sources INCLUDE REGEX "_test\\.cpp$")
-  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang>:-Og>")
+  foreach(source IN LISTS ARGN)
+    if(source MATCHES "_test\\.cpp$")
+      set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS ${light_optimization})
+    else()
+      # A precompiled header serves only files that are optimized as it is.
+      set_source_files_properties(${source} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+    endif()
+  endforeach()
 endfunction()
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 dkf_add_folders(install)
-target_precompile_headers(test_support_objects REUSE_FROM test_headers)
+target_precompile_headers(test_support_objects PRIVATE ${dkf_standard_headers} <random>)
 
 # Many seeded problems against the dense solve: see docs/reliability.md.
 add_executable(volume volume/volume.cpp)
