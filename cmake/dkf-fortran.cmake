@@ -4,6 +4,7 @@ function(dkf_add_fortran_target source)
     return()
   endif()
   set(modules "${CMAKE_CURRENT_BINARY_DIR}/dkf_modules")
+  file(MAKE_DIRECTORY "${modules}")
   get_filename_component(parts "${source}" DIRECTORY)
   add_library(dkf_fortran STATIC EXCLUDE_FROM_ALL "${source}")
   set_target_properties(dkf_fortran PROPERTIES
