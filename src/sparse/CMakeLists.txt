@@ -1,0 +1,11 @@
+target_sources(dkf_objects PRIVATE
+  analysis.cpp
+  covariances.cpp
+  front.cpp
+  least_squares.cpp
+  matrix.cpp
+  memory.cpp
+  qr.cpp
+  weights.cpp
+  whitening.cpp
+)

@@ -1,0 +1,193 @@
+#include "sparse/least_squares.h"
+
+#include <algorithm>
+#include <cassert>
+#include <cstdint>
+#include <limits>
+#include <utility>
+
+#include "linalg/dense.h"
+#include "linalg/tolerances.h"
+
+namespace dkf::sparse {
+namespace {
+
+constexpr int most_refinements = 8;
+// Refinement ends when a correction is this small beside the solution, since the next would be rounding.
+constexpr double refined = 0x1p-36;
+// Reflections mix rows that have nothing to do with each other. So the terms of an exact row count as at
+// least this many deviations, which forgives a miss of 2⁻⁴⁵ of one.
+constexpr double spill = 0x1p-12;
+
+}  // namespace
+
+void LeastSquares::analyze(const Pattern& pattern, Order order) {
+  if (stage_ != Stage::empty && order == order_ && pattern == qr_.pattern()) return;
+  stage_ = Stage::empty;
+  qr_.analyze(pattern, order);
+  unknowns_.resize(pattern.cols);
+  order_ = order;
+  stage_ = Stage::analyzed;
+  ++analyses_;
+}
+
+void LeastSquares::triangularize() {
+  qr_.factor();
+  ++factorizations_;
+}
+
+void LeastSquares::factor(ConstVector values, Span<const Row> rows, double precision) {
+  assert(stage_ != Stage::empty && values.size() == pattern().entries() && rows.size() == pattern().rows());
+  if (stage_ == Stage::factored && precision == precision_ && std::ranges::equal(rows, rows_) &&
+      std::ranges::equal(values, qr_.values)) {
+    return;
+  }
+  stage_ = Stage::analyzed;
+  std::ranges::copy(values, qr_.values.begin());
+  rows_.assign(rows.begin(), rows.end());
+  any_exact_ = std::ranges::count(rows, Row::exact) > 0;
+  precision_ = precision;
+  weigh_and_factor();
+  stage_ = Stage::factored;
+}
+
+void LeastSquares::refactor(ConstVector values) {
+  assert(stage_ != Stage::empty && values.size() == pattern().entries());
+  stage_ = Stage::analyzed;
+  std::ranges::copy(values, qr_.values.begin());
+  triangularize();
+}
+
+double LeastSquares::largest_term(Index i, ConstVector sizes) const {
+  double largest = 0.0;
+  for_each_entry(pattern(), i,
+                 [&](Index e, Index j) { largest = std::max(largest, std::abs(qr_.values[e] * sizes[j])); });
+  return largest;
+}
+
+// Subtracts from x what can be recovered from J x, when each row of that product has this relative error.
+void LeastSquares::remove_determined(Vector x, double error, std::uint64_t seed) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector b(qr_.work.take(pattern().rows()), pattern().rows());
+  const Vector recovered(qr_.work.take(x.size()), x.size());
+  for (Index i = 0; i < b.size(); ++i) {
+    double sum = 0.0;
+    double terms = 0.0;
+    for_each_entry(pattern(), i, [&](Index e, Index j) {
+      sum += qr_.values[e] * x[j];
+      terms += std::abs(qr_.values[e] * x[j]);
+    });
+    b[i] = sum + error * pseudorandom(seed, i) * terms;
+  }
+  qr_.solve(b, recovered);
+  for (Index j = 0; j < x.size(); ++j) x[j] -= recovered[j];
+}
+
+// A heavy row misses by its multiplier over its squared weight. Adding the misses so far to its right side is
+// the method of multipliers, and removes that.
+void LeastSquares::refine(ConstVector b, Vector x) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector residual = qr_.work.vector(b.size());
+  const Vector misses = qr_.work.vector(b.size());
+  const Vector change = qr_.work.vector(x.size());
+  qr_.solve(b, x);
+  double last = std::numeric_limits<double>::infinity();
+  for (int pass = 0; pass < most_refinements; ++pass) {
+    for (Index i = 0; i < b.size(); ++i) {
+      residual[i] = b[i] - times(i, x);
+      if (exact(i)) residual[i] += misses[i] += residual[i];
+    }
+    qr_.solve(residual, change);
+    double size = 0.0;
+    for (Index j = 0; j < x.size(); ++j) {
+      x[j] += change[j];
+      if (unknowns_[j] != Unknown::undetermined)
+        size = std::max(size, std::abs(change[j]) / (std::abs(x[j]) + qr_.units[j]));
+    }
+    if (!(size > refined && size < 0.5 * std::exchange(last, size))) break;
+  }
+}
+
+void LeastSquares::solve(ConstVector b, Vector x) {
+  refine(b, x);
+  if (undetermined_ > 0) shorten(b, x);
+}
+
+// Rounding moves a solution far along the undetermined directions. This takes that back, and then restores
+// the exact rows.
+void LeastSquares::shorten(ConstVector b, Vector x) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector residual = qr_.work.vector(b.size());
+  const Vector change = qr_.work.vector(x.size());
+  std::ranges::copy(x, change.begin());
+  for (int pass = 0; pass < 2; ++pass) remove_determined(change, 0.0, 0);
+  for (Index j = 0; j < x.size(); ++j) x[j] -= change[j];
+  if (!any_exact_) return;
+  for (Index i = 0; i < b.size(); ++i) residual[i] = exact(i) ? b[i] - times(i, x) : 0.0;
+  qr_.solve(residual, change);
+  for (Index j = 0; j < x.size(); ++j) x[j] += change[j];
+}
+
+// A row whose own terms are small still gets a share of the rounding in others. Solving for random errors of
+// the size of all terms shows how much.
+ConstIndices LeastSquares::contradictions(ConstVector residual, ConstVector terms) {
+  contradictions_.clear();
+  for (Index i = 0; i < residual.size() && any_exact_; ++i) {
+    if (exact(i) && std::abs(residual[i]) > tolerance::contradiction * (terms[i] + tolerance::least_terms))
+      contradictions_.push_back(i);
+  }
+  if (contradictions_.empty()) return {};
+  const Workspace::Frame frame(qr_.work);
+  const Vector errors = qr_.work.vector(residual.size());
+  const Vector reach = qr_.work.vector(residual.size());
+  const Vector x = qr_.work.vector(pattern().cols);
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    for (Index i = 0; i < errors.size(); ++i) errors[i] = pseudorandom(seed, i) * terms[i];
+    qr_.solve(errors, x);
+    for (Index j = 0; j < x.size(); ++j) x[j] = unknowns_[j] == Unknown::undetermined ? 0.0 : x[j];
+    for (const Index i : contradictions_) reach[i] += largest_term(i, x);
+  }
+  double largest = 0.0;  // of all terms, in deviations
+  for (Index i = 0; i < terms.size(); ++i)
+    largest = std::max(largest, terms[i] * (exact(i) ? qr_.weights[i] / heavy() : 1.0));
+  const auto excess = [&](Index i) {
+    const double least =
+        qr_.weights[i] > 0.0 ? spill * std::min(largest, 1.0) * heavy() / qr_.weights[i] : 0.0;
+    return std::abs(residual[i]) / (terms[i] + reach[i] + least + tolerance::least_terms);
+  };
+  std::erase_if(contradictions_, [&](Index i) { return excess(i) <= tolerance::contradiction; });
+  std::ranges::sort(contradictions_,
+                    [&](Index a, Index b) { return std::pair(-excess(a), a) < std::pair(-excess(b), b); });
+  return contradictions_;
+}
+
+ConstIndices LeastSquares::contradictions_of(ConstVector b, ConstVector x) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector residual = qr_.work.vector(b.size());
+  const Vector terms = qr_.work.vector(b.size());
+  for (Index i = 0; i < b.size(); ++i) {
+    residual[i] = b[i] - times(i, x);
+    terms[i] = std::abs(b[i]) + row_terms(pattern(), qr_.values.data(), i, x.data());
+  }
+  return contradictions(residual, terms);
+}
+
+void LeastSquares::covariances(Vector variances, const Combinations& wanted) {
+  qr_.covariances(variances, wanted);
+  for (Index j = 0; j < variances.size(); ++j) {
+    if (unknowns_[j] == Unknown::known) variances[j] = 0.0;
+    if (unknowns_[j] == Unknown::undetermined) variances[j] = std::numeric_limits<double>::infinity();
+  }
+}
+
+void LeastSquares::draw_undetermined(std::uint64_t seed, Vector x) {
+  const auto keep_undetermined = [&] {
+    for (Index j = 0; j < x.size(); ++j) x[j] = unknowns_[j] == Unknown::undetermined ? x[j] : 0.0;
+  };
+  for (Index j = 0; j < x.size(); ++j) x[j] = pseudorandom(seed, j) * qr_.units[j];
+  keep_undetermined();
+  for (int pass = 0; pass < 3 && undetermined_ > 0; ++pass) remove_determined(x, 0.0, 0);
+  keep_undetermined();
+}
+
+}  // namespace dkf::sparse

@@ -1,0 +1,21 @@
+// Row operations after which correlated residuals are independent, each with a variance of 1 or 0.
+#pragma once
+
+#include "linalg/workspace.h"
+#include "sparse/least_squares.h"
+
+namespace dkf::sparse {
+
+// The residuals are r = F ε + N λ, where ε is standard normal and λ is wholly unknown; N may have no columns.
+// Fills the square W so that W r has independent entries. Those that `rows` calls noisy have unit variance,
+// and the exact ones are zero. An entry of r that is not `present`, or that is used up by λ, leaves a noisy
+// row of zeros, and is in no other row. With no `present`, all are.
+void whiten(ConstMatrixView F, ConstMatrixView N, Span<const bool> present, MatrixView W, Span<Row> rows,
+            Workspace& work);
+
+// target = W(i, :) source, for row i of such a W and rows that are the columns of `source`. In an exact row,
+// entries that cancel to rounding become zero: a redundant row would otherwise be a constraint of any
+// direction.
+void combine(ConstMatrixView W, Index i, Row kind, ConstMatrixView source, Vector target);
+
+}  // namespace dkf::sparse

@@ -1,0 +1,1 @@
+dkf_add_suite(sparse least_squares_test.cpp whitening_test.cpp)
