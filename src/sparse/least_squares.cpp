@@ -26,6 +26,7 @@ void LeastSquares::analyze(const Pattern& pattern, Order order) {
   stage_ = Stage::empty;
   qr_.analyze(pattern, order);
   unknowns_.resize(pattern.cols);
+  redundant_.resize(pattern.rows());
   order_ = order;
   stage_ = Stage::analyzed;
   ++analyses_;
@@ -169,7 +170,8 @@ ConstIndices LeastSquares::contradictions_of(ConstVector b, ConstVector x) {
     residual[i] = b[i] - times(i, x);
     terms[i] = std::abs(b[i]) + row_terms(pattern(), qr_.values.data(), i, x.data());
   }
-  return contradictions(residual, terms);
+  const ConstIndices found = contradictions(residual, terms);
+  return std::ranges::any_of(found, [&](Index i) { return redundant(i); }) ? found : ConstIndices();
 }
 
 void LeastSquares::covariances(Vector variances, const Combinations& wanted) {

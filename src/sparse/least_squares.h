@@ -52,7 +52,10 @@ class LeastSquares {
   // The exact rows whose `residual` is more than rounding, worst first. `terms` is the sum of the sizes of
   // all that was added to make each residual. The list lasts until the next call.
   ConstIndices contradictions(ConstVector residual, ConstVector terms);
-  // The same for the residual of a solution.
+  // Whether the other exact rows imply this one, or part of it. If none of those that miss is, they can be
+  // met, and miss only because the problem is ill conditioned.
+  [[nodiscard]] bool redundant(Index row) const { return redundant_[row] != 0; }
+  // The contradictions of a solution.
   ConstIndices contradictions_of(ConstVector b, ConstVector x);
 
   // All variances, unless that is empty: infinite for undetermined unknowns, and zero for known ones. In the
@@ -63,6 +66,9 @@ class LeastSquares {
 
   [[nodiscard]] Span<const Unknown> unknowns() const { return unknowns_; }
   [[nodiscard]] Index undetermined_count() const { return undetermined_; }
+  // Whether some direction is determined, but too weakly for double precision. It then counts as
+  // undetermined, which may change other results, and exact rows may miss without a contradiction.
+  [[nodiscard]] bool doubtful() const { return doubtful_; }
   // A pseudorandom x with J x = 0, of about the size of units(), and zero in every determined unknown. Enough
   // seeds span all such directions.
   void draw_undetermined(std::uint64_t seed, Vector x);
@@ -94,12 +100,19 @@ class LeastSquares {
   void remove_determined(Vector x, double error, std::uint64_t seed);
 
   // In weights.cpp.
+  struct Samples {
+    Vector deviation;  // of each estimated unknown, by the noise
+    Vector slack;      // of each determined one, by the finite weight of the exact rows
+    Vector pull;       // the multiplier of each exact row, by the noise
+  };
   void weigh_and_factor();
   void guess_weights(Vector own_units);
   void choose_units();
   void find_undetermined(bool relative);
   void add_faint_prior();
-  bool correct_weights(ConstVector own_units, bool may_change);
+  Samples take_samples();
+  void measure_terms(const Samples& samples, ConstVector own_units, Vector terms);
+  bool correct_weights(const Samples& samples, ConstVector own_units, bool may_change);
 
   Qr qr_;
   Stage stage_ = Stage::empty;
@@ -109,6 +122,8 @@ class LeastSquares {
   double precision_ = 0.0;
   std::vector<Unknown> unknowns_;
   Index undetermined_ = 0;
+  std::vector<std::uint8_t> redundant_;
+  bool doubtful_ = false;
   std::vector<Index> contradictions_;
   Index analyses_ = 0;
   Index factorizations_ = 0;

@@ -35,7 +35,11 @@ constexpr int most_recoveries = 12;
 // the ratio is about 1/heavy, and where it is not, about heavy.
 constexpr double known_ratio = 0x1p-12;
 
-// Weights are corrected if one is off by this power of heavy(). Variances then still have nine digits.
+// A heavy row is redundant if it cannot follow a random error of its own but for this much.
+constexpr double left_by_redundancy = 0x1p-12;
+
+// Weights are corrected if one is off by this power of heavy(). Variances then still have nine digits. A row
+// that is not redundant may be too heavy by the square of that, which only lets small pivots cost digits.
 constexpr double leeway = 0.4;
 constexpr int most_corrections = 5;
 
@@ -103,11 +107,23 @@ void LeastSquares::find_undetermined(bool relative) {
   for (Index j = 0; j < error.size(); ++j) error[j] = pseudorandom(0, j) * qr_.units[j];
   double limit = std::max(recovered, above_rounding * precision_);
   double size = 1.0;
+  Index left = error.size();
   for (int pass = 1; pass <= most_recoveries && size > limit; ++pass) {
     remove_determined(error, precision_, pass);
     const double before = std::exchange(size, 0.0);
-    for (Index j = 0; j < error.size(); ++j) size = std::max(size, std::abs(error[j]) / qr_.units[j]);
-    if (pass >= least_recoveries && size > progress * before) break;
+    const Index left_before = std::exchange(left, 0);
+    for (Index j = 0; j < error.size(); ++j) {
+      size = std::max(size, std::abs(error[j]) / qr_.units[j]);
+      left += std::abs(error[j]) > limit * qr_.units[j] ? 1 : 0;
+    }
+    if (pass >= least_recoveries && size > progress * before && left >= left_before) break;
+  }
+  // The rows should see nothing of what is left. If they do, it is not undetermined but determined too
+  // weakly.
+  doubtful_ = false;
+  for (Index i = 0; i < pattern().rows() && size > limit; ++i) {
+    const double weight = exact(i) ? qr_.weights[i] / heavy() : 1.0;
+    doubtful_ = doubtful_ || weight * std::abs(times(i, error)) > above_rounding * precision_ * size;
   }
   if (relative) limit *= std::clamp(size, 1.0, 1.0 / (above_rounding * limit));
   undetermined_ = 0;
@@ -130,59 +146,99 @@ void LeastSquares::add_faint_prior() {
   }
 }
 
-// Finds the known unknowns. Returns whether it has changed the weights.
-bool LeastSquares::correct_weights(ConstVector own_units, bool may_change) {
-  const Workspace::Frame frame(qr_.work);
-  const Vector b = qr_.work.vector(pattern().rows());
-  const Vector by_noise = qr_.work.vector(pattern().cols);
-  const Vector by_slack = qr_.work.vector(pattern().cols);
-  const Vector deviation = qr_.work.vector(pattern().cols);
-  const Vector guessed = qr_.work.vector(pattern().cols);  // for the undetermined unknowns
-  for (Index i = 0; i < b.size(); ++i) b[i] = exact(i) ? 0.0 : pseudorandom(1, i);
-  qr_.solve(b, by_noise);
-  const Vector miss = qr_.work.vector(b.size());
-  for (Index i = 0; i < b.size(); ++i)
-    miss[i] = exact(i) ? std::abs(times(i, by_noise)) - 16.0 * precision_ * largest_term(i, by_noise) : 0.0;
-  if (undetermined_ > 0) shorten(b, by_noise);
-  for (Index i = 0; i < b.size(); ++i)
+// Solves for random errors in the noisy rows, and then in the heavy ones. That shows which unknowns are
+// known.
+LeastSquares::Samples LeastSquares::take_samples() {
+  const Index rows = pattern().rows();
+  const Index cols = pattern().cols;
+  Workspace& work = qr_.work;
+  const Samples samples{work.vector(cols), work.vector(cols), work.vector(rows)};
+  const Workspace::Frame frame(work);
+  const Vector b = work.vector(rows);
+  for (Index i = 0; i < rows; ++i) b[i] = exact(i) ? 0.0 : pseudorandom(1, i);
+  qr_.solve(b, samples.deviation);
+  for (Index i = 0; i < rows; ++i) {
+    if (!exact(i)) continue;
+    const double miss =
+        std::abs(times(i, samples.deviation)) - 16.0 * precision_ * largest_term(i, samples.deviation);
+    samples.pull[i] = qr_.weights[i] * (qr_.weights[i] * miss);
+  }
+  if (undetermined_ > 0) shorten(b, samples.deviation);
+  for (Index i = 0; i < rows; ++i)
     b[i] = exact(i) ? pseudorandom(2, i) * inverse_or_zero(qr_.weights[i]) : 0.0;
-  qr_.solve(b, by_slack);
-  for (Index j = 0; j < deviation.size(); ++j) {
+  qr_.solve(b, samples.slack);
+  for (Index i = 0; i < rows; ++i)
+    redundant_[i] =
+        exact(i) && (qr_.weights[i] == 0.0 ||
+                     qr_.weights[i] * std::abs(b[i] - times(i, samples.slack)) > left_by_redundancy)
+            ? 1
+            : 0;
+  for (Index j = 0; j < cols; ++j) {
     if (unknowns_[j] == Unknown::undetermined) {
-      guessed[j] = own_units[j];
-      by_slack[j] = 0.0;
-    } else if (std::abs(by_noise[j]) <= known_ratio * std::abs(by_slack[j])) {
+      samples.deviation[j] = samples.slack[j] = 0.0;
+    } else if (std::abs(samples.deviation[j]) <= known_ratio * std::abs(samples.slack[j])) {
       unknowns_[j] = Unknown::known;
-    } else {
-      deviation[j] = by_noise[j];
+      samples.deviation[j] = 0.0;
     }
   }
-  if (!may_change || is_zero(as_column(own_units))) return false;
+  return samples;
+}
 
+// The deviation of the largest term of each exact row, or zero if nothing tells it. An undetermined unknown
+// has only a guess. A known one may err by as much as the other rows that it is in can bear.
+void LeastSquares::measure_terms(const Samples& samples, ConstVector own_units, Vector terms) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector guessed = qr_.work.vector(pattern().cols);
+  const Vector inverse_bearable = qr_.work.vector(pattern().cols);
+  for (Index j = 0; j < guessed.size(); ++j)
+    guessed[j] = unknowns_[j] == Unknown::undetermined ? own_units[j] : 0.0;
+  for (Index i = 0; i < terms.size(); ++i) {
+    if (exact(i)) {
+      const double measured = largest_term(i, samples.deviation);
+      const double unmeasured = largest_term(i, guessed);
+      terms[i] = measured > 0.0 ? std::max(measured, std::sqrt(measured * unmeasured)) : unmeasured;
+    }
+    const double inverse = exact(i) ? inverse_or_zero(terms[i]) : 1.0;
+    for_each_entry(pattern(), i, [&](Index e, Index j) {
+      if (unknowns_[j] == Unknown::known)
+        inverse_bearable[j] = std::max(inverse_bearable[j], inverse * std::abs(qr_.values[e]));
+    });
+  }
+  for (double& each : inverse_bearable) each = inverse_or_zero(each);
+  for (Index i = 0; i < terms.size(); ++i) {
+    if (exact(i) && terms[i] == 0.0) terms[i] = largest_term(i, inverse_bearable);
+  }
+}
+
+// Returns whether it has changed the weights.
+bool LeastSquares::correct_weights(const Samples& samples, ConstVector own_units, bool may_change) {
+  const Workspace::Frame frame(qr_.work);
+  const Vector wanted = qr_.work.vector(pattern().rows());
+  measure_terms(samples, own_units, wanted);
   const double ideal = heavy();
   const double most = std::pow(ideal, leeway);
   bool far_off = false;
-  for (Index i = 0; i < b.size(); ++i) {
-    const double weight = b[i] = qr_.weights[i];
+  for (Index i = 0; i < wanted.size(); ++i) {
+    const double weight = qr_.weights[i];
+    const double terms = std::exchange(wanted[i], weight);
     if (!exact(i) || weight == 0.0) continue;
     // A noisy row may say nearly the same as this one, and pull harder than the terms show. The weight is
     // then the mean of the two that they ask for.
-    const double measured = largest_term(i, deviation);
-    const double unmeasured = largest_term(i, guessed);
-    const double terms = measured > 0.0 ? std::max(measured, std::sqrt(measured * unmeasured)) : unmeasured;
-    const double slack = largest_term(i, by_slack);
-    const double pull = weight * (weight * miss[i]);
-    if (terms > 0.0 || weight * slack > ideal * most) {
+    const double slack = largest_term(i, samples.slack);
+    const bool rounding_acts = weight * slack > ideal * most;
+    double best = std::max(weight, ideal * samples.pull[i]);
+    if (terms > 0.0 || rounding_acts) {
       const double by_terms = 1.0 / (weight * slack > ideal ? std::max(terms, slack) : terms);
-      b[i] = ideal * std::sqrt(by_terms) * std::sqrt(std::max(by_terms, pull));
-    } else {
-      b[i] = std::max(weight, ideal * pull);
+      best = ideal * std::sqrt(by_terms) * std::sqrt(std::max(by_terms, samples.pull[i]));
     }
-    if (!(b[i] < 0x1p900)) b[i] = weight;
-    far_off = far_off || weight * most < b[i] || weight > most * b[i];
+    if (!(best < 0x1p900)) continue;
+    const bool strict = redundant(i) || rounding_acts;
+    far_off = far_off || weight * most < best || weight > most * (strict ? 1.0 : most) * best;
+    wanted[i] = best;
   }
-  if (far_off) std::ranges::copy(b, qr_.weights.begin());
-  return far_off;
+  if (far_off && may_change) std::ranges::copy(wanted, qr_.weights.begin());
+  doubtful_ = doubtful_ || (far_off && !may_change && undetermined_ > 0);
+  return far_off && may_change;
 }
 
 void LeastSquares::weigh_and_factor() {
@@ -199,7 +255,11 @@ void LeastSquares::weigh_and_factor() {
       triangularize();
       find_undetermined(true);
     }
-    if (!any_exact_ || !correct_weights(own_units, round < most_corrections)) return;
+    if (!any_exact_) return;
+    const Workspace::Frame inner(qr_.work);
+    const Samples samples = take_samples();
+    if (is_zero(as_column(own_units)) || !correct_weights(samples, own_units, round < most_corrections))
+      return;
   }
 }
 
