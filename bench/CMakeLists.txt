@@ -20,3 +20,15 @@ target_link_libraries(dkf_bench PRIVATE
 add_executable(dkf_bench_division harness.cpp division.cpp)
 target_link_libraries(dkf_bench_division PRIVATE
   dkf_objects benchmark::benchmark LAPACK::LAPACK ${CMAKE_DL_LIBS})
+
+# estimator.py and horizon.py load these two.
+find_package(Ceres REQUIRED)
+find_library(DKF_SPQR_LIBRARY spqr REQUIRED)
+find_library(DKF_CHOLMOD_LIBRARY cholmod REQUIRED)
+add_library(dkf_bench_model SHARED estimator_model.cpp)
+add_library(dkf_bench_estimator_peers MODULE estimator_peers.cpp)
+target_compile_features(dkf_bench_estimator_peers PRIVATE cxx_std_20)
+target_include_directories(dkf_bench_estimator_peers SYSTEM PRIVATE ${DKF_ORDERINGS_INCLUDE_DIR})
+target_link_libraries(dkf_bench_estimator_peers PRIVATE
+  dkf_bench_model Ceres::ceres ${DKF_SPQR_LIBRARY} ${DKF_CHOLMOD_LIBRARY})
+add_dependencies(dkf_bench dkf_bench_estimator_peers)

@@ -5,6 +5,9 @@ target_sources(dkf_objects PRIVATE
   boundary.cpp
   capacity.cpp
   control.cpp
+  estimator.cpp
+  estimator_models.cpp
+  estimator_queries.cpp
   filter.cpp
   filter_queries.cpp
   gradient.cpp

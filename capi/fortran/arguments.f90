@@ -109,6 +109,23 @@ contains
     end do
   end subroutine
 
+  ! The same for the arrays of a compressed matrix with `outer` rows or columns.
+  subroutine agree_compressed(outer, starts, indices, entries, status, values)
+    integer, intent(in) :: outer, starts(:), indices(:)
+    integer(c_int64_t), intent(out) :: entries
+    integer, intent(inout) :: status
+    real(c_double), intent(in), optional :: values(:)
+    call agree([value_of('the rows or columns', outer), value_of('size(starts) - 1', size(starts) - 1)], &
+        entries, status)
+    call agree([value_of('size(indices)', size(indices)), length_of('values', values)], entries, status)
+  end subroutine
+
+  type(c_ptr) function pointer_or_null(given)
+    type(c_ptr), intent(in), optional :: given
+    pointer_or_null = c_null_ptr
+    if (present(given)) pointer_or_null = given
+  end function
+
   ! Such as "extent 2 of y(3,50)".
   character(128) function described(given) result(text)
     type(named_size), intent(in) :: given

@@ -10,14 +10,17 @@ include 'arguments.f90'
 include 'analysis.f90'
 include 'boundary.f90'
 include 'control.f90'
+include 'estimator.f90'
 include 'filter.f90'
 include 'gradient.f90'
 include 'loop.f90'
 include 'model.f90'
+include 'nonlinear.f90'
 include 'riccati.f90'
 include 'robust.f90'
 include 'sampling.f90'
 include 'smoother.f90'
+include 'sparse.f90'
 include 'varying.f90'
 
 module dkf
@@ -27,10 +30,10 @@ module dkf
   use dkf_analysis_module, only: dkf_analyze, dkf_analysis_destroy, dkf_analysis_holds, &
       dkf_analysis_mode_count, dkf_analysis_modes, dkf_analysis_index, dkf_observer
   use dkf_headers_module, only: DKF_OK, DKF_PARTIAL, DKF_MARGINAL, DKF_INACCURATE, DKF_RESTRICTED, &
-      DKF_ERR_ARGUMENT, DKF_ERR_SIZE, DKF_ERR_NOT_FINITE, DKF_ERR_COVARIANCE, DKF_ERR_CONTRADICTION, &
-      DKF_ERR_OVERFLOW, DKF_ERR_MEMORY, DKF_ERR_UNAVAILABLE, DKF_ERR_NO_SOLUTION, DKF_ERR_NOT_UNIQUE, &
-      DKF_ERR_NUMERICAL, DKF_ERR_GAMMA, DKF_ERR_NOT_ESTIMABLE, DKF_ERR_BUDGET, DKF_ERR_INTERNAL, &
-      DKF_ROW_MAJOR, DKF_COL_MAJOR, DKF_MAX_DIMENSION
+      DKF_UNCONVERGED, DKF_ERR_ARGUMENT, DKF_ERR_SIZE, DKF_ERR_NOT_FINITE, DKF_ERR_COVARIANCE, &
+      DKF_ERR_CONTRADICTION, DKF_ERR_OVERFLOW, DKF_ERR_MEMORY, DKF_ERR_UNAVAILABLE, DKF_ERR_NO_SOLUTION, &
+      DKF_ERR_NOT_UNIQUE, DKF_ERR_NUMERICAL, DKF_ERR_GAMMA, DKF_ERR_NOT_ESTIMABLE, DKF_ERR_BUDGET, &
+      DKF_ERR_INTERNAL, DKF_ERR_CALLBACK, DKF_ROW_MAJOR, DKF_COL_MAJOR, DKF_MAX_DIMENSION
   use dkf_base_module, only: dkf_version, dkf_last_error, dkf_set_last_error, dkf_kernel
   use dkf_headers_module, only: dkf_boundary
   use dkf_boundary_module, only: dkf_boundary_create, dkf_boundary_create_from_filter, dkf_boundary_destroy, &
@@ -40,6 +43,22 @@ module dkf
   use dkf_headers_module, only: dkf_lq, DKF_HORIZON_INFINITE
   use dkf_control_module, only: dkf_lq_solve, dkf_lq_solve_stages, dkf_lq_destroy, dkf_lq_horizon, &
       dkf_lq_sizes, dkf_lq_transition, dkf_lq_feedback, dkf_lq_trajectory, dkf_lq_cost, dkf_lq_cost_matrix
+  use dkf_headers_module, only: dkf_estimator, DKF_LOSS_SQUARE, DKF_LOSS_HUBER, DKF_LOSS_STUDENT, &
+      DKF_LOSS_ABSOLUTE, DKF_ESTIMATOR_STATES, DKF_ESTIMATOR_EQUATIONS, DKF_ESTIMATOR_READINGS, &
+      DKF_ESTIMATOR_INPUTS, DKF_ESTIMATOR_TIME, DKF_ESTIMATOR_TIMES, DKF_ESTIMATOR_STAGES, &
+      DKF_ESTIMATOR_ITERATIONS, DKF_ESTIMATOR_CONVERGED, DKF_ESTIMATOR_FACTORIZATIONS, &
+      DKF_ESTIMATOR_ANALYSES, DKF_ESTIMATOR_DEGREES_OF_FREEDOM, DKF_ESTIMATOR_STORED, DKF_WINDOW_STATES, &
+      DKF_WINDOW_VARIANCES, DKF_WINDOW_ACTIVE, DKF_WINDOW_RESIDUALS, DKF_WINDOW_STANDARDIZED, &
+      DKF_WINDOW_WEIGHTS, DKF_WINDOW_PROCESS_WEIGHTS, dkf_monitor_function
+  use dkf_estimator_module, only: dkf_estimator_create, dkf_estimator_create_sparse, &
+      dkf_estimator_create_nonlinear, dkf_estimator_clone, dkf_estimator_destroy, dkf_estimator_reset, &
+      dkf_estimator_reset_sparse, dkf_estimator_set_model, dkf_estimator_set_sparse_model, &
+      dkf_estimator_set_nonlinear_model, dkf_estimator_set_window, dkf_estimator_set_arrival, &
+      dkf_estimator_set_iterations, dkf_estimator_set_tolerance, dkf_estimator_set_monitor, &
+      dkf_estimator_set_bounds, dkf_estimator_set_losses, dkf_estimator_step, dkf_estimator_observe, &
+      dkf_estimator_solve, dkf_estimator_count, dkf_estimator_state, dkf_estimator_variances, &
+      dkf_estimator_get, dkf_estimator_covariance, dkf_estimator_cost, dkf_estimator_miss, &
+      dkf_estimator_store, dkf_estimator_restore
   use dkf_headers_module, only: dkf_filter, DKF_COUNT_STATES, DKF_COUNT_UNKNOWN_INPUTS, &
       DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_EQUATIONS, DKF_COUNT_READINGS, DKF_COUNT_INPUTS, &
       DKF_COUNT_NEXT_STATES, DKF_COUNT_TIME, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_INNOVATIONS, &
@@ -61,6 +80,13 @@ module dkf
       DKF_MATRIX_E, DKF_MATRIX_G, DKF_MATRIX_H, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_MATRIX_S, DKF_UNSET
   use dkf_model_module, only: dkf_model_create, dkf_model_clone, dkf_model_set, dkf_model_size, &
       dkf_model_get, dkf_model_unset, dkf_model_destroy, dkf_nearest_covariance
+  use dkf_headers_module, only: dkf_nonlinear_model, DKF_DIFFERENCES, DKF_JACOBIAN_BEFORE, &
+      DKF_JACOBIAN_STATE, DKF_JACOBIAN_SENSOR, dkf_transition_function, dkf_equations_function, &
+      dkf_sensor_function
+  use dkf_nonlinear_module, only: dkf_nonlinear_model_create, dkf_nonlinear_model_destroy, &
+      dkf_nonlinear_model_set_transition, dkf_nonlinear_model_set_equations, dkf_nonlinear_model_set_sensor, &
+      dkf_nonlinear_model_set_pattern, dkf_nonlinear_model_set_noise, dkf_nonlinear_model_set_sparse_noise, &
+      dkf_nonlinear_model_check
   use dkf_headers_module, only: dkf_are, DKF_ARE_AUTO, DKF_ARE_QZ, DKF_ARE_DOUBLING, DKF_EQUATION_FILTER, &
       DKF_EQUATION_CLASSICAL
   use dkf_riccati_module, only: dkf_are_create, dkf_are_destroy, dkf_are_set_method, dkf_are_set_equation, &
@@ -80,6 +106,9 @@ module dkf
       dkf_trajectory_times, dkf_trajectory_count, dkf_trajectory_state, dkf_trajectory_covariance, &
       dkf_trajectory_variances, dkf_trajectory_unknown, dkf_trajectory_cross_covariance, &
       dkf_trajectory_noises, dkf_trajectory_standardized, dkf_trajectory_series
+  use dkf_headers_module, only: dkf_sparse_model, DKF_MAX_SPARSE_DIMENSION
+  use dkf_sparse_module, only: dkf_sparse_model_create, dkf_sparse_model_set, dkf_sparse_model_unset, &
+      dkf_sparse_model_destroy
   use dkf_headers_module, only: dkf_varying
   use dkf_varying_module, only: dkf_varying_create, dkf_varying_destroy, dkf_varying_set, &
       dkf_filter_evaluate

@@ -21,6 +21,7 @@ module dkf_headers_module
   integer, parameter :: DKF_MARGINAL = 2
   integer, parameter :: DKF_INACCURATE = 4
   integer, parameter :: DKF_RESTRICTED = 8
+  integer, parameter :: DKF_UNCONVERGED = 16
   integer, parameter :: DKF_ERR_ARGUMENT = -1
   integer, parameter :: DKF_ERR_SIZE = -2
   integer, parameter :: DKF_ERR_NOT_FINITE = -3
@@ -36,10 +37,35 @@ module dkf_headers_module
   integer, parameter :: DKF_ERR_NOT_ESTIMABLE = -13
   integer, parameter :: DKF_ERR_BUDGET = -14
   integer, parameter :: DKF_ERR_INTERNAL = -15
+  integer, parameter :: DKF_ERR_CALLBACK = -16
   integer, parameter :: DKF_ROW_MAJOR = 101
   integer, parameter :: DKF_COL_MAJOR = 102
   integer, parameter :: DKF_MAX_DIMENSION = 16384
   integer, parameter :: DKF_HORIZON_INFINITE = -1
+  integer, parameter :: DKF_LOSS_SQUARE = 0
+  integer, parameter :: DKF_LOSS_HUBER = 1
+  integer, parameter :: DKF_LOSS_STUDENT = 2
+  integer, parameter :: DKF_LOSS_ABSOLUTE = 3
+  integer, parameter :: DKF_ESTIMATOR_STATES = 0
+  integer, parameter :: DKF_ESTIMATOR_EQUATIONS = 1
+  integer, parameter :: DKF_ESTIMATOR_READINGS = 2
+  integer, parameter :: DKF_ESTIMATOR_INPUTS = 3
+  integer, parameter :: DKF_ESTIMATOR_TIME = 4
+  integer, parameter :: DKF_ESTIMATOR_TIMES = 5
+  integer, parameter :: DKF_ESTIMATOR_STAGES = 6
+  integer, parameter :: DKF_ESTIMATOR_ITERATIONS = 7
+  integer, parameter :: DKF_ESTIMATOR_CONVERGED = 8
+  integer, parameter :: DKF_ESTIMATOR_FACTORIZATIONS = 9
+  integer, parameter :: DKF_ESTIMATOR_ANALYSES = 10
+  integer, parameter :: DKF_ESTIMATOR_DEGREES_OF_FREEDOM = 11
+  integer, parameter :: DKF_ESTIMATOR_STORED = 12
+  integer, parameter :: DKF_WINDOW_STATES = 0
+  integer, parameter :: DKF_WINDOW_VARIANCES = 1
+  integer, parameter :: DKF_WINDOW_ACTIVE = 2
+  integer, parameter :: DKF_WINDOW_RESIDUALS = 3
+  integer, parameter :: DKF_WINDOW_STANDARDIZED = 4
+  integer, parameter :: DKF_WINDOW_WEIGHTS = 5
+  integer, parameter :: DKF_WINDOW_PROCESS_WEIGHTS = 6
   integer, parameter :: DKF_COUNT_STATES = 0
   integer, parameter :: DKF_COUNT_UNKNOWN_INPUTS = 1
   integer, parameter :: DKF_COUNT_UNKNOWN_DIRECTIONS = 2
@@ -73,6 +99,10 @@ module dkf_headers_module
   integer, parameter :: DKF_MATRIX_R = 8
   integer, parameter :: DKF_MATRIX_S = 9
   integer, parameter :: DKF_UNSET = -1
+  integer, parameter :: DKF_DIFFERENCES = 0
+  integer, parameter :: DKF_JACOBIAN_BEFORE = 0
+  integer, parameter :: DKF_JACOBIAN_STATE = 1
+  integer, parameter :: DKF_JACOBIAN_SENSOR = 2
   integer, parameter :: DKF_ARE_AUTO = 0
   integer, parameter :: DKF_ARE_QZ = 1
   integer, parameter :: DKF_ARE_DOUBLING = 2
@@ -85,6 +115,7 @@ module dkf_headers_module
   integer, parameter :: DKF_SMOOTH_STANDARDIZED = 8
   integer, parameter :: DKF_HISTORY_NONE = 0
   integer, parameter :: DKF_HISTORY_ALL = -1
+  integer, parameter :: DKF_MAX_SPARSE_DIMENSION = 1000000000
 
   type :: dkf_analysis
     type(c_ptr) :: ptr = c_null_ptr
@@ -95,6 +126,10 @@ module dkf_headers_module
   end type
 
   type :: dkf_lq
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
+  type :: dkf_estimator
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
@@ -110,6 +145,10 @@ module dkf_headers_module
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
+  type :: dkf_nonlinear_model
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
   type :: dkf_are
     type(c_ptr) :: ptr = c_null_ptr
   end type
@@ -122,9 +161,66 @@ module dkf_headers_module
     type(c_ptr) :: ptr = c_null_ptr
   end type
 
+  type :: dkf_sparse_model
+    type(c_ptr) :: ptr = c_null_ptr
+  end type
+
   type :: dkf_varying
     type(c_ptr) :: ptr = c_null_ptr
   end type
+
+  abstract interface
+
+    function dkf_monitor_function(user, iteration, cost, step, miss) bind(c) result(returned)
+      import
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: iteration
+      real(c_double), value :: cost
+      real(c_double), value :: step
+      real(c_double), value :: miss
+      integer(c_int32_t) :: returned
+    end function
+
+    function dkf_transition_function(user, time, before, m, u, f, df) bind(c) result(returned)
+      import
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: time
+      real(c_double), intent(in) :: before(*)
+      integer(c_int64_t), value :: m
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(out) :: f(*)
+      type(c_ptr), value :: df
+      integer(c_int32_t) :: returned
+    end function
+
+    function dkf_equations_function(user, time, x, before, m, u, g, dx, dbefore) bind(c) result(returned)
+      import
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: time
+      real(c_double), intent(in) :: x(*)
+      real(c_double), intent(in) :: before(*)
+      integer(c_int64_t), value :: m
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(out) :: g(*)
+      type(c_ptr), value :: dx
+      type(c_ptr), value :: dbefore
+      integer(c_int32_t) :: returned
+    end function
+
+    function dkf_sensor_function(user, time, x, m, u, y, h, dh) bind(c) result(returned)
+      import
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: time
+      real(c_double), intent(in) :: x(*)
+      integer(c_int64_t), value :: m
+      real(c_double), intent(in) :: u(*)
+      real(c_double), intent(in) :: y(*)
+      real(c_double), intent(out) :: h(*)
+      type(c_ptr), value :: dh
+      integer(c_int32_t) :: returned
+    end function
+
+  end interface
 
   interface
 
@@ -373,6 +469,231 @@ module dkf_headers_module
       import
       type(c_ptr), value :: law, X
       integer(c_int64_t), value :: n0, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_create(model, estimator) bind(c, name='dkf_estimator_create') result(returned)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: estimator
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_create_sparse(model, estimator) bind(c, name='dkf_estimator_create_sparse') &
+        result(returned)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: estimator
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_create_nonlinear(model, estimator) bind(c, name='dkf_estimator_create_nonlinear') &
+        result(returned)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: estimator
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_clone(estimator, copy) bind(c, name='dkf_estimator_clone') result(returned)
+      import
+      type(c_ptr), value :: estimator
+      type(c_ptr), intent(out) :: copy
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_estimator_destroy(estimator) bind(c, name='dkf_estimator_destroy')
+      import
+      type(c_ptr), value :: estimator
+    end subroutine
+
+    function raw_estimator_reset(estimator, n, x0, P0, ld) bind(c, name='dkf_estimator_reset') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, x0, P0
+      integer(c_int64_t), value :: n, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_reset_sparse(estimator, n, x0, starts, entries, indices, values) bind(c, &
+        name='dkf_estimator_reset_sparse') result(returned)
+      import
+      type(c_ptr), value :: estimator, x0, values
+      integer(c_int64_t), value :: n, entries
+      integer(c_int64_t), intent(in) :: starts(*), indices(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_model(estimator, model) bind(c, name='dkf_estimator_set_model') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, model
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_sparse_model(estimator, model) bind(c, name='dkf_estimator_set_sparse_model') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, model
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_nonlinear_model(estimator, model, everywhere) bind(c, &
+        name='dkf_estimator_set_nonlinear_model') result(returned)
+      import
+      type(c_ptr), value :: estimator, model
+      integer(c_int32_t), value :: everywhere
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_window(estimator, length) bind(c, name='dkf_estimator_set_window') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator
+      integer(c_int64_t), value :: length
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_arrival(estimator, wanted) bind(c, name='dkf_estimator_set_arrival') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator
+      integer(c_int32_t), value :: wanted
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_iterations(estimator, most) bind(c, name='dkf_estimator_set_iterations') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator
+      integer(c_int64_t), value :: most
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_tolerance(estimator, tolerance) bind(c, name='dkf_estimator_set_tolerance') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator
+      real(c_double), value :: tolerance
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_set_monitor(estimator, monitor, user) bind(c, name='dkf_estimator_set_monitor') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, user
+      type(c_funptr), value :: monitor
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_set_bounds(estimator, n, lower, upper) bind(c, name='dkf_estimator_set_bounds') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, lower, upper
+      integer(c_int64_t), value :: n
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_set_losses(estimator, which, count, kinds, parameters) bind(c, &
+        name='dkf_estimator_set_losses') result(returned)
+      import
+      type(c_ptr), value :: estimator, parameters
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), value :: count
+      integer(c_int32_t), intent(in) :: kinds(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_step(estimator, p, y, m, u) bind(c, name='dkf_estimator_step') result(returned)
+      import
+      type(c_ptr), value :: estimator, y, u
+      integer(c_int64_t), value :: p, m
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_observe(estimator, p, y, m, u) bind(c, name='dkf_estimator_observe') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, y, u
+      integer(c_int64_t), value :: p, m
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_solve(estimator, steps, p, y, m, u, n, guess, solution) bind(c, &
+        name='dkf_estimator_solve') result(returned)
+      import
+      type(c_ptr), value :: estimator, y, u, guess
+      integer(c_int64_t), value :: steps, p, m, n
+      type(c_ptr), intent(out) :: solution
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_estimator_count(estimator, which, count) bind(c, name='dkf_estimator_count') result(returned)
+      import
+      type(c_ptr), value :: estimator
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), intent(out) :: count
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_state(estimator, n, x) bind(c, name='dkf_estimator_state') result(returned)
+      import
+      type(c_ptr), value :: estimator, x
+      integer(c_int64_t), value :: n
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_variances(estimator, n, variances) bind(c, name='dkf_estimator_variances') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, variances
+      integer(c_int64_t), value :: n
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_get(estimator, which, count, size, values) bind(c, name='dkf_estimator_get') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, values
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), value :: count, size
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_covariance(estimator, count, states, times, P, ld) bind(c, &
+        name='dkf_estimator_covariance') result(returned)
+      import
+      type(c_ptr), value :: estimator, P
+      integer(c_int64_t), value :: count, ld
+      integer(c_int64_t), intent(in) :: states(*), times(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_cost(estimator, cost) bind(c, name='dkf_estimator_cost') result(returned)
+      import
+      type(c_ptr), value :: estimator, cost
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_miss(estimator, miss) bind(c, name='dkf_estimator_miss') result(returned)
+      import
+      type(c_ptr), value :: estimator, miss
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_store(estimator, count, stored) bind(c, name='dkf_estimator_store') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, stored
+      integer(c_int64_t), value :: count
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_estimator_restore(estimator, count, stored) bind(c, name='dkf_estimator_restore') &
+        result(returned)
+      import
+      type(c_ptr), value :: estimator, stored
+      integer(c_int64_t), value :: count
       integer(c_int32_t) :: returned
     end function
 
@@ -723,6 +1044,84 @@ module dkf_headers_module
       import
       integer(c_int64_t), value :: n, ldp, ldn
       type(c_ptr), value :: P, nearest
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_nonlinear_model_create(n, model) bind(c, name='dkf_nonlinear_model_create') result(returned)
+      import
+      integer(c_int64_t), value :: n
+      type(c_ptr), intent(out) :: model
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_nonlinear_model_destroy(model) bind(c, name='dkf_nonlinear_model_destroy')
+      import
+      type(c_ptr), value :: model
+    end subroutine
+
+    function c_nonlinear_model_set_transition(model, transition, user, layout) bind(c, &
+        name='dkf_nonlinear_model_set_transition') result(returned)
+      import
+      type(c_ptr), value :: model, user
+      type(c_funptr), value :: transition
+      integer(c_int32_t), value :: layout
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_nonlinear_model_set_equations(model, l, equations, user, layout) bind(c, &
+        name='dkf_nonlinear_model_set_equations') result(returned)
+      import
+      type(c_ptr), value :: model, user
+      integer(c_int64_t), value :: l
+      type(c_funptr), value :: equations
+      integer(c_int32_t), value :: layout
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_nonlinear_model_set_sensor(model, p, sensor, user, layout) bind(c, &
+        name='dkf_nonlinear_model_set_sensor') result(returned)
+      import
+      type(c_ptr), value :: model, user
+      integer(c_int64_t), value :: p
+      type(c_funptr), value :: sensor
+      integer(c_int32_t), value :: layout
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_nonlinear_model_set_pattern(model, which, layout, rows, n, starts, entries, indices) bind(c, &
+        name='dkf_nonlinear_model_set_pattern') result(returned)
+      import
+      type(c_ptr), value :: model
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: rows, n, entries
+      integer(c_int64_t), intent(in) :: starts(*), indices(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_nonlinear_model_set_noise(model, which, size, covariance, ld) bind(c, &
+        name='dkf_nonlinear_model_set_noise') result(returned)
+      import
+      type(c_ptr), value :: model, covariance
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), value :: size, ld
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_nonlinear_model_set_sparse_noise(model, which, size, starts, entries, indices, values) &
+        bind(c, name='dkf_nonlinear_model_set_sparse_noise') result(returned)
+      import
+      type(c_ptr), value :: model, values
+      integer(c_int32_t), value :: which
+      integer(c_int64_t), value :: size, entries
+      integer(c_int64_t), intent(in) :: starts(*), indices(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_nonlinear_model_check(model, time, n, x, before, p, y, m, u) bind(c, &
+        name='dkf_nonlinear_model_check') result(returned)
+      import
+      type(c_ptr), value :: model, x, before, y, u
+      integer(c_int64_t), value :: time, n, p, m
       integer(c_int32_t) :: returned
     end function
 
@@ -1119,6 +1518,34 @@ module dkf_headers_module
       integer(c_int32_t) :: returned
     end function
 
+    function c_sparse_model_create(model) bind(c, name='dkf_sparse_model_create') result(returned)
+      import
+      type(c_ptr), intent(out) :: model
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_sparse_model_set(model, which, layout, rows, cols, starts, entries, indices, values) &
+        bind(c, name='dkf_sparse_model_set') result(returned)
+      import
+      type(c_ptr), value :: model, values
+      integer(c_int32_t), value :: which, layout
+      integer(c_int64_t), value :: rows, cols, entries
+      integer(c_int64_t), intent(in) :: starts(*), indices(*)
+      integer(c_int32_t) :: returned
+    end function
+
+    function c_sparse_model_unset(model, which) bind(c, name='dkf_sparse_model_unset') result(returned)
+      import
+      type(c_ptr), value :: model
+      integer(c_int32_t), value :: which
+      integer(c_int32_t) :: returned
+    end function
+
+    subroutine c_sparse_model_destroy(model) bind(c, name='dkf_sparse_model_destroy')
+      import
+      type(c_ptr), value :: model
+    end subroutine
+
     function c_varying_create(varying) bind(c, name='dkf_varying_create') result(returned)
       import
       type(c_ptr), intent(out) :: varying
@@ -1263,6 +1690,132 @@ contains
     real(c_double), intent(out), optional, target :: X(*)
     integer(c_int32_t) :: returned
     returned = raw_lq_cost_matrix(law, n0, address(X), ld)
+  end function
+
+  function c_estimator_reset(estimator, n, x0, P0, ld) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: n, ld
+    real(c_double), intent(in), optional, target :: x0(*), P0(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_reset(estimator, n, address(x0), address(P0), ld)
+  end function
+
+  function c_estimator_reset_sparse(estimator, n, x0, starts, entries, indices, values) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: n, entries
+    real(c_double), intent(in), optional, target :: x0(*), values(*)
+    integer(c_int64_t), intent(in) :: starts(*), indices(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_reset_sparse(estimator, n, address(x0), starts, entries, indices, &
+        address(values))
+  end function
+
+  function c_estimator_set_bounds(estimator, n, lower, upper) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: n
+    real(c_double), intent(in), optional, target :: lower(*), upper(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_set_bounds(estimator, n, address(lower), address(upper))
+  end function
+
+  function c_estimator_set_losses(estimator, which, count, kinds, parameters) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int32_t), value :: which
+    integer(c_int64_t), value :: count
+    integer(c_int32_t), intent(in) :: kinds(*)
+    real(c_double), intent(in), optional, target :: parameters(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_set_losses(estimator, which, count, kinds, address(parameters))
+  end function
+
+  function c_estimator_step(estimator, p, y, m, u) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: p, m
+    real(c_double), intent(in), optional, target :: y(*), u(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_step(estimator, p, address(y), m, address(u))
+  end function
+
+  function c_estimator_observe(estimator, p, y, m, u) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: p, m
+    real(c_double), intent(in), optional, target :: y(*), u(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_observe(estimator, p, address(y), m, address(u))
+  end function
+
+  function c_estimator_solve(estimator, steps, p, y, m, u, n, guess, solution) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: steps, p, m, n
+    real(c_double), intent(in), optional, target :: y(*), u(*), guess(*)
+    type(c_ptr), intent(out) :: solution
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_solve(estimator, steps, p, address(y), m, address(u), n, address(guess), &
+        solution)
+  end function
+
+  function c_estimator_state(estimator, n, x) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: n
+    real(c_double), intent(out), optional, target :: x(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_state(estimator, n, address(x))
+  end function
+
+  function c_estimator_variances(estimator, n, variances) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: n
+    real(c_double), intent(out), optional, target :: variances(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_variances(estimator, n, address(variances))
+  end function
+
+  function c_estimator_get(estimator, which, count, size, values) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int32_t), value :: which
+    integer(c_int64_t), value :: count, size
+    real(c_double), intent(out), optional, target :: values(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_get(estimator, which, count, size, address(values))
+  end function
+
+  function c_estimator_covariance(estimator, count, states, times, P, ld) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: count, ld
+    integer(c_int64_t), intent(in) :: states(*), times(*)
+    real(c_double), intent(out), optional, target :: P(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_covariance(estimator, count, states, times, address(P), ld)
+  end function
+
+  function c_estimator_cost(estimator, cost) result(returned)
+    type(c_ptr), value :: estimator
+    real(c_double), intent(out), optional, target :: cost(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_cost(estimator, address(cost))
+  end function
+
+  function c_estimator_miss(estimator, miss) result(returned)
+    type(c_ptr), value :: estimator
+    real(c_double), intent(out), optional, target :: miss(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_miss(estimator, address(miss))
+  end function
+
+  function c_estimator_store(estimator, count, stored) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: count
+    real(c_double), intent(out), optional, target :: stored(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_store(estimator, count, address(stored))
+  end function
+
+  function c_estimator_restore(estimator, count, stored) result(returned)
+    type(c_ptr), value :: estimator
+    integer(c_int64_t), value :: count
+    real(c_double), intent(in), optional, target :: stored(*)
+    integer(c_int32_t) :: returned
+    returned = raw_estimator_restore(estimator, count, address(stored))
   end function
 
   function c_filter_reset(filter, n, x0, P0, ld) result(returned)
@@ -1494,6 +2047,36 @@ contains
     real(c_double), intent(out), optional, target :: nearest(*)
     integer(c_int32_t) :: returned
     returned = raw_nearest_covariance(n, address(P), ldp, address(nearest), ldn)
+  end function
+
+  function c_nonlinear_model_set_noise(model, which, size, covariance, ld) result(returned)
+    type(c_ptr), value :: model
+    integer(c_int32_t), value :: which
+    integer(c_int64_t), value :: size, ld
+    real(c_double), intent(in), optional, target :: covariance(*)
+    integer(c_int32_t) :: returned
+    returned = raw_nonlinear_model_set_noise(model, which, size, address(covariance), ld)
+  end function
+
+  function c_nonlinear_model_set_sparse_noise(model, which, size, starts, entries, indices, values) &
+      result(returned)
+    type(c_ptr), value :: model
+    integer(c_int32_t), value :: which
+    integer(c_int64_t), value :: size, entries
+    integer(c_int64_t), intent(in) :: starts(*), indices(*)
+    real(c_double), intent(in), optional, target :: values(*)
+    integer(c_int32_t) :: returned
+    returned = raw_nonlinear_model_set_sparse_noise(model, which, size, starts, entries, indices, &
+        address(values))
+  end function
+
+  function c_nonlinear_model_check(model, time, n, x, before, p, y, m, u) result(returned)
+    type(c_ptr), value :: model
+    integer(c_int64_t), value :: time, n, p, m
+    real(c_double), intent(in), optional, target :: x(*), before(*), y(*), u(*)
+    integer(c_int32_t) :: returned
+    returned = raw_nonlinear_model_check(model, time, n, address(x), address(before), p, address(y), m, &
+        address(u))
   end function
 
   function c_are_covariance(solution, n, P, ld) result(returned)
@@ -1762,6 +2345,18 @@ contains
     integer(c_int32_t) :: returned
     returned = raw_trajectory_series(trajectory, first, count, n, address(states), address(variances), &
         address(covariances))
+  end function
+
+  function c_sparse_model_set(model, which, layout, rows, cols, starts, entries, indices, values) &
+      result(returned)
+    type(c_ptr), value :: model
+    integer(c_int32_t), value :: which, layout
+    integer(c_int64_t), value :: rows, cols, entries
+    integer(c_int64_t), intent(in) :: starts(*), indices(*)
+    real(c_double), intent(in), optional, target :: values(*)
+    integer(c_int32_t) :: returned
+    returned = raw_sparse_model_set(model, which, layout, rows, cols, starts, entries, indices, &
+        address(values))
   end function
 
   function c_varying_set(varying, which, layout, steps, rows, cols, data) result(returned)

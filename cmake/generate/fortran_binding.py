@@ -2,7 +2,7 @@
 
 import textwrap
 
-from headers import CONSTANTS, FUNCTIONS, HANDLES, TOPICS, Declaration, Function
+from headers import CALLBACKS, CONSTANTS, FUNCTIONS, HANDLES, TOPICS, Declaration, Function
 
 WIDTH = 110
 SCALARS = {"int32_t": "integer(c_int32_t)", "int64_t": "integer(c_int64_t)", "double": "real(c_double)"}
@@ -58,6 +58,8 @@ def dummy(parameter: Declaration, bound: bool) -> tuple[str, str]:
         return f"character(kind=c_char), {intent}", f"{name}(*)"
     if c_type in ("int32_t*", "int64_t*"):
         return f"{SCALARS[c_type[:-1]]}, {intent}", f"{name}(*)" if constant else name
+    if c_type in CALLBACKS:
+        return "type(c_funptr), value", name
     if c_type.endswith("**"):
         return f"type(c_ptr), {intent}", f"{name}(*)" if constant else name
     return "type(c_ptr), value", name
@@ -83,13 +85,31 @@ def procedure(function: Function, name: str, bound: bool) -> list[str]:
     return ["", *statement(depth, head), *inside, "  " * depth + f"end {kind}"]
 
 
+def abstract_interface(callback: Function) -> list[str]:
+    """Its Jacobians may be null, so they come as pointers, for c_associated and c_f_pointer."""
+    names = ", ".join(parameter.name for parameter in callback.parameters)
+    body = ["import"]
+    for c_type, name, constant in callback.parameters:
+        if c_type in SCALARS:
+            body.append(f"{SCALARS[c_type]}, value :: {name}")
+        elif c_type == "void*" or name.startswith("d"):
+            body.append(f"type(c_ptr), value :: {name}")
+        else:
+            body.append(f"real(c_double), intent({'in' if constant else 'out'}) :: {name}(*)")
+    body.append(f"{SCALARS[callback.result]} :: returned")
+    head = statement(2, f"function {callback.name}({names}) bind(c) result(returned)")
+    return ["", *head, *(line for text in body for line in statement(3, text)), "    end function"]
+
+
 def raw_module() -> list[str]:
     lines = [RAW_COMMENT, "module dkf_headers_module", "  use, intrinsic :: iso_c_binding", "  implicit none",
              "  private :: address", ""]
     lines += [f"  integer, parameter :: {name} = {value}" for name, value in CONSTANTS.items()]
     for handle in HANDLES:
         lines += ["", f"  type :: {handle}", "    type(c_ptr) :: ptr = c_null_ptr", "  end type"]
-    lines += ["", "  interface"]
+    lines += ["", "  abstract interface"]
+    lines += [line for callback in CALLBACKS.values() for line in abstract_interface(callback)]
+    lines += ["", "  end interface", "", "  interface"]
     for name, function in FUNCTIONS.items():
         lines += procedure(function, ("raw_" if has_arrays(function) else "c_") + name[4:], bound=True)
     lines += ["", "  end interface", "", "contains", "", ADDRESS]
@@ -102,7 +122,8 @@ def public_module() -> list[str]:
     files = ["headers", "base", "arguments", *(topic.name for topic in TOPICS if topic.name != "base")]
     lines = [PUBLIC_COMMENT, *(f"include '{name}.f90'" for name in files), "", "module dkf"]
     for topic in TOPICS:
-        for module, names in (("headers", [*topic.handles, *topic.constants]),
+        for module, names in (("headers",
+                               [*topic.handles, *topic.constants, *(c.name for c in topic.callbacks)]),
                               (topic.name, [function.name for function in topic.functions])):
             if names:
                 lines += statement(1, f"use dkf_{module}_module, only: {', '.join(names)}")

@@ -29,6 +29,7 @@ class Topic(NamedTuple):
     handles: list[str]
     constants: dict[str, int]
     functions: list[Function]
+    callbacks: list[Function]
 
 
 def code(text: str) -> str:
@@ -52,17 +53,20 @@ def prototypes(text: str) -> list[Function]:
 
 def read(header: Path) -> Topic:
     text = code(header.read_text())
+    pointer = r"typedef (\w+) \(\*(dkf_\w+)\)(\([^()]*\);)"
+    callbacks = prototypes("".join(" ".join(parts) for parts in re.findall(pointer, text)))
     constants = {name: int(value) for name, value in re.findall(r"\b(DKF_\w+) = (-?\d+)\s*[,}]", text)}
     functions = prototypes(text)
     names = set(re.findall(r"\bDKF_\w+|\bdkf_\w+(?=\s*\()", text))
     if missed := names - {*constants, *(function.name for function in functions)}:
         raise ValueError(f"{header.name} declares {', '.join(sorted(missed))} in a form that cannot be read")
-    return Topic(header.stem, re.findall(r"typedef struct (dkf_\w+)", text), constants, functions)
+    return Topic(header.stem, re.findall(r"typedef struct (dkf_\w+)", text), constants, functions, callbacks)
 
 
 TOPICS = [read(header) for header in HEADERS if header.stem != "dkf"]
 HANDLES = [handle for topic in TOPICS for handle in topic.handles]
 CONSTANTS = {name: value for topic in TOPICS for name, value in topic.constants.items()}
+CALLBACKS = {callback.name: callback for topic in TOPICS for callback in topic.callbacks}
 FUNCTIONS = {function.name: function for topic in TOPICS for function in topic.functions}
 
 if __name__ == "__main__":

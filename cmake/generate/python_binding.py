@@ -2,7 +2,7 @@
 
 import textwrap
 
-from headers import CONSTANTS, HANDLES, TOPICS, Declaration, Function
+from headers import CALLBACKS, CONSTANTS, HANDLES, TOPICS, Declaration, Function
 
 WIDTH = 110
 TYPES = {"int32_t": "INT32", "int64_t": "INT64", "double": "DOUBLE", "char*": "TEXT",
@@ -24,6 +24,8 @@ def constants() -> list[str]:
 
 
 def kind(parameter: Declaration) -> str:
+    if parameter.type == "void*" or parameter.type in CALLBACKS:
+        return "ADDRESS"
     if parameter.type in TYPES:
         return TYPES[parameter.type]
     handle = parameter.type.rstrip("*")
@@ -44,7 +46,7 @@ def declared(function: Function) -> list[str]:
 def functions() -> list[str]:
     imported = ", ".join(sorted(TYPES.values()))
     lines = ['"""The handles and functions of the headers, without their dkf_ prefix."""', "",
-             f"from ._library import {imported}, Function, HandleType", ""]
+             "from ._address import ADDRESS", f"from ._library import {imported}, Function, HandleType", ""]
     lines += [f'{handle[4:].upper()} = HandleType("{handle}")' for handle in HANDLES]
     for topic in TOPICS:
         lines += ["", f"# {topic.name}.h"]

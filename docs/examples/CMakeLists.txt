@@ -1,8 +1,9 @@
 # Each example checks its own results, and so is also a test.
 set(examples
-  analysis.c circuit.c classical.c control.c filter.c first.c gdp.c h_infinity.c minimax.c navigation.c nile.c
-  periodic.c riccati.c tank.c unknown_inputs.c
+  analysis.c battery.c circuit.c classical.c control.c filter.c first.c gdp.c h_infinity.c minimax.c navigation.c
+  nile.c periodic.c riccati.c tank.c unknown_inputs.c
   first.f90
+  ac_grid.py estimation.py network.py reactor.py
   first.py mechanism.py moving.py nile.py peers.py recipes.py seasonal.py trapezoid.py)
 
 # Only examples use NLopt and MPI.

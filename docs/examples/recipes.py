@@ -3,9 +3,7 @@
 import dkf
 import numpy as np
 from numpy.testing import assert_allclose
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
 random = np.random.default_rng(1)
 
 
@@ -59,37 +57,6 @@ def correlated_noise() -> None:
     assert_allclose(f.variances[0], 1 / weights.sum())
 
 
-def nonlinear() -> None:
-    """A pendulum, x = (angle, rate), of which a camera sees the sideways position."""
-    dt = 0.02
-
-    def advance(x: Array) -> Array:
-        return np.array([x[0] + dt * x[1], x[1] - dt * 9.81 * np.sin(x[0])])
-
-    Q, R = np.diag([0, 1e-4]), 1e-4
-    model = dkf.Model(A=np.eye(2), Q=Q, C=[1, 0], R=R)
-    truth, mean, P = np.array([0.8, 0]), np.array([0.6, 0]), 0.1 * np.eye(2)
-    f = dkf.Filter(model, x0=mean, P0=P)
-    for _ in range(100):
-        truth = advance(truth)
-        y = np.sin(truth[0]) + 0.01 * random.normal()
-
-        x = f.state
-        ahead = advance(x)
-        A = np.array([[1, dt], [-dt * 9.81 * np.cos(x[0]), 1]])  # the Jacobian of advance, at x
-        C = np.array([np.cos(ahead[0]), 0])  # that of the sensor, at the prediction
-        model.set(A=A, B=ahead - A @ x, C=C, D=np.sin(ahead[0]) - C @ ahead)
-        f.set_model(model)
-        f.step(y, u=1)
-
-        # The textbook's extended Kalman filter.
-        P = A @ P @ A.T + Q
-        gain = P @ C / (C @ P @ C + R)
-        mean, P = ahead + gain * (y - np.sin(ahead[0])), P - np.outer(gain, C @ P)
-    assert_allclose(f.state, mean)
-    assert_allclose(f.state, truth, atol=0.1)
-
-
 def regression() -> None:
     regressors, slopes = np.c_[np.ones(400), random.normal(size=400)], np.cumsum(random.normal(size=400))
     y = 5 + regressors[:, 1] * slopes * np.sqrt(1e-3) + 0.1 * random.normal(size=400)
@@ -110,6 +77,5 @@ def changing_state() -> None:
     assert_allclose(f.variances, [2 / 3, 1])
 
 
-for recipe in (constraint, unknown_input, different_rates, correlated_noise, nonlinear, regression,
-               changing_state):
+for recipe in (constraint, unknown_input, different_rates, correlated_noise, regression, changing_state):
     recipe()

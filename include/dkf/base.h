@@ -32,6 +32,7 @@ enum {
   DKF_MARGINAL = 2,   /* a Riccati solution is the strong one, with poles on the unit circle */
   DKF_INACCURATE = 4, /* the result may have lost half its digits or more */
   DKF_RESTRICTED = 8, /* a gradient holds only for changes that keep the ranks */
+  DKF_UNCONVERGED = 16, /* an iteration ended before it had converged; the output is its last iterate */
 
   DKF_ERR_ARGUMENT = -1,       /* a null pointer, an unknown constant, or a value out of range */
   DKF_ERR_SIZE = -2,           /* sizes are negative or too large, or disagree; a matrix is missing */
@@ -47,13 +48,14 @@ enum {
   DKF_ERR_GAMMA = -12,         /* no H-infinity filter exists at this level */
   DKF_ERR_NOT_ESTIMABLE = -13, /* the H-infinity signal depends on an unknown direction */
   DKF_ERR_BUDGET = -14,        /* no disturbance within the minimax budget explains the data */
-  DKF_ERR_INTERNAL = -15       /* a fault in the library; please report it */
+  DKF_ERR_INTERNAL = -15,      /* a fault in the library; please report it */
+  DKF_ERR_CALLBACK = -16       /* a callback has reported a failure */
 };
 
 /* The same numbers as in CBLAS and LAPACKE. */
 enum { DKF_ROW_MAJOR = 101, DKF_COL_MAJOR = 102 };
 
-/* The most rows or columns that any one matrix may have. */
+/* The most rows or columns that any one dense matrix may have. */
 enum { DKF_MAX_DIMENSION = 16384 };
 
 /* The version of the library, as "major.minor.patch". Static text; any thread. */

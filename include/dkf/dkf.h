@@ -11,14 +11,17 @@
 #include <dkf/base.h>
 #include <dkf/boundary.h>
 #include <dkf/control.h>
+#include <dkf/estimator.h>
 #include <dkf/filter.h>
 #include <dkf/gradient.h>
 #include <dkf/loop.h>
 #include <dkf/model.h>
+#include <dkf/nonlinear.h>
 #include <dkf/riccati.h>
 #include <dkf/robust.h>
 #include <dkf/sampling.h>
 #include <dkf/smoother.h>
+#include <dkf/sparse.h>
 #include <dkf/varying.h>
 
 #endif

@@ -48,6 +48,7 @@ void LeastSquares::factor(ConstVector values, Span<const Row> rows, double preci
   rows_.assign(rows.begin(), rows.end());
   any_exact_ = std::ranges::count(rows, Row::exact) > 0;
   precision_ = precision;
+  damped_ = false;
   weigh_and_factor();
   stage_ = Stage::factored;
 }
@@ -57,6 +58,12 @@ void LeastSquares::refactor(ConstVector values) {
   stage_ = Stage::analyzed;
   std::ranges::copy(values, qr_.values.begin());
   triangularize();
+}
+
+void LeastSquares::damp(ConstVector damping) {
+  stage_ = Stage::analyzed;
+  damped_ = true;
+  for (Index j = 0; j < damping.size(); ++j) qr_.prior[j] = std::max(qr_.prior[j], damping[j] * qr_.units[j]);
 }
 
 double LeastSquares::largest_term(Index i, ConstVector sizes) const {
@@ -86,19 +93,21 @@ void LeastSquares::remove_determined(Vector x, double error, std::uint64_t seed)
 
 // A heavy row misses by its multiplier over its squared weight. Adding the misses so far to its right side is
 // the method of multipliers, and removes that.
-void LeastSquares::refine(ConstVector b, Vector x) {
+void LeastSquares::refine(ConstVector b, Vector x, ConstVector offset) {
   const Workspace::Frame frame(qr_.work);
   const Vector residual = qr_.work.vector(b.size());
   const Vector misses = qr_.work.vector(b.size());
   const Vector change = qr_.work.vector(x.size());
-  qr_.solve(b, x);
+  const Vector so_far = qr_.work.vector(damped_ ? x.size() : 0);
+  solve_once(b, x, offset);
   double last = std::numeric_limits<double>::infinity();
   for (int pass = 0; pass < most_refinements; ++pass) {
     for (Index i = 0; i < b.size(); ++i) {
       residual[i] = b[i] - times(i, x);
       if (exact(i)) residual[i] += misses[i] += residual[i];
     }
-    qr_.solve(residual, change);
+    for (Index j = 0; j < so_far.size(); ++j) so_far[j] = x[j] + (offset.empty() ? 0.0 : offset[j]);
+    qr_.solve(residual, change, so_far);
     double size = 0.0;
     for (Index j = 0; j < x.size(); ++j) {
       x[j] += change[j];
@@ -111,7 +120,7 @@ void LeastSquares::refine(ConstVector b, Vector x) {
 
 void LeastSquares::solve(ConstVector b, Vector x) {
   refine(b, x);
-  if (undetermined_ > 0) shorten(b, x);
+  if (undetermined_ > 0 && !damped_) shorten(b, x);
 }
 
 // Rounding moves a solution far along the undetermined directions. This takes that back, and then restores

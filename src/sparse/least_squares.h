@@ -41,13 +41,18 @@ class LeastSquares {
   // For values that are near the last ones, or whose noisy rows were rescaled. It keeps the weights and the
   // verdicts on the unknowns, and so takes about half the time.
   void refactor(ConstVector values);
+  // From the next refactor() to the next factor(), the sum of (damping (x + offset))² is minimized too, where
+  // the offset is that of the solve.
+  void damp(ConstVector damping);
 
   // For any number of right sides, one after the other. The first refines, and gives undetermined unknowns
   // values of least norm in units(). The second only refines. The third is one pass, for an iteration that
   // corrects itself.
   void solve(ConstVector b, Vector x);
-  void refine(ConstVector b, Vector x);
-  void solve_once(ConstVector b, Vector x) { qr_.solve(b, x); }
+  void refine(ConstVector b, Vector x, ConstVector offset = {});
+  void solve_once(ConstVector b, Vector x, ConstVector offset = {}) {
+    qr_.solve(b, x, damped_ ? offset : ConstVector());
+  }
 
   // The exact rows whose `residual` is more than rounding, worst first. `terms` is the sum of the sizes of
   // all that was added to make each residual. The list lasts until the next call.
@@ -124,6 +129,7 @@ class LeastSquares {
   Index undetermined_ = 0;
   std::vector<std::uint8_t> redundant_;
   bool doubtful_ = false;
+  bool damped_ = false;
   std::vector<Index> contradictions_;
   Index analyses_ = 0;
   Index factorizations_ = 0;

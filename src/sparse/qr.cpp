@@ -102,7 +102,7 @@ void Qr::factor() {
   }
 }
 
-void Qr::solve(ConstVector b, Vector x) {
+void Qr::solve(ConstVector b, Vector x, ConstVector offset) {
   const Workspace::Frame frame(work);
   double* column = work.take(plan_.most_rows);
   double* z = work.take(pattern_.cols);  // Q'b, and then the solution, by position
@@ -110,7 +110,10 @@ void Qr::solve(ConstVector b, Vector x) {
   for (const Front& front : plan_.fronts) {
     const Index at = front.column_at;
     for (const Id i : plan_.own_rows(front)) column[plan_.row_slot[i]] = weights[i] * b[i];
-    for (Index j = 0; j < front.pivots; ++j) column[plan_.slot[at + j]] = 0.0;
+    for (Index j = 0; j < front.pivots; ++j) {
+      const Id k = plan_.order[front.first + j];
+      column[plan_.slot[at + j]] = offset.empty() ? 0.0 : -prior[k] * offset[k] / units[k];
+    }
     for (Id c = front.child; c >= 0; c = plan_.fronts[c].sibling) {
       const Front& child = plan_.fronts[c];
       const double* entry = stack_.data() + child.stack_at;

@@ -31,8 +31,8 @@ class Qr {
   void analyze(const Pattern& new_pattern, Order order);
   // Of the public members below.
   void factor();
-  // The x that minimizes the norm of [weights (J x - b); prior x / units].
-  void solve(ConstVector b, Vector x);
+  // The x that minimizes the norm of [weights (J x - b); prior (x + offset) / units]. `offset` may be empty.
+  void solve(ConstVector b, Vector x, ConstVector offset = {});
   // From the inverse of R'R, in the caller's units. Either output may be empty.
   void covariances(Vector variances, const Combinations& wanted);
 

@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "capi/heap.h"
 #include "support/dense.h"
@@ -73,7 +74,7 @@ class Arguments {
   [[nodiscard]] Mat outputs() const;
 
  private:
-  static constexpr int room_size = 256;
+  static constexpr int room_size = 512;
 
   bool spoils(const char* names, const char* how);
   double* room();

@@ -1,7 +1,9 @@
 // Every exported function, with each of its arguments spoiled in each way.
 #include <fstream>
+#include <iterator>
 #include <set>
 #include <sstream>
+#include <string>
 
 #include "capi/calls.h"
 #include "support/expect.h"
@@ -68,6 +70,9 @@ TEST(Arguments, FunctionsWithoutAStatusTakeAnything) {
   dkf_lq_destroy(nullptr);
   dkf_continuous_destroy(nullptr);
   dkf_varying_destroy(nullptr);
+  dkf_sparse_model_destroy(nullptr);
+  dkf_nonlinear_model_destroy(nullptr);
+  dkf_estimator_destroy(nullptr);
   for (const int32_t index : {INT32_MIN, -1, 99, INT32_MAX}) EXPECT_EQ(dkf_kernel(index), nullptr);
   EXPECT_NE(dkf_kernel(0), nullptr);
   EXPECT_STRNE(dkf_version(), "");

@@ -1,7 +1,10 @@
 // One good call of every function that returns a status, and the handles that those calls need.
 #pragma once
 
+#include <vector>
+
 #include "capi/arguments.h"
+#include "capi/estimation.h"
 #include "support/boundary.h"
 #include "support/gradient.h"
 
@@ -44,6 +47,10 @@ struct World {
   Owner<dkf_lq, dkf_lq_destroy> law;
   Owner<dkf_continuous, dkf_continuous_destroy> continuous;
   Owner<dkf_varying, dkf_varying_destroy> varying;
+  SparseModel sparse;
+  NonlinearModel nonlinear;
+  Estimator estimator;  // with a full window; in a singular world with no prior, and with bounds and a loss
+  Mat progress;         // its own
 };
 
 struct Call {
@@ -52,12 +59,13 @@ struct Call {
   dkf_status (*make)(const World& w, Arguments& a);
 };
 
-std::vector<Call> filter_calls();    // model.h, filter.h and robust.h
-std::vector<Call> smoother_calls();  // smoother.h and boundary.h
-std::vector<Call> solver_calls();    // riccati.h, analysis.h and control.h
-std::vector<Call> sampling_calls();  // sampling.h
-std::vector<Call> loop_calls();      // loop.h and varying.h
-std::vector<Call> gradient_calls();  // gradient.h
+std::vector<Call> filter_calls();     // model.h, filter.h and robust.h
+std::vector<Call> smoother_calls();   // smoother.h and boundary.h
+std::vector<Call> solver_calls();     // riccati.h, analysis.h and control.h
+std::vector<Call> sampling_calls();   // sampling.h
+std::vector<Call> loop_calls();       // loop.h and varying.h
+std::vector<Call> gradient_calls();   // gradient.h
+std::vector<Call> estimator_calls();  // sparse.h, nonlinear.h and estimator.h
 std::vector<Call> all_calls();
 
 // Small inputs that need no allocation at the time of a call.
@@ -70,6 +78,7 @@ struct Inputs {
   Mat N{{1, 0}, {0, 1}, {1, 1}};
   Mat two_B = N.above(N * 2.0);
   Mat value = column({1, 2});
+  Mat ones = column({1, 1, 1});
   Mat half = column({0.5, 1});
 };
 const Inputs& inputs();

@@ -1,6 +1,9 @@
 // These find most under ThreadSanitizer.
 #include <barrier>
+#include <functional>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "capi/calls.h"
 #include "support/expect.h"
@@ -11,9 +14,10 @@ namespace {
 constexpr int thread_count = 4;
 
 void in_threads(const std::function<void(int)>& work) {
-  std::vector<std::jthread> threads;
+  std::vector<std::thread> threads;
   threads.reserve(thread_count);
   for (int i = 0; i < thread_count; ++i) threads.emplace_back(work, i);
+  for (std::thread& thread : threads) thread.join();
 }
 
 Mat outputs_of(const Call& call, const World& world) {

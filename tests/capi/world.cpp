@@ -1,3 +1,5 @@
+#include <vector>
+
 #include "capi/calls.h"
 #include "support/expect.h"
 #include "support/systems.h"
@@ -31,6 +33,22 @@ Filter running(const World& w, World::Kind kind, int lag = 2) {
   return filter;
 }
 
+Estimator estimating(const World& w, World::Kind kind) {
+  Estimator estimator;
+  estimator.adopt([&](dkf_estimator** out) { return dkf_estimator_create_nonlinear(w.nonlinear, out); });
+  check(dkf_estimator_set_window(estimator, 2));
+  check(dkf_estimator_set_iterations(estimator, 2));
+  const int32_t huber = DKF_LOSS_HUBER;
+  if (kind == World::ordinary) {
+    check(dkf_estimator_reset(estimator, n, inputs().x.data(), inputs().P.data(), 0));
+  } else {
+    check(dkf_estimator_set_bounds(estimator, n, nullptr, inputs().ones.data()));
+    check(dkf_estimator_set_losses(estimator, DKF_MATRIX_R, 1, &huber, inputs().half.data()));
+  }
+  for (const int k : {0, 1, 0}) check(dkf_estimator_step(estimator, p, row(w.y, k).data(), m, w.u.data()));
+  return estimator;
+}
+
 }  // namespace
 
 const Inputs& inputs() {
@@ -54,7 +72,11 @@ World::World(Kind kind)
       history(filter.history()),
       trajectory(filter.smooth(everything | DKF_SMOOTH_STANDARDIZED)),
       gradient(recorded, DKF_GRADIENT_DYNAMICS | DKF_GRADIENT_STEPS),
-      boundary(series_problem(system, {}, y, u)) {
+      boundary(series_problem(system, {}, y, u)),
+      sparse(diagonal_model()),
+      nonlinear(sine_model(kind == singular, DKF_ROW_MAJOR)),
+      estimator(estimating(*this, kind)),
+      progress(stored(estimator)) {
   robust.set_hinfinity(50.0, inputs().C);
   robust.step(row(y, 0), row(u, 0));
   boundary.set_condition({Mat::identity(n), Mat::identity(n) * 3.0, inputs().x, inputs().P});
@@ -93,13 +115,13 @@ Mat World::fingerprint() const {
     each->step(row(y, 1), row(u, 1));
     all = all.above(support::fingerprint(*each));
   }
-  return all.above(values);
+  return all.above(values).above(support::fingerprint(estimator));
 }
 
 std::vector<Call> all_calls() {
   std::vector<Call> all = filter_calls();
-  for (const auto& more :
-       {smoother_calls(), solver_calls(), sampling_calls(), loop_calls(), gradient_calls()})
+  for (const auto& more : {smoother_calls(), solver_calls(), sampling_calls(), loop_calls(), gradient_calls(),
+                           estimator_calls()})
     all.insert(all.end(), more.begin(), more.end());
   return all;
 }

@@ -3,12 +3,16 @@
 #include <dkf/dkf.h>
 #include <fuzzer/FuzzedDataProvider.h>
 
+#include <algorithm>
 #include <array>
 #include <cfloat>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
+#include <iterator>
 #include <limits>
+#include <utility>
 #include <vector>
 
 namespace {
@@ -61,6 +65,7 @@ class Session {
       if (rarely()) use_boundary();
       if (rarely()) solve_steady();
       if (rarely()) sample();
+      if (rarely()) estimate();
     }
   }
 
@@ -351,6 +356,119 @@ class Session {
     });
     succeeded(dkf_continuous_sample(system, number(), model_));
     dkf_continuous_destroy(system);
+  }
+
+  // x(k) = x(k-1)² / 4 + w, entry by entry, for as many states as `user` points to.
+  static int32_t squares(void* user, int64_t /*time*/, const double* before, int64_t /*m*/,
+                         const double* /*u*/, double* f, double* /*df*/) {
+    for (int64_t i = 0; i < *static_cast<int64_t*>(user); ++i) f[i] = 0.25 * before[i] * before[i];
+    return 0;
+  }
+  static int32_t root(void* /*user*/, int64_t /*time*/, const double* x, int64_t /*m*/, const double* /*u*/,
+                      const double* /*y*/, double* h, double* /*dh*/) {
+    h[0] = std::sqrt(x[0] + 2.0);
+    return 0;
+  }
+
+  // Compressed arrays that are mostly sound.
+  struct Compressed {
+    std::vector<int64_t> starts{0};
+    std::vector<int64_t> indices;
+  };
+  Compressed compressed(int64_t rows, int64_t cols, bool diagonal) {
+    Compressed result;
+    for (int64_t i = 0; i < rows; ++i) {
+      for (int k = choice(3); k > 0; --k)
+        result.indices.push_back(rarely()   ? choice(most + 2) - 1
+                                 : diagonal ? i
+                                            : choice(static_cast<int>(cols)));
+      result.starts.push_back(std::ssize(result.indices));
+    }
+    return result;
+  }
+
+  dkf_estimator* new_estimator(int64_t& n) {
+    dkf_estimator* estimator = nullptr;
+    const int kind = choice(3);
+    if (kind == 0) succeeded(dkf_estimator_create(model_, &estimator));
+    if (kind == 1) {
+      dkf_sparse_model* model = nullptr;
+      dkf_sparse_model_create(&model);
+      for (const int32_t which : {DKF_MATRIX_A, DKF_MATRIX_Q, DKF_MATRIX_C, DKF_MATRIX_R}) {
+        const Compressed M = compressed(n, n, which >= DKF_MATRIX_Q);
+        const int64_t entries = std::ssize(M.indices);
+        succeeded(dkf_sparse_model_set(model, which, layout(), n, n, M.starts.data(), entries,
+                                       M.indices.data(), numbers(entries).data()));
+      }
+      succeeded(dkf_estimator_create_sparse(model, &estimator));
+      dkf_sparse_model_destroy(model);
+    }
+    if (kind == 2) {
+      dkf_nonlinear_model* model = nullptr;
+      dkf_nonlinear_model_create(n, &model);
+      dkf_nonlinear_model_set_transition(model, squares, &n, DKF_DIFFERENCES);
+      dkf_nonlinear_model_set_sensor(model, 1, root, nullptr, DKF_DIFFERENCES);
+      dkf_nonlinear_model_set_noise(model, DKF_MATRIX_Q, n, covariance(n).data(), 0);
+      dkf_nonlinear_model_set_noise(model, DKF_MATRIX_R, 1, covariance(1).data(), 0);
+      const Compressed M = compressed(n, n, true);
+      if (rarely())
+        dkf_nonlinear_model_set_pattern(model, choice(3), layout(), n, n, M.starts.data(),
+                                        std::ssize(M.indices), M.indices.data());
+      if (rarely())
+        succeeded(dkf_nonlinear_model_check(model, 1, n, numbers(n).data(), numbers(n).data(), 1,
+                                            numbers(1).data(), 0, nullptr));
+      succeeded(dkf_estimator_create_nonlinear(model, &estimator));
+      dkf_nonlinear_model_destroy(model);
+    }
+    return estimator;
+  }
+
+  void estimate() {
+    int64_t n = 1 + choice(most);
+    dkf_estimator* e = new_estimator(n);
+    if (e == nullptr) return;
+    const auto size = [&](int32_t which) {
+      int64_t result = 0;
+      dkf_estimator_count(e, which, &result);
+      return std::max<int64_t>(result, 0);
+    };
+    const auto progress = [&] {
+      Array stored(size(DKF_ESTIMATOR_STORED));
+      dkf_estimator_store(e, std::ssize(stored), stored.data());
+      return stored;
+    };
+    n = size(DKF_ESTIMATOR_STATES);
+    const int64_t p = size(DKF_ESTIMATOR_READINGS);
+    const int64_t m = size(DKF_ESTIMATOR_INPUTS);
+    const int32_t loss = choice(4);
+    dkf_estimator_set_window(e, 1 + choice(3));
+    dkf_estimator_set_iterations(e, 1 + choice(20));
+    succeeded(
+        dkf_estimator_reset(e, n, numbers(n).data(), in_.ConsumeBool() ? covariance(n).data() : nullptr, 0));
+    dkf_estimator_set_losses(e, rarely() ? DKF_MATRIX_Q : DKF_MATRIX_R, 1, &loss, numbers(1).data());
+    for (int k = choice(6); k > 0; --k) {
+      if (rarely()) dkf_estimator_set_bounds(e, n, numbers(n).data(), rarely() ? numbers(n).data() : nullptr);
+      Array before = progress();
+      const auto take = rarely() ? dkf_estimator_observe : dkf_estimator_step;
+      if (!succeeded(take(e, p, numbers(p).data(), m, numbers(m).data()))) {
+        const Array after = progress();
+        require(after.size() == before.size() &&
+                    std::memcmp(after.data(), before.data(), sizeof(double) * after.size()) == 0,
+                "an error changed the estimator");
+      }
+      output(n, [&](double* a) { return dkf_estimator_state(e, n, a); });
+      output(n, [&](double* a) { return dkf_estimator_variances(e, n, a); });
+      Array any(n * n + n + p + size(DKF_ESTIMATOR_EQUATIONS));
+      succeeded(dkf_estimator_get(e, choice(7), 1, in_.ConsumeBool() ? n : p, any.data()));
+      succeeded(dkf_estimator_covariance(e, n, nullptr, nullptr, any.data(), 0));
+      if (rarely()) before.at(choice(static_cast<int>(before.size()))) = number();
+      if (rarely()) succeeded(dkf_estimator_restore(e, std::ssize(before), before.data()));
+    }
+    dkf_estimator* solution = nullptr;
+    succeeded(
+        dkf_estimator_solve(e, 2, p, numbers(2 * p).data(), m, numbers(2 * m).data(), n, nullptr, &solution));
+    dkf_estimator_destroy(solution);
+    dkf_estimator_destroy(e);
   }
 
   FuzzedDataProvider in_;

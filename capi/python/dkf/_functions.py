@@ -1,17 +1,21 @@
 # Generated from include/dkf by `./run generate`. Do not edit.
 """The handles and functions of the headers, without their dkf_ prefix."""
 
+from ._address import ADDRESS
 from ._library import DOUBLE, DOUBLES, INT32, INT32S, INT64, INT64S, TEXT, Function, HandleType
 
 ANALYSIS = HandleType("dkf_analysis")
 BOUNDARY = HandleType("dkf_boundary")
 LQ = HandleType("dkf_lq")
+ESTIMATOR = HandleType("dkf_estimator")
 FILTER = HandleType("dkf_filter")
 GRADIENT = HandleType("dkf_gradient")
 MODEL = HandleType("dkf_model")
+NONLINEAR_MODEL = HandleType("dkf_nonlinear_model")
 ARE = HandleType("dkf_are")
 CONTINUOUS = HandleType("dkf_continuous")
 TRAJECTORY = HandleType("dkf_trajectory")
+SPARSE_MODEL = HandleType("dkf_sparse_model")
 VARYING = HandleType("dkf_varying")
 
 # analysis.h
@@ -63,6 +67,48 @@ lq_trajectory = Function("dkf_lq_trajectory", law=LQ, n0=INT64, x0=DOUBLES, step
                          x=DOUBLES, u_size=INT64, u=DOUBLES)
 lq_cost = Function("dkf_lq_cost", law=LQ, n0=INT64, x0=DOUBLES, cost=DOUBLES)
 lq_cost_matrix = Function("dkf_lq_cost_matrix", law=LQ, n0=INT64, X=DOUBLES, ld=INT64)
+
+# estimator.h
+estimator_create = Function("dkf_estimator_create", model=MODEL, estimator=ESTIMATOR.out)
+estimator_create_sparse = Function("dkf_estimator_create_sparse", model=SPARSE_MODEL, estimator=ESTIMATOR.out)
+estimator_create_nonlinear = Function("dkf_estimator_create_nonlinear", model=NONLINEAR_MODEL,
+                                      estimator=ESTIMATOR.out)
+estimator_clone = Function("dkf_estimator_clone", estimator=ESTIMATOR, copy=ESTIMATOR.out)
+estimator_reset = Function("dkf_estimator_reset", estimator=ESTIMATOR, n=INT64, x0=DOUBLES, P0=DOUBLES,
+                           ld=INT64)
+estimator_reset_sparse = Function("dkf_estimator_reset_sparse", estimator=ESTIMATOR, n=INT64, x0=DOUBLES,
+                                  starts=INT64S, entries=INT64, indices=INT64S, values=DOUBLES)
+estimator_set_model = Function("dkf_estimator_set_model", estimator=ESTIMATOR, model=MODEL)
+estimator_set_sparse_model = Function("dkf_estimator_set_sparse_model", estimator=ESTIMATOR,
+                                      model=SPARSE_MODEL)
+estimator_set_nonlinear_model = Function("dkf_estimator_set_nonlinear_model", estimator=ESTIMATOR,
+                                         model=NONLINEAR_MODEL, everywhere=INT32)
+estimator_set_window = Function("dkf_estimator_set_window", estimator=ESTIMATOR, length=INT64)
+estimator_set_arrival = Function("dkf_estimator_set_arrival", estimator=ESTIMATOR, wanted=INT32)
+estimator_set_iterations = Function("dkf_estimator_set_iterations", estimator=ESTIMATOR, most=INT64)
+estimator_set_tolerance = Function("dkf_estimator_set_tolerance", estimator=ESTIMATOR, tolerance=DOUBLE)
+estimator_set_monitor = Function("dkf_estimator_set_monitor", estimator=ESTIMATOR, monitor=ADDRESS,
+                                 user=ADDRESS)
+estimator_set_bounds = Function("dkf_estimator_set_bounds", estimator=ESTIMATOR, n=INT64, lower=DOUBLES,
+                                upper=DOUBLES)
+estimator_set_losses = Function("dkf_estimator_set_losses", estimator=ESTIMATOR, which=INT32, count=INT64,
+                                kinds=INT32S, parameters=DOUBLES)
+estimator_step = Function("dkf_estimator_step", estimator=ESTIMATOR, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
+estimator_observe = Function("dkf_estimator_observe", estimator=ESTIMATOR, p=INT64, y=DOUBLES, m=INT64,
+                             u=DOUBLES)
+estimator_solve = Function("dkf_estimator_solve", estimator=ESTIMATOR, steps=INT64, p=INT64, y=DOUBLES,
+                           m=INT64, u=DOUBLES, n=INT64, guess=DOUBLES, solution=ESTIMATOR.out)
+estimator_count = Function("dkf_estimator_count", estimator=ESTIMATOR, which=INT32, count=INT64S)
+estimator_state = Function("dkf_estimator_state", estimator=ESTIMATOR, n=INT64, x=DOUBLES)
+estimator_variances = Function("dkf_estimator_variances", estimator=ESTIMATOR, n=INT64, variances=DOUBLES)
+estimator_get = Function("dkf_estimator_get", estimator=ESTIMATOR, which=INT32, count=INT64, size=INT64,
+                         values=DOUBLES)
+estimator_covariance = Function("dkf_estimator_covariance", estimator=ESTIMATOR, count=INT64, states=INT64S,
+                                times=INT64S, P=DOUBLES, ld=INT64)
+estimator_cost = Function("dkf_estimator_cost", estimator=ESTIMATOR, cost=DOUBLES)
+estimator_miss = Function("dkf_estimator_miss", estimator=ESTIMATOR, miss=DOUBLES)
+estimator_store = Function("dkf_estimator_store", estimator=ESTIMATOR, count=INT64, stored=DOUBLES)
+estimator_restore = Function("dkf_estimator_restore", estimator=ESTIMATOR, count=INT64, stored=DOUBLES)
 
 # filter.h
 filter_create = Function("dkf_filter_create", model=MODEL, filter=FILTER.out)
@@ -128,6 +174,25 @@ model_get = Function("dkf_model_get", model=MODEL, which=INT32, layout=INT32, ro
 model_unset = Function("dkf_model_unset", model=MODEL, which=INT32)
 nearest_covariance = Function("dkf_nearest_covariance", n=INT64, P=DOUBLES, ldp=INT64, nearest=DOUBLES,
                               ldn=INT64)
+
+# nonlinear.h
+nonlinear_model_create = Function("dkf_nonlinear_model_create", n=INT64, model=NONLINEAR_MODEL.out)
+nonlinear_model_set_transition = Function("dkf_nonlinear_model_set_transition", model=NONLINEAR_MODEL,
+                                          transition=ADDRESS, user=ADDRESS, layout=INT32)
+nonlinear_model_set_equations = Function("dkf_nonlinear_model_set_equations", model=NONLINEAR_MODEL, l=INT64,
+                                         equations=ADDRESS, user=ADDRESS, layout=INT32)
+nonlinear_model_set_sensor = Function("dkf_nonlinear_model_set_sensor", model=NONLINEAR_MODEL, p=INT64,
+                                      sensor=ADDRESS, user=ADDRESS, layout=INT32)
+nonlinear_model_set_pattern = Function("dkf_nonlinear_model_set_pattern", model=NONLINEAR_MODEL, which=INT32,
+                                       layout=INT32, rows=INT64, n=INT64, starts=INT64S, entries=INT64,
+                                       indices=INT64S)
+nonlinear_model_set_noise = Function("dkf_nonlinear_model_set_noise", model=NONLINEAR_MODEL, which=INT32,
+                                     size=INT64, covariance=DOUBLES, ld=INT64)
+nonlinear_model_set_sparse_noise = Function("dkf_nonlinear_model_set_sparse_noise", model=NONLINEAR_MODEL,
+                                            which=INT32, size=INT64, starts=INT64S, entries=INT64,
+                                            indices=INT64S, values=DOUBLES)
+nonlinear_model_check = Function("dkf_nonlinear_model_check", model=NONLINEAR_MODEL, time=INT64, n=INT64,
+                                 x=DOUBLES, before=DOUBLES, p=INT64, y=DOUBLES, m=INT64, u=DOUBLES)
 
 # riccati.h
 are_create = Function("dkf_are_create", solution=ARE.out)
@@ -205,6 +270,12 @@ trajectory_standardized = Function("dkf_trajectory_standardized", trajectory=TRA
                                    w=DOUBLES, p=INT64, v=DOUBLES)
 trajectory_series = Function("dkf_trajectory_series", trajectory=TRAJECTORY, first=INT64, count=INT64,
                              n=INT64, states=DOUBLES, variances=DOUBLES, covariances=DOUBLES)
+
+# sparse.h
+sparse_model_create = Function("dkf_sparse_model_create", model=SPARSE_MODEL.out)
+sparse_model_set = Function("dkf_sparse_model_set", model=SPARSE_MODEL, which=INT32, layout=INT32, rows=INT64,
+                            cols=INT64, starts=INT64S, entries=INT64, indices=INT64S, values=DOUBLES)
+sparse_model_unset = Function("dkf_sparse_model_unset", model=SPARSE_MODEL, which=INT32)
 
 # varying.h
 varying_create = Function("dkf_varying_create", varying=VARYING.out)

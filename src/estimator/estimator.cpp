@@ -1,0 +1,227 @@
+#include "estimator/estimator.h"
+
+#include <algorithm>
+#include <iterator>
+#include <limits>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "estimator/guess.h"
+#include "sparse/memory.h"
+
+namespace dkf::estimator {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+void tile(ConstVector x, Index times, std::vector<double>& states) {
+  states.resize(times * x.size());
+  for (Index k = 0; k < times; ++k) std::ranges::copy(x, states.begin() + k * x.size());
+}
+
+}  // namespace
+
+Estimator::Estimator(Settings settings, std::shared_ptr<Engine> engine)
+    : settings_(std::move(settings)), engine_(std::move(engine)) {}
+
+Estimator::Estimator(SystemPointer system) : Estimator({std::move(system)}, std::make_shared<Engine>()) {
+  if (settings_.system->states == 0) fail(Failure::size, "the model has no states");
+  reset({}, std::nullopt);
+}
+
+Estimator::Estimator(const Estimator& other) : Estimator(other.settings_, std::make_shared<Engine>()) {
+  window_ = other.window_;
+  if (other.arrival_) arrival_ = std::make_unique<Arrival>(*other.arrival_);
+}
+
+Window Estimator::first_window(const Start& start) {
+  Window window;
+  window.n = std::ssize(start.x0);
+  window.prior = start.prior;
+  window.estimate.states = window.linearized.states = start.x0;
+  window.outcome.undetermined = start.prior.W.rows() < window.n;
+  return window;
+}
+
+void Estimator::reset(ConstVector x0, std::optional<RowMatrix> P0) {
+  auto start = std::make_shared<Start>();
+  start->x0.assign(x0.begin(), x0.end());
+  start->x0.resize(system().states);
+  if (P0 && P0->rows() == 0) P0.reset();
+  start->P0 = std::move(P0);
+  start->prior = prior_of(start->x0, start->P0 ? &*start->P0 : nullptr);
+  window_ = first_window(*start);
+  settings_.start = std::move(start);
+  arrival_.reset();
+}
+
+void Estimator::check_losses(const System& system, const Options& options) const {
+  const auto check = [](const Losses& losses, Index rows, const char* what) {
+    if (std::ssize(losses.each) > 1 && std::ssize(losses.each) != rows)
+      fail(Failure::size, "there are ", losses.each.size(), " losses but the model has ", rows, what);
+  };
+  check(options.process_loss, system.equations, " equations");
+  check(options.reading_loss, system.readings, " readings");
+}
+
+void Estimator::set_losses(bool for_process, Losses losses) {
+  Options options = settings_.options;
+  (for_process ? options.process_loss : options.reading_loss) = std::move(losses);
+  check_losses(system(), options);
+  for (const Stage& stage : window_.stages) check_losses(*stage.system, options);
+  settings_.options = std::move(options);
+}
+
+void Estimator::set_system(SystemPointer system, bool everywhere) {
+  const System& old = *settings_.system;
+  if (system->states != old.states || system->unknown_inputs != old.unknown_inputs)
+    fail(Failure::size, "the model has ", system->states, " states but the estimator has ", old.states);
+  if (system->dynamic != old.dynamic)
+    fail(Failure::argument, "the model cannot change between a snapshot and one with dynamics");
+  check_losses(*system, settings_.options);
+  if (everywhere && !window_.stages.empty()) {
+    Window window = window_;
+    replace_system(window, system);
+    window_ = std::move(window);
+  }
+  if (!window_.stages.empty()) settings_.arrival = has_arrival();
+  settings_.system = std::move(system);
+}
+
+void Estimator::set_window(Index length) {
+  if (length < 1) fail(Failure::argument, "the window's length is ", length, "; it must be at least 1");
+  if (length < settings_.length && !window_.stages.empty() && length < std::ssize(window_.stages))
+    fail(Failure::unavailable, "the window holds ", window_.stages.size(), " stages, and cannot shrink to ",
+         length, " before a reset");
+  settings_.length = length;
+}
+
+void Estimator::set_arrival(bool wanted) {
+  if (!window_.stages.empty() && wanted != has_arrival())
+    fail(Failure::unavailable, "the arrival cost can only be chosen before the first step");
+  settings_.arrival = wanted;
+}
+
+bool Estimator::has_arrival() const {
+  return system().dynamic && settings_.arrival.value_or(system().summarized);
+}
+
+void Estimator::set_bounds(ConstVector lower, ConstVector upper) {
+  std::vector<double> below(lower.begin(), lower.end());
+  std::vector<double> above(upper.begin(), upper.end());
+  below.resize(lower.empty() && upper.empty() ? 0 : window_.n, -infinity);
+  above.resize(below.size(), infinity);
+  for (Index j = 0; j < std::ssize(below); ++j) {
+    if (!(below[j] < infinity))
+      fail(Failure::not_finite, "lower(", j + 1, ") is ", below[j], "; no bound is -infinity");
+    if (!(above[j] > -infinity))
+      fail(Failure::not_finite, "upper(", j + 1, ") is ", above[j], "; no bound is +infinity");
+    if (below[j] > above[j])
+      fail(Failure::argument, "the bounds of state ", j + 1, " cannot be met: lower is ", below[j],
+           " and upper is ", above[j]);
+  }
+  settings_.lower = std::move(below);
+  settings_.upper = std::move(above);
+}
+
+void Estimator::apply_bounds(Window& window, Index from_time) const {
+  if (settings_.lower.empty() && !window.bounded()) return;
+  window.lower.resize(window.estimate.states.size(), -infinity);
+  window.upper.resize(window.estimate.states.size(), infinity);
+  for (Index j = from_time * window.n; j < std::ssize(window.lower); ++j) {
+    window.lower[j] = settings_.lower.empty() ? -infinity : settings_.lower[j % window.n];
+    window.upper[j] = settings_.upper.empty() ? infinity : settings_.upper[j % window.n];
+  }
+}
+
+void Estimator::fill_stage(Stage& stage, bool advances, ConstVector y, ConstVector u) const {
+  const Index inputs = system().inputs < 0 ? u.size() : system().inputs;
+  check_data({.readings = system().readings, .inputs = inputs}, y, u, !advances);
+  stage.system = settings_.system;
+  stage.advances = advances;
+  stage.y.assign(y.begin(), y.end());
+  stage.u.assign(u.begin(), u.end());
+}
+
+// How many stages must leave to make room for one. Without an arrival cost, what leaves is lost, so the
+// window counts steps alone, and observes leave with their time.
+Index Estimator::surplus_stages(bool advances) const {
+  const std::vector<Stage>& stages = window_.stages;
+  if (has_arrival() || !system().dynamic) return std::ssize(stages) >= settings_.length ? 1 : 0;
+  if (!advances || window_.times() <= settings_.length) return 0;
+  return std::ranges::find(stages, true, &Stage::advances) - stages.begin() + 1;
+}
+
+// In the spare window, whose oldest stage the arrival cost has taken if it is to leave.
+void Estimator::advance(bool advances, ConstVector y, ConstVector u, Engine& engine) {
+  Window& window = spare_;
+  const Index leaving = surplus_stages(advances);
+  for (Index k = 0; k < leaving; ++k) window.rotate_stages();
+  window.stages.resize(window.stages.size() - leaving + 1);
+  fill_stage(window.stages.back(), advances, y, u);
+  window.index();
+  if (leaving > 0 && has_arrival()) {
+    arrival_->store_prior(window.prior);
+  } else if (leaving > 0 && system().dynamic) {
+    window.prior = prior_of(settings_.start->x0, nullptr);
+  }
+  std::vector<double>& states = window.estimate.states;
+  states.resize(window.times() * window.n);
+  apply_bounds(window, window_.stages.empty() ? 0 : window.times() - 1);
+  const bool searches = iterates(window, settings_.options);
+  if (!searches) tile(settings_.start->x0, window.times(), states);
+  if (searches && advances) guess_last_state(window, engine);
+  minimize(window, settings_.options, searches && advances, engine);
+}
+
+void Estimator::take(bool advances, ConstVector y, ConstVector u) {
+  advances = advances && system().dynamic;
+  with_engine([&](Engine& engine) {
+    spare_ = window_;
+    if (has_arrival() && !arrival_) {
+      const Start& start = *settings_.start;
+      arrival_ = std::make_unique<Arrival>(system(), start.x0, start.P0 ? &*start.P0 : nullptr);
+    }
+    if (has_arrival() && window_.stages.empty()) Arrival::make_full(spare_.prior);
+    const Index leaving = surplus_stages(advances);
+    const bool summarizes = has_arrival() && leaving > 0;
+    if (summarizes) arrival_->take(spare_, engine.work);
+    try {
+      advance(advances, y, u, engine);
+      // Both windows get their full size with the step that fills the first, so that no later one allocates.
+      if (leaving == 0 && has_arrival() && std::ssize(spare_.stages) == settings_.length)
+        window_ = Window(spare_);
+    } catch (...) {
+      if (summarizes) arrival_->undo();
+      throw;
+    }
+    std::swap(window_, spare_);
+  });
+}
+
+Estimator Estimator::solve(ConstMatrixView y, ConstMatrixView u, ConstMatrixView guess) const {
+  if (!system().dynamic)
+    fail(Failure::unavailable, "a snapshot model has no series to solve; give each snapshot to observe");
+  const Index steps = y.cols();
+  require_memory(static_cast<double>(steps) *
+                 (sizeof(Stage) + 4.0 * sizeof(double) * (window_.n + system().stepping.rows())));
+  Estimator result(settings_, engine_);
+  result.settings_.length = std::max<Index>(steps, 1);
+  Window& window = result.window_ = first_window(*settings_.start);
+  window.stages.resize(steps);
+  for (Index k = 0; k < steps; ++k) {
+    try {
+      fill_stage(window.stages[k], true, y.col(k), u.col(k));
+    } catch (const Error& error) {
+      fail(error.kind(), "step ", k + 1, ": ", error.what());
+    }
+  }
+  tile(settings_.start->x0, steps + 1, window.estimate.states);
+  if (!guess.empty()) copy(guess, {window.estimate.states.data(), window.n, steps + 1, window.n});
+  apply_bounds(window, 0);
+  result.with_engine([&](Engine& engine) { minimize(window, result.settings_.options, false, engine); });
+  return result;
+}
+
+}  // namespace dkf::estimator
