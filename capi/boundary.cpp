@@ -57,7 +57,7 @@ dkf_status dkf_boundary_create_from_filter(const dkf_filter* filter, dkf_boundar
       const History& history = source.history();
       Workspace work;
       return boundary::TwoPointProblem(source.model(), history.first_time(),
-                                       without_weak(history.first_belief(), work), history.events());
+                                       without_diffuse(history.first_belief(), work), history.events());
     });
   });
 }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include <dkf/filter.h>
 
 #include "arguments.h"
@@ -24,8 +27,12 @@ inline const Filter& core(const dkf_filter* filter) { return required("filter", 
 // As dkf_filter_get_history gives it.
 std::vector<double> stored_history(const dkf_filter* filter);
 
-inline dkf_status status_of(Notices notices) {
-  return (notices.partial ? DKF_PARTIAL : DKF_OK) | (notices.inaccurate ? DKF_INACCURATE : DKF_OK);
+// Keeps it for dkf_last_notice(), and returns DKF_INACCURATE.
+dkf_status report_notice(const Inaccuracy& inaccuracy) noexcept;
+
+inline dkf_status status_of(const Notices& notices) {
+  return (notices.partial ? DKF_PARTIAL : DKF_OK) |
+         (notices.inaccuracy ? report_notice(notices.inaccuracy) : DKF_OK);
 }
 
 }  // namespace dkf::capi

@@ -1,5 +1,10 @@
 // What a filter reports, and its checkpoints.
+#include <cstddef>
+#include <iterator>
+#include <utility>
+
 #include "barrier.h"
+#include "diffuse/innovation.h"
 #include "filter/checkpoint.h"
 #include "filter/estimate.h"
 #include "filter_handle.h"
@@ -31,9 +36,10 @@ Index count_of(const dkf_filter* handle, int32_t which) {
     case DKF_COUNT_TIME:
       return filter.sums().time;
     case DKF_COUNT_DEGREES_OF_FREEDOM:
-      return filter.sums().degrees_of_freedom;
+      return score_of(filter).degrees_of_freedom;
     case DKF_COUNT_INNOVATIONS:
-      return filter.last_outcome().innovation.rows();
+      return filter.with_scratch(
+          [&](Workspace& work) { return innovations_of(filter.last_outcome(), work).rows(); });
     case DKF_COUNT_SUMS:
       return sums_count(filter);
     case DKF_COUNT_GENERAL_STEPS:
@@ -55,7 +61,44 @@ Index count_of(const dkf_filter* handle, int32_t which) {
   }
 }
 
+static_assert(static_cast<int>(Cause::ill_conditioned_start) == DKF_CAUSE_ILL_CONDITIONED_START &&
+              static_cast<int>(Cause::rounding_growth) == DKF_CAUSE_ROUNDING_GROWTH &&
+              static_cast<int>(Cause::missed_equation) == DKF_CAUSE_MISSED_EQUATION &&
+              static_cast<int>(Cause::near_redundancy) == DKF_CAUSE_NEAR_REDUNDANCY &&
+              static_cast<int>(Cause::stationary_prior) == DKF_CAUSE_STATIONARY_PRIOR);
+
+// They have no destructors, which would keep dlclose from unloading the library.
+thread_local Inaccuracy last_notice;
+thread_local Message last_notice_text;
+
 }  // namespace
+
+dkf_status dkf::capi::report_notice(const Inaccuracy& inaccuracy) noexcept {
+  last_notice = inaccuracy;
+  return DKF_INACCURATE;
+}
+
+const char* dkf_last_notice(void) {
+  const DefaultArithmetic arithmetic;
+  last_notice_text = describe(last_notice);
+  return last_notice_text.text();
+}
+
+dkf_status dkf_last_notice_cause(int32_t* cause, double* condition) {
+  return guarded([&] {
+    double& condition_out = required("condition", condition);
+    required("cause", cause) = static_cast<int32_t>(last_notice.cause);
+    condition_out = last_notice.condition;
+  });
+}
+
+dkf_status dkf_filter_condition(const dkf_filter* filter, double* condition) {
+  return guarded([&] {
+    const Inaccuracy inaccuracy = score_of(core(filter)).inaccuracy;
+    required("condition", condition) =
+        inaccuracy ? inaccuracy.condition : remainder_of(core(filter)).condition;
+  });
+}
 
 dkf_status dkf_filter_count(const dkf_filter* filter, int32_t which, int64_t* count) {
   return guarded([&] { required("count", count) = count_of(filter, which); });
@@ -96,22 +139,24 @@ dkf_status dkf_filter_unknown(const dkf_filter* filter, int32_t layout, int64_t 
 
 dkf_status dkf_filter_innovation(const dkf_filter* filter, int64_t count, double* innovation) {
   return guarded([&] {
-    const Matrix& own = core(filter).last_outcome().innovation;
-    copy(own, as_column(vector_out("innovation", count, innovation, own.rows())));
+    core(filter).with_scratch([&](Workspace& work) {
+      const ConstMatrixView own = innovations_of(core(filter).last_outcome(), work);
+      copy(own, as_column(vector_out("innovation", count, innovation, own.rows())));
+    });
   });
 }
 
 dkf_status dkf_filter_residual(const dkf_filter* filter, double* residual) {
-  return guarded([&] { required("residual", residual) = core(filter).sums().residual; });
+  return guarded([&] { required("residual", residual) = score_of(core(filter)).residual; });
 }
 
 dkf_status dkf_filter_log_likelihood(const dkf_filter* filter, double* log_likelihood) {
   return guarded([&] {
     core(filter).refuse_under_hinfinity("the log-likelihood");
     double& out = required("log_likelihood", log_likelihood);
-    const LogLikelihood result = dkf::log_likelihood(core(filter));
-    out = result.value;
-    return status_of(result.notices);
+    const Score score = score_of(core(filter));
+    out = score.log_likelihood;
+    return status_of({false, score.inaccuracy});
   });
 }
 

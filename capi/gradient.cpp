@@ -1,5 +1,12 @@
 #include "smoother/gradient.h"
 
+#include <cstddef>
+#include <iterator>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include <dkf/gradient.h>
 
 #include "barrier.h"
@@ -38,7 +45,7 @@ dkf_status dkf_filter_gradient(const dkf_filter* filter, int32_t contents, dkf_g
       return result;
     };
     const Gradient& made = create("gradient", gradient, make).core;
-    return (made.restricted ? DKF_RESTRICTED : DKF_OK) | (made.inaccurate ? DKF_INACCURATE : DKF_OK);
+    return (made.restricted ? DKF_RESTRICTED : DKF_OK) | status_of({false, made.inaccuracy});
   });
 }
 

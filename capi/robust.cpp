@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <dkf/robust.h>
 
 #include "barrier.h"
@@ -27,9 +29,9 @@ dkf_status dkf_filter_signal(const dkf_filter* filter, int64_t signals, double* 
   return guarded([&] {
     const Filter& source = core(filter);
     const Vector out = vector_out("z", signals, z, source.signal().size());
-    const bool doubtful = estimate_is_doubtful(source);
+    const Inaccuracy inaccuracy = inaccuracy_of_estimate(source);
     source.with_scratch([&](Workspace& work) { source.signal().estimate(source.belief(), out, work); });
-    return status_of({false, doubtful});
+    return status_of({false, inaccuracy});
   });
 }
 
@@ -49,7 +51,7 @@ dkf_status dkf_filter_bound(const dkf_filter* filter, double budget, int64_t n, 
     double& high_out = required("high", high);
     require_size("direction", n, source.belief().states());
     const Interval bound = minimax_bound(source, budget, finite_vector_arg("direction", n, direction));
-    const Notices notices{std::isinf(bound.high), estimate_is_doubtful(source)};
+    const Notices notices{std::isinf(bound.high), inaccuracy_of_estimate(source)};
     low_out = bound.low;
     high_out = bound.high;
     return status_of(notices);
@@ -68,8 +70,8 @@ dkf_status dkf_filter_ellipsoid(const dkf_filter* filter, double budget, int64_t
 dkf_status dkf_filter_worst_error(const dkf_filter* filter, double budget, double* squared_error) {
   return guarded([&] {
     double& out = required("squared_error", squared_error);
-    const bool doubtful = estimate_is_doubtful(core(filter));
+    const Inaccuracy inaccuracy = inaccuracy_of_estimate(core(filter));
     out = worst_squared_error(core(filter), budget);
-    return status_of({std::isinf(out), doubtful});
+    return status_of({std::isinf(out), inaccuracy});
   });
 }

@@ -1,8 +1,10 @@
+#include <memory>
+
 #include <dkf/filter.h>
 
 #include "barrier.h"
 #include "filter_handle.h"
-#include "solutions.h"
+
 #include "stationary/start.h"
 
 using namespace dkf;
@@ -16,6 +18,6 @@ dkf_status dkf_filter_reset_stationary(dkf_filter* filter, int64_t m, const doub
         stationary::start_of(target.model(), finite_vector_arg("u", m, u), work));
     target.reset(start->belief());
     filter->stationary = start;
-    return notices(false, false, start->solution.inaccurate());
+    return start->solution.inaccurate() ? report_notice({Cause::stationary_prior}) : DKF_OK;
   });
 }

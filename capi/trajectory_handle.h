@@ -4,6 +4,7 @@
 
 #include "arguments.h"
 #include "barrier.h"
+#include "filter_handle.h"
 #include "smoother/trajectory.h"
 
 struct dkf_trajectory {
@@ -24,6 +25,7 @@ dkf_status create_trajectory(int32_t contents, dkf_trajectory** out, Make make) 
                          (contents & DKF_SMOOTH_NOISES) != 0, (contents & DKF_SMOOTH_STANDARDIZED) != 0});
   };
   const Trajectory& made = create("trajectory", out, checked).core;
+  if (made.inaccuracy()) report_notice(made.inaccuracy());
   return partial_if(made.partial()) | (made.inaccurate() ? DKF_INACCURATE : DKF_OK);
 }
 

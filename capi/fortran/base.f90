@@ -2,7 +2,7 @@
 module dkf_base_module
   use dkf_headers_module
   implicit none
-  private :: c_strlen, text_length, copy_text
+  private :: c_strlen
 
   interface
     pure function c_strlen(text) bind(c, name='strlen') result(length)

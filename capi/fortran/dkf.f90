@@ -64,13 +64,16 @@ module dkf
       DKF_COUNT_NEXT_STATES, DKF_COUNT_TIME, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_INNOVATIONS, &
       DKF_COUNT_SUMS, DKF_COUNT_GENERAL_STEPS, DKF_COUNT_TUNED_STEPS, DKF_COUNT_STEADY_STEPS, &
       DKF_COUNT_HISTORY_BYTES, DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_LAST_READINGS, &
-      DKF_COUNT_HISTORY_ENTRIES, DKF_COUNT_HISTORY_TIMES
+      DKF_COUNT_HISTORY_ENTRIES, DKF_COUNT_HISTORY_TIMES, DKF_CAUSE_NONE, DKF_CAUSE_ILL_CONDITIONED_START, &
+      DKF_CAUSE_ROUNDING_GROWTH, DKF_CAUSE_MISSED_EQUATION, DKF_CAUSE_NEAR_REDUNDANCY, &
+      DKF_CAUSE_STATIONARY_PRIOR
   use dkf_filter_module, only: dkf_filter_create, dkf_filter_clone, dkf_filter_destroy, dkf_filter_reset, &
       dkf_filter_reset_stationary, dkf_filter_set_model, dkf_filter_get_model, dkf_filter_allow_steady, &
       dkf_filter_set_kernel, dkf_filter_step, dkf_filter_observe, dkf_filter_observe_with, dkf_filter_run, &
       dkf_filter_run_many, dkf_filter_count, dkf_filter_state, dkf_filter_covariance, dkf_filter_variances, &
       dkf_filter_unknown, dkf_filter_innovation, dkf_filter_residual, dkf_filter_log_likelihood, &
-      dkf_filter_get_belief, dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
+      dkf_last_notice, dkf_last_notice_cause, dkf_filter_condition, dkf_filter_get_belief, &
+      dkf_filter_set_belief, dkf_filter_get_sums, dkf_filter_set_sums
   use dkf_headers_module, only: dkf_gradient, DKF_GRADIENT_NOISES, DKF_GRADIENT_DYNAMICS, DKF_GRADIENT_STEPS
   use dkf_gradient_module, only: dkf_filter_gradient, dkf_gradient_destroy, dkf_gradient_counts, &
       dkf_gradient_size, dkf_gradient_get, dkf_gradient_prior, dkf_gradient_series_size, dkf_gradient_series

@@ -1,6 +1,7 @@
 ! The descriptor Kalman filter. filter.h is the reference.
 module dkf_filter_module
   use dkf_arguments_module
+  use dkf_base_module, only: copy_text, text_length
   implicit none
 
   interface dkf_filter_count
@@ -206,6 +207,29 @@ contains
     real(c_double) :: c_log_likelihood(1)
     status = c_filter_log_likelihood(filter%ptr, c_log_likelihood)
     if (status >= 0) log_likelihood = c_log_likelihood(1)
+  end function
+
+  function dkf_last_notice() result(text)
+    character(text_length(c_last_notice())) :: text
+    call copy_text(c_last_notice(), text)
+  end function
+
+  integer function dkf_last_notice_cause(cause, condition) result(status)
+    integer, intent(out) :: cause
+    real(c_double), intent(out) :: condition
+    integer(c_int32_t) :: c_cause
+    real(c_double) :: c_condition(1)
+    status = c_last_notice_cause(c_cause, c_condition)
+    cause = c_cause
+    condition = c_condition(1)
+  end function
+
+  integer function dkf_filter_condition(filter, condition) result(status)
+    type(dkf_filter), intent(in) :: filter
+    real(c_double), intent(out) :: condition
+    real(c_double) :: c_condition(1)
+    status = c_filter_condition(filter%ptr, c_condition)
+    if (status >= 0) condition = c_condition(1)
   end function
 
   integer function dkf_filter_get_belief(filter, mean, L, N) result(status)

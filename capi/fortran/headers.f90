@@ -85,6 +85,12 @@ module dkf_headers_module
   integer, parameter :: DKF_COUNT_LAST_READINGS = 16
   integer, parameter :: DKF_COUNT_HISTORY_ENTRIES = 17
   integer, parameter :: DKF_COUNT_HISTORY_TIMES = 18
+  integer, parameter :: DKF_CAUSE_NONE = 0
+  integer, parameter :: DKF_CAUSE_ILL_CONDITIONED_START = 1
+  integer, parameter :: DKF_CAUSE_ROUNDING_GROWTH = 2
+  integer, parameter :: DKF_CAUSE_MISSED_EQUATION = 3
+  integer, parameter :: DKF_CAUSE_NEAR_REDUNDANCY = 4
+  integer, parameter :: DKF_CAUSE_STATIONARY_PRIOR = 5
   integer, parameter :: DKF_GRADIENT_NOISES = 0
   integer, parameter :: DKF_GRADIENT_DYNAMICS = 1
   integer, parameter :: DKF_GRADIENT_STEPS = 2
@@ -854,6 +860,24 @@ module dkf_headers_module
         result(returned)
       import
       type(c_ptr), value :: filter, log_likelihood
+      integer(c_int32_t) :: returned
+    end function
+
+    pure function c_last_notice() bind(c, name='dkf_last_notice') result(returned)
+      import
+      type(c_ptr) :: returned
+    end function
+
+    function raw_last_notice_cause(cause, condition) bind(c, name='dkf_last_notice_cause') result(returned)
+      import
+      integer(c_int32_t), intent(out) :: cause
+      type(c_ptr), value :: condition
+      integer(c_int32_t) :: returned
+    end function
+
+    function raw_filter_condition(filter, condition) bind(c, name='dkf_filter_condition') result(returned)
+      import
+      type(c_ptr), value :: filter, condition
       integer(c_int32_t) :: returned
     end function
 
@@ -1932,6 +1956,20 @@ contains
     real(c_double), intent(out), optional, target :: log_likelihood(*)
     integer(c_int32_t) :: returned
     returned = raw_filter_log_likelihood(filter, address(log_likelihood))
+  end function
+
+  function c_last_notice_cause(cause, condition) result(returned)
+    integer(c_int32_t), intent(out) :: cause
+    real(c_double), intent(out), optional, target :: condition(*)
+    integer(c_int32_t) :: returned
+    returned = raw_last_notice_cause(cause, address(condition))
+  end function
+
+  function c_filter_condition(filter, condition) result(returned)
+    type(c_ptr), value :: filter
+    real(c_double), intent(out), optional, target :: condition(*)
+    integer(c_int32_t) :: returned
+    returned = raw_filter_condition(filter, address(condition))
   end function
 
   function c_filter_get_belief(filter, layout, n, mean, L, ldl, directions, N_matrix, ldn) result(returned)

@@ -5,9 +5,9 @@
  * Unless a comment says otherwise, n is DKF_COUNT_STATES, and so includes the unknown inputs d.
  *
  * A step or observe that crosses a limit of double precision is taken, and returns the notice DKF_INACCURATE.
- * So does the log-likelihood from then on. It, and any query of the estimate, also gives it if it rests on a
- * doubtful rank, or on a direction with no prior that the readings barely determine. docs/filter.md lists the
- * causes and their remedies.
+ * So does the log-likelihood from then on. It, and any query of the estimate, also gives the notice if it
+ * rests on a direction with no prior that the readings barely determine. dkf_last_notice says which cause it
+ * was.
  *
  * Threads: functions that take a `const` filter may share it; the others need it to themselves. */
 #ifndef DKF_FILTER_H
@@ -150,6 +150,32 @@ dkf_status dkf_filter_residual(const dkf_filter *filter, double *residual);
  * density; docs/mathematics.md gives the constant otherwise. Statuses: DKF_ERR_UNAVAILABLE under
  * H-infinity. */
 dkf_status dkf_filter_log_likelihood(const dkf_filter *filter, double *log_likelihood);
+
+/* ---- Notices of inaccuracy ---- */
+
+/* docs/filter.md gives the remedy for each. */
+enum {
+  DKF_CAUSE_NONE = 0,
+  DKF_CAUSE_ILL_CONDITIONED_START = 1, /* the readings barely determine some direction of the first state */
+  DKF_CAUSE_ROUNDING_GROWTH = 2,       /* in a state that exact equations alone determine */
+  DKF_CAUSE_MISSED_EQUATION = 3,       /* the estimate meets an exact equation to under half the digits */
+  DKF_CAUSE_NEAR_REDUNDANCY = 4,       /* exact equations are nearly dependent, but not to rounding */
+  DKF_CAUSE_STATIONARY_PRIOR = 5       /* the stationary covariance is ill conditioned */
+};
+
+/* Describes the last DKF_INACCURATE that a function whose first argument is a filter has returned to this
+ * thread: its cause, the states or equations concerned, and what would help. The text is empty if there has
+ * been none, and lasts until the thread's next call of this function. */
+const char *dkf_last_notice(void);
+
+/* Stores the DKF_CAUSE_ constant of that notice, and the condition estimate behind it: about the factor by
+ * which errors in the model's numbers are magnified, or 0 if there is no estimate. */
+dkf_status dkf_last_notice_cause(int32_t *cause, double *condition);
+
+/* Stores the condition estimate of the filter as it stands. If the log-likelihood gives a notice, it is the
+ * one behind that. Otherwise it is that of the information on the first state during a diffuse start, and 1
+ * after. */
+dkf_status dkf_filter_condition(const dkf_filter *filter, double *condition);
 
 /* ---- Checkpoints ----
  *

@@ -1,5 +1,7 @@
 #include "boundary/backward.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "boundary/innovations.h"
@@ -43,7 +45,7 @@ bool directions_hold(const Stage& stage, ConstMatrixView N, Workspace& work) {
     for (Index i = 0; i < stage.rows(); ++i) {
       const double terms = own * max_abs(stage.M.block(i, 0, 1, states)) +
                            copied * max_abs(stage.M.block(i, states, 1, stage.copies()));
-      if (std::abs(residual(i, j)) > tolerance::exact_equation * terms) return false;
+      if (std::abs(residual(i, j)) > tolerance::half_the_digits * terms) return false;
     }
   }
   return true;

@@ -1,5 +1,11 @@
 #include "boundary/solver.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <utility>
+#include <vector>
+
 #include "boundary/backward.h"
 #include "linalg/error.h"
 
@@ -73,7 +79,7 @@ Solved run(const TwoPointProblem& problem, bool deterministic, Contents contents
 void require_agreement(const TwoPointProblem& problem, const Solved& outcome, Failure kind,
                        const char* verdict) {
   if (outcome.failing_stage < 0) {
-    if (outcome.solution_mismatch <= tolerance::exact_equation) return;
+    if (outcome.solution_mismatch <= tolerance::half_the_digits) return;
     fail(Failure::numerical,
          "the problem is too ill-conditioned: its solution misses the exact equations by ",
          rounded(outcome.solution_mismatch, 2), " of their terms");

@@ -125,8 +125,7 @@ void Arrival::take(Window& window, Workspace& work) {
   const Stage& stage = window.stages.front();
   const Vector constants = work.vector(stage.noise().rows());
   linearize(window, constants, work);
-  const double cost = filter_.sums().residual;
-  const Index freedom = filter_.sums().degrees_of_freedom;
+  const Score before = score_of(filter_);
   const ConstVector y = constants.part(stage.first_reading(), stage.system->readings);
   const std::array one{1.0};
   try {
@@ -136,8 +135,9 @@ void Arrival::take(Window& window, Workspace& work) {
     fail(error.kind(), "as time ", window.first_time + stage.state, " leaves the window, ", error.what());
   }
   window.summarized = true;
-  window.past_cost += filter_.sums().residual - cost + window.leaving_excess;
-  window.past_freedom += filter_.sums().degrees_of_freedom - freedom;
+  const Score after = score_of(filter_);
+  window.past_cost += after.residual - before.residual + window.leaving_excess;
+  window.past_freedom += after.degrees_of_freedom - before.degrees_of_freedom;
 }
 
 void Arrival::store_prior(Prior& prior) const {

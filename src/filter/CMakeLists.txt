@@ -1,6 +1,7 @@
 target_sources(dkf_objects PRIVATE
   batch.cpp
   checkpoint.cpp
+  checkpoint_1_1.cpp
   direct_step.cpp
   drift.cpp
   estimate.cpp
@@ -11,13 +12,10 @@ target_sources(dkf_objects PRIVATE
   general_step.cpp
   hinfinity.cpp
   history.cpp
-  information.cpp
   least_gamma.cpp
   minimax.cpp
-  opening.cpp
   own_gaps.cpp
   prediction.cpp
-  resolved.cpp
   room.cpp
   series.cpp
   steady.cpp
@@ -25,7 +23,4 @@ target_sources(dkf_objects PRIVATE
   stored_history.cpp
   stretch.cpp
   tuned_step.cpp
-  weak.cpp
-  weak_policy.cpp
-  weak_step.cpp
 )

@@ -1,10 +1,16 @@
 // Many series of one model. The covariance depends on which readings are missing and not on their values, so
 // series with the same gaps share it: one leading filter gives the response of each step, a matrix, and the
 // means of many series are then one product with it.
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <limits>
 #include <map>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 #include "filter/estimate.h"
 #include "filter/own_gaps.h"
@@ -44,7 +50,7 @@ class Runner {
  public:
   Runner(const Filter& filter, const Batch& batch)
       : batch_(batch), filter_(filter, false), start_(filter.progress()) {
-    start_.sums.log_likelihood -= log_likelihood(filter).value;
+    start_.sums.totals.log_likelihood -= score_of(filter).log_likelihood;
   }
 
   // Runs the series that are left, and returns the notices of all.
@@ -61,29 +67,32 @@ class Runner {
     const Index n = filter_.shape().after();
     if (count < 2 || start_.belief.states() != n) return group;
     filter_.resume(start_);
-    // Of each series, the data z of its information, and then its mean. z takes the last of its n rows.
-    Matrix means(2 * n, count);
-    const Weak& weak = start_.inflated ? start_.inflated->weak : start_.belief.weak;
+    // Of each series, the data z of its information, and then its mean. z takes the last of the rows before
+    // that.
+    const Diffuse& diffuse = filter_.belief().diffuse;
+    const Index d = diffuse.count();
+    const Index room = std::max(d, Diffuse::capacity(n));
+    Matrix means(room + n, count);
     for (Index i = 0; i < count; ++i) {
-      copy(filter_.belief().mean, means.block(n, i, n, 1));
-      for (Index k = 0; k < weak.rank(); ++k) means(n - weak.rank() + k, i) = weak.rows(weak.count(), k);
+      copy(filter_.belief().mean, means.block(room, i, n, 1));
+      for (Index k = 0; k < d; ++k) means(room - d + k, i) = diffuse.information(d, k);
     }
     Matrix squares(count, 1);
-    double log_constant = start_.sums.log_likelihood;
+    double log_constant = start_.sums.totals.log_likelihood;
     for (Index first = 0; first < batch_.steps; first += std::ssize(steps_)) {
       if (!lead(group.front() * batch_.steps + first, batch_.steps - first, log_constant)) return group;
       for (Index i = 0; i < count; i += tile) {
         const Index width = std::min(tile, count - i);
-        follow(ConstIndices(group).part(i, width), first, means.block(0, i, 2 * n, width),
+        follow(ConstIndices(group).part(i, width), first, means.view().col_range(i, width),
                squares.col(0).part(i, width));
       }
     }
-    log_constant += weak_log_likelihood(filter_);
-    if (!batch_.log_likelihoods.empty()) notices_ |= log_likelihood(filter_).notices;
+    add_remainders(means.view().row_range(0, room), log_constant, squares.col(0));
+    if (!batch_.log_likelihoods.empty()) notices_.inaccuracy |= score_of(filter_).inaccuracy;
     Group left;
     for (Index i = 0; i < count; ++i) {
       const Index s = group[static_cast<std::size_t>(i)];
-      if (!std::isfinite(squares(i, 0)) || !all_finite(means.block(n, i, n, 1))) left.push_back(s);
+      if (!std::isfinite(squares(i, 0)) || !all_finite(means.block(room, i, n, 1))) left.push_back(s);
       if (!batch_.log_likelihoods.empty())
         batch_.log_likelihoods[s] = log_density(log_constant, squares(i, 0), 0);
     }
@@ -107,6 +116,18 @@ class Runner {
     bool gaps = false;
   };
 
+  // What the leading filter's diffuse part still adds, given the z of each series in the last of these rows.
+  void add_remainders(ConstMatrixView z, double& log_constant, Vector squares) {
+    const Remainder remainder = remainder_of(filter_);
+    log_constant += log_density(remainder.log_jacobian, 0.0, remainder.innovations);
+    if (remainder.innovations == 0) return;
+    const Workspace::Frame frame(work_);
+    const Index d = filter_.belief().diffuse.count();
+    const ConstMatrixView unseen = decide(filter_.belief().diffuse, Inverse::wanted, work_).unseen();
+    add_row_squares(kernels::product(work_.transpose_of(z.row_range(z.rows() - d, d)), unseen, work_),
+                    squares);
+  }
+
   // Takes the leading filter through the next of `left` steps, from this column of the data.
   bool lead(Index column, Index left, double& log_constant) {
     steps_.clear();
@@ -119,20 +140,20 @@ class Runner {
       }
       const Outcome& outcome = filter_.last_outcome();
       // The response does not cover what an H∞ inflation does to z.
-      if (response.cols() == 0 || (filter_.inflates() && outcome.belief.weak.count() > 0)) return false;
+      if (response.cols() == 0 || (filter_.inflates() && outcome.belief.diffuse.count() > 0)) return false;
       const Index height = kernels::padded(response.rows());
       Step& step = steps_.emplace_back(Step{Matrix(height, response.cols()),
                                             {},
                                             {},
                                             outcome.innovation.rows(),
-                                            outcome.belief.weak.rank(),
+                                            outcome.belief.diffuse.count(),
                                             !all_finite(batch_.y.col_range(column, 1))});
       copy(response, step.response.view().row_range(height - response.rows(), response.rows()));
       if (batch_.states.cols() > 0) {
         with_resolved(filter_, [&](const Resolved& belief, Workspace& work) {
           step.unknown.assign(unknown_basis(belief, work));
           step.shares.assign(belief.factor.col_range(belief.factor.rows(), step.rank));
-          notices_ |= {belief.N.cols() > 0, belief.doubtful};
+          notices_ |= {belief.N.cols() > 0, belief.inaccuracy};
         });
       }
       log_constant += log_density(outcome.log_constant, 0.0, step.innovations);
@@ -145,15 +166,15 @@ class Runner {
   // stays in them.
   void follow(ConstIndices members, Index first, MatrixView means, Vector squares) {
     const Workspace::Frame frame(work_);
-    const Index n = means.rows() / 2;
+    const Index n = filter_.shape().after();
     const Index p = batch_.y.rows();
     const Index m = batch_.u.rows();
     // Each series has a column [innovation; z; mean; y; u] in each of two arrays, so one step's result is the
     // next's operand.
-    const Index end = kernels::padded(filter_.shape().rows() + 3 * n);
+    const Index end = kernels::padded(filter_.shape().rows() + 2 * means.rows());
     MatrixView given = work_.matrix(end + kernels::padded(p + m), members.size());
     MatrixView next = work_.matrix(given.rows(), members.size());
-    copy(means, given.row_range(end - 2 * n, 2 * n));
+    copy(means, given.row_range(end - means.rows(), means.rows()));
     const Index ld = given.ld();
     const bool stores = batch_.states.cols() > 0;
     std::array<Stream, tile> all{};
@@ -203,7 +224,7 @@ class Runner {
         if (!all_finite(estimate)) squares[i] = std::numeric_limits<double>::infinity();
       }
     }
-    copy(given.row_range(end - 2 * n, 2 * n), means);
+    copy(given.row_range(end - means.rows(), means.rows()), means);
   }
 
   const kernels::Set& set_ = kernels::best();

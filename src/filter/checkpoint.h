@@ -1,4 +1,4 @@
-// A filter's progress as plain arrays: a belief with no weak directions, and the sums.
+// A filter's progress as plain arrays: a belief with no diffuse part, and the sums.
 //
 // Users store these, so their meaning is fixed for good. The sums of format 1 are
 //
@@ -8,17 +8,22 @@
 //   3  log-likelihood 7  how many entries of the state are d
 //                     8  r² entries of the first factor and h² of the second, by columns
 //
-// Format 2 adds a tail, if the filter has any of the following. It starts with
+// A tail follows if the filter has any of the following. It starts with
 //
-//   0  2, the format              4  the size of the packed Weak
-//   1  the flags                  5  that of the Weak before the H∞ inflation
-//   2  the columns of the drift   6  the log-likelihood without the weak directions
-//   3  the columns of N
+//   0  the format, 3              4  the size of the packed Diffuse
+//   1  the flags                  5  that of the Diffuse before the H∞ inflation
+//   2  the columns of the drift   6  the log-likelihood without the remainder of the diffuse part
+//   3  the columns of N           7  likewise the residual, and 8 its degrees
+//                                 9  two Inaccuracies, of the steps and of the start: cause, condition, 8
+//                                 places
 //
-// The flags are the sum of 1 after a notice, 2 if L is graded, 4 if the start was rough, and 8 if the
-// sum and the steps of a Deferred follow. Then comes the drift, and if there are weak directions: the mean
-// and the standard deviations of the belief that goes with these sums; N; and for each Weak its mean, its L
-// and itself.
+// The only flag is 2, if L is graded. Then comes the drift, and if there is a diffuse part: the mean and the
+// standard deviations of the belief that goes with these sums; N; and for each Diffuse its mean, its L and
+// itself.
+//
+// Release 1.1 wrote format 2, which lacks the entries from 7 on. Its flags are also 1 after a notice, 4 after
+// an ill-conditioned start, and 8 if two numbers follow for directions that only gaps have kept in N.
+// checkpoint_1_1.h describes those, and its form of the diffuse part.
 #pragma once
 
 #include "filter/filter.h"

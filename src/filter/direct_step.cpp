@@ -1,5 +1,9 @@
 #include "filter/direct_step.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "filter/tuned_step.h"
 
 namespace dkf {
@@ -21,7 +25,7 @@ void store_readings(const Model& model, const Data& data, Vector target) {
 
 bool try_direct_step(const System& system, const kernels::Set& set, const Belief& before, const Data& data,
                      Outcome& outcome, Workspace& work) {
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Index n = system.shape().equations;
   const Index p = system.shape().readings;
   const Index height = kernels::padded(p + n);
@@ -50,7 +54,7 @@ bool try_direct_step(const System& system, const kernels::Set& set, const Belief
 bool try_observe_in_turn(const System& system, const kernels::Set& set, const Belief& before,
                          const Data& data, Outcome& outcome, Workspace& work) {
   constexpr Index least_turn = 8;
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Index n = before.states();
   const Index height = kernels::padded(n + least_turn);
   const Index turn = height - n;

@@ -9,19 +9,20 @@
 
 #include "model/belief.h"
 #include "model/equations.h"
+#include "model/notice.h"
 
 namespace dkf {
 
 // `inherited` is what the step made of the sample before, and `deviation` holds the norms of the rows of the
-// new L. Returns whether the rounding has grown out of hand.
-bool carry_drift(const Belief& before, ConstVector inherited, ConstVector deviation, Index time,
-                 Belief& after);
+// new L. Returns the states in which the rounding has grown out of hand.
+Inaccuracy carry_drift(const Belief& before, ConstVector inherited, ConstVector deviation, Index time,
+                       Belief& after);
 
 // Whether the sample has risen far, so that a variance may be nothing but rounding.
 bool is_drifting(const Belief& belief);
 
 // Whether a new belief misses an equation that has no noise and doesn't involve the state before.
-bool misses_exact_equation(const Equations& equations, ConstVector data, const Belief& after,
-                           ConstVector deviation);
+Inaccuracy misses_exact_equation(const Equations& equations, ConstVector data, const Belief& after,
+                                 ConstVector deviation);
 
 }  // namespace dkf

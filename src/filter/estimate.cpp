@@ -1,5 +1,7 @@
 #include "filter/estimate.h"
 
+#include <algorithm>
+
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -24,11 +26,11 @@ inline void store_plain(const Resolved& belief, const EstimateOut& out) {
 Notices store_resolved(const Resolved& belief, const EstimateOut& out, Workspace& work) {
   if (belief.N.cols() == 0) {
     store_plain(belief, out);
-    return {false, belief.doubtful};
+    return {false, belief.inaccuracy};
   }
   store_plain(belief, {out.state, out.variances});
   if (out.variances.cols() > 0) mark_unknown(belief.N, out.variances.col(0));
-  if (out.state.cols() + out.covariance.cols() == 0) return {true, belief.doubtful};
+  if (out.state.cols() + out.covariance.cols() == 0) return {true, belief.inaccuracy};
   const ConstMatrixView basis = unknown_basis(belief, work);
   project_off(basis, out.state);
   require_in_range("the projected state", out.state);
@@ -37,7 +39,7 @@ Notices store_resolved(const Resolved& belief, const EstimateOut& out, Workspace
     project_off(basis, factor);
     store_plain({{}, factor, {}}, {{}, {}, out.covariance});
   }
-  return {true, belief.doubtful};
+  return {true, belief.inaccuracy};
 }
 
 MatrixView unknown_basis(const Resolved& belief, Workspace& work) {
@@ -48,33 +50,26 @@ MatrixView unknown_basis(const Resolved& belief, Workspace& work) {
 
 Notices store_estimate(const Filter& filter, const EstimateOut& out) {
   const Belief& belief = filter.belief();
-  if (belief.weak.count() > 0 && !belief.weak.has_free() &&
-      out.variances.cols() + out.covariance.cols() == 0) {
-    return filter.with_scratch([&](Workspace& work) {
-      if (has_rough_share(belief.weak, work)) return store_resolved(resolve(belief, work), out, work);
-      return store_resolved({resolved_mean(belief, work), {}, belief.N}, out, work);
-    });
+  if (belief.gaussian()) {
+    store_plain({belief.mean, belief.L, {}}, out);
+    return {};
   }
-  if (belief.N.cols() + belief.weak.count() > 0) {
-    return with_resolved(filter, [&](const Resolved& resolved, Workspace& work) {
-      return store_resolved(resolved, out, work);
-    });
-  }
-  store_plain({belief.mean, belief.L, {}}, out);
-  return {};
+  const Inverse inverse =
+      out.variances.cols() + out.covariance.cols() > 0 ? Inverse::wanted : Inverse::unwanted;
+  return filter.with_scratch(
+      [&](Workspace& work) { return store_resolved(resolve(belief, work, inverse), out, work); });
 }
 
-bool estimate_is_doubtful(const Filter& filter) {
-  const Belief& belief = filter.belief();
-  return belief.weak.count() > 0 && filter.with_scratch([&](Workspace& work) {
-    const bool stalled = belief.weak.has_free() && belief.weak.stalled > 0;
-    return (stalled || has_rough_share(belief.weak, work)) && resolve(belief, work).doubtful;
-  });
+Inaccuracy inaccuracy_of_estimate(const Filter& filter) {
+  if (filter.belief().diffuse.count() == 0) return {};
+  return filter.with_scratch(
+      [&](Workspace& work) { return resolve(filter.belief(), work, Inverse::unwanted).inaccuracy; });
 }
 
 Index unknown_count(const Filter& filter) {
-  if (!filter.belief().weak.has_free()) return filter.belief().N.cols();
-  return with_resolved(filter, [](const Resolved& resolved, Workspace&) { return resolved.N.cols(); });
+  if (!filter.belief().diffuse.improper()) return filter.belief().N.cols();
+  return filter.with_scratch(
+      [&](Workspace& work) { return resolve(filter.belief(), work, Inverse::unwanted).N.cols(); });
 }
 
 void require_log_likelihoods(const Filter& filter) {
@@ -83,22 +78,19 @@ void require_log_likelihoods(const Filter& filter) {
     fail(Failure::unavailable, "the log-likelihood has no meaning under H-infinity with a finite gamma");
 }
 
-double weak_log_likelihood(const Filter& filter) {
-  if (filter.belief().weak.count() == 0) return 0.0;
-  return filter.with_scratch(
-      [&](Workspace& work) { return resolve(filter.belief(), work, Resolving::likelihood).log_jacobian; });
+Remainder remainder_of(const Filter& filter) {
+  if (filter.belief().diffuse.count() == 0) return {};
+  return filter.with_scratch([&](Workspace& work) { return remainder_of(filter.belief(), work); });
 }
 
-LogLikelihood log_likelihood(const Filter& filter) {
+Score score_of(const Filter& filter) {
   const Sums& sums = filter.sums();
-  const Weak& weak = filter.belief().weak;
-  const bool inaccurate = sums.inaccurate || sums.rough;
-  if (weak.count() == 0) return {sums.log_likelihood, {false, inaccurate}};
-  return filter.with_scratch([&](Workspace& work) -> LogLikelihood {
-    const Resolved resolved = resolve(filter.belief(), work, Resolving::likelihood);
-    return {sums.log_likelihood + resolved.log_jacobian,
-            {false, inaccurate || resolved.doubtful || has_rough_share(weak, work)}};
-  });
+  const Remainder remainder = remainder_of(filter);
+  Score score{sums.totals, sums.inaccuracy};
+  score.add(remainder.squares, remainder.innovations, remainder.log_jacobian);
+  score.inaccuracy |= sums.start;
+  score.inaccuracy |= remainder.inaccuracy;
+  return score;
 }
 
 }  // namespace dkf

@@ -1,8 +1,8 @@
 // What users see of a belief: its orthogonal projection on the directions that are not unknown.
 #pragma once
 
+#include "diffuse/resolved.h"
 #include "filter/filter.h"
-#include "filter/resolved.h"
 
 namespace dkf {
 
@@ -21,20 +21,18 @@ auto with_resolved(const Filter& filter, Use use) {
   return filter.with_scratch([&](Workspace& work) { return use(resolve(filter.belief(), work), work); });
 }
 
-// Whether store_estimate() would give the notice of inaccuracy. So does all that follows from the estimate.
-bool estimate_is_doubtful(const Filter& filter);
+// The one that store_estimate() would report. All that follows from the estimate shares it.
+Inaccuracy inaccuracy_of_estimate(const Filter& filter);
 
 Index unknown_count(const Filter& filter);
 MatrixView unknown_basis(const Resolved& belief, Workspace& work);
 
-struct LogLikelihood {
-  double value;
-  Notices notices;
+Remainder remainder_of(const Filter& filter);
+// The totals so far, with that remainder.
+struct Score : Totals {
+  Inaccuracy inaccuracy;  // of the log-likelihood
 };
-// The sum so far, with the share of the directions that are still weak.
-LogLikelihood log_likelihood(const Filter& filter);
-// That share alone.
-double weak_log_likelihood(const Filter& filter);
+Score score_of(const Filter& filter);
 // Refuses a filter whose next steps have no log-likelihood.
 void require_log_likelihoods(const Filter& filter);
 

@@ -1,5 +1,9 @@
 #include "filter/exact.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "filter/thresholds.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
@@ -38,11 +42,10 @@ double remove_part(ConstMatrixView pivot, double pivot_doubt, const Dependence& 
   Index last = combination.cols() - 1;
   while (last > 0 && combination(0, last) == 0.0) --last;
   const double amount = rounded(std::abs(mismatch / combination(0, last)));
-  const bool reading = last >= equations.rows() - equations.readings;
-  Index number = reading ? 0 : last;
-  while (reading && equations.Y(last, number) == 0.0) ++number;
+  const Index number = equations.number_of(last);
+  const bool reading = number < 0;
   fail(Failure::contradiction,
-       "the exact equations contradict each other: ", reading ? "reading " : "equation ", number + 1,
+       "the exact equations contradict each other: ", reading ? "reading " : "equation ", std::abs(number),
        " is off by ", amount,
        " from what the others and the state imply; if it is not exact, give it a variance in ",
        reading ? "R" : "Q");
@@ -82,6 +85,21 @@ MatrixView gathered_rounding(const ConditionedRows& step, const Columns& columns
   for (Index i = step.gains.cols(); i < rows; ++i)
     Z(i, inherited + i) = std::max(Z(i, inherited + i), tolerance::own_rounding * row_norm(Z, i));
   return Z;
+}
+
+// The terms of the given equations that each redundant row combines, at the new estimate and in its
+// deviations. A right side that is only rounding, as in an error-state filter, is small beside those.
+ConstVector terms_of_equations(const ConditionedRows& step, const Columns& columns,
+                               const Exactness& exactness, const Equations& equations, Workspace& work) {
+  const Vector result = work.vector(exactness.redundant.rows());
+  const Workspace::Frame frame(work);
+  const Index first = step.gains.cols();
+  const Vector sizes = work.row_norms_of(step.factor.row_range(first, step.states));
+  for (Index i = 0; i < sizes.size(); ++i) sizes[i] += std::abs(step.mean(first + i, 0));
+  const Vector given = work.vector(equations.rows());
+  add_terms(1.0, work.abs_of(equations.F), sizes, given);
+  add_terms(1.0, work.abs_of(columns.combination(exactness.redundant).value), given, result);
+  return result;
 }
 
 // Copies the redundant rows of a step, and then its states.
@@ -163,6 +181,8 @@ void settle_rounding(const ConditionedRows& step, const Columns& columns, const 
   const Index n = step.states;
   const MatrixView Z = redundant_first(
       step, gathered_rounding(step, columns, exactness.known, before, spread, data, work), work);
+  const ConstVector own = terms_of_equations(step, columns, exactness, equations, work);
+  for (Index i = 0; i < count; ++i) Z(i, Z.cols() - count + i) = std::max(Z(i, Z.cols() - count + i), own[i]);
   triangularize(Z, count + n, work);
 
   const auto correct = [&](MatrixView part) {
@@ -179,7 +199,7 @@ void settle_rounding(const ConditionedRows& step, const Columns& columns, const 
                            misses[i] * Z(i, i), equations);
     }
     correct(step.factor);
-    // What the correction adds to a row cancels in any weak direction, and must be seen to.
+    // What the correction adds to a row cancels in any diffuse direction, and must be seen to.
     const Tracked KY = columns.KY(step.rows);
     correct(KY.value);
     for (Index j = 0; j < KY.cols(); ++j)

@@ -1,5 +1,9 @@
 #include "filter/filter.h"
 
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -11,19 +15,15 @@ constexpr const char* no_last_step =
     "the model that added d to its state";
 
 inline void add_up(const Sums& before, const Outcome& outcome, bool advances, Sums& after) {
-  const Index innovations = outcome.innovation.rows();
-  after.residual = before.residual + outcome.squares;
-  if (!std::isfinite(after.residual))
+  after = before;
+  after.totals.add(outcome.squares, outcome.innovation.rows(), outcome.log_constant);
+  after.totals.degrees_of_freedom -= outcome.opened;
+  if (!std::isfinite(after.totals.residual))
     fail(Failure::overflow, "the step overflowed: the residual is beyond the range of a double");
-  after.time = before.time + (advances ? 1 : 0);
-  after.degrees_of_freedom = before.degrees_of_freedom + innovations;
-  after.log_likelihood =
-      before.log_likelihood + log_density(outcome.log_constant, outcome.squares, innovations);
-  after.under_hinfinity = before.under_hinfinity;
-  after.inaccurate = before.inaccurate || outcome.inaccurate;
-  after.rough = before.rough || outcome.rough;
-  for (std::size_t path = 0; path < after.paths.size(); ++path)
-    after.paths[path] = before.paths[path] + (path == static_cast<std::size_t>(outcome.path) ? 1 : 0);
+  after.time += advances ? 1 : 0;
+  if (outcome.inaccuracy) after.inaccuracy |= outcome.inaccuracy;
+  if (outcome.start) after.start |= outcome.start;
+  ++after.paths[static_cast<std::size_t>(outcome.path)];
 }
 
 }  // namespace
@@ -91,7 +91,7 @@ void Filter::resume(const Progress& progress) {
   State& next = spare();
   next.outcome.belief = progress.belief;
   next.outcome.innovation.reshape(0, 1);
-  next.outcome.clear_notices();
+  next.outcome.clear();
   next.inflated = progress.inflated.has_value();
   if (progress.inflated) next.inflation = *progress.inflated;
   next.sums = progress.sums;
@@ -220,7 +220,7 @@ Notices Filter::step(ConstVector y, ConstVector u, Matrix* response) {
   const Data data = pack(shape(), y, u, false);
   if (steady_.reached() && data.missing == 0 && response == nullptr && try_steady_step(data)) return {};
   full_step(data, response);
-  return {false, last_outcome().gives_notice()};
+  return {false, last_outcome().inaccuracy};
 }
 
 void Filter::full_step(const Data& data, Matrix* response) {
@@ -277,7 +277,7 @@ Notices Filter::observe_by(Stepper& stepper, ConstVector y, ConstVector u, Infla
   finish(false, inflates() && (inflation == Inflation::by_signal || state().inflated));
   commit(false, system, data, extras.link, steady_.watch());
   steady_.forget();
-  return {false, last_outcome().gives_notice()};
+  return {false, last_outcome().inaccuracy};
 }
 
 // Completes the spare state around its outcome.

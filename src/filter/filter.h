@@ -4,8 +4,12 @@
 // has changed nothing. The state that it replaced is kept for an undo.
 #pragma once
 
+#include <array>
+#include <cstddef>
+#include <cstdint>
 #include <mutex>
 #include <optional>
+#include <utility>
 
 #include "filter/hinfinity.h"
 #include "filter/history.h"
@@ -14,25 +18,24 @@
 
 namespace dkf {
 
-// What the caller must be told about a valid result.
-struct Notices {
-  bool partial = false;     // some direction is unknown
-  bool inaccurate = false;  // a limit of double precision was crossed
+struct Totals {
+  double residual = 0.0;
+  Index degrees_of_freedom = 0;
+  double log_likelihood = 0.0;
 
-  void operator|=(Notices other) {
-    partial |= other.partial;
-    inaccurate |= other.inaccurate;
+  void add(double squares, Index innovations, double log_constant) {
+    residual += squares;
+    degrees_of_freedom += innovations;
+    log_likelihood += log_density(log_constant, squares, innovations);
   }
 };
 
 struct Sums {
   Index time = 0;
-  double residual = 0.0;
-  Index degrees_of_freedom = 0;
-  double log_likelihood = 0.0;  // but for the directions that are still weak
+  Totals totals{};  // without the Remainder of a diffuse part
   bool under_hinfinity = false;
-  bool inaccurate = false;       // some step was
-  bool rough = false;            // likewise
+  Inaccuracy inaccuracy{};       // of the first step that had one
+  Inaccuracy start{};            // likewise, as in Outcome
   std::array<Index, 3> paths{};  // how often each Path was taken
 };
 
@@ -228,11 +231,5 @@ class Filter {
   mutable Outcome trial_outcome_;
   mutable Belief trial_belief_;
 };
-
-// What the log-likelihood gains from a step with these whitened innovations.
-inline double log_density(double log_constant, double squares, Index innovations) {
-  constexpr double log_two_pi = 1.8378770664093454835606594728112;
-  return log_constant - 0.5 * (squares + static_cast<double>(innovations) * log_two_pi);
-}
 
 }  // namespace dkf

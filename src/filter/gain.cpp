@@ -1,5 +1,6 @@
 #include "filter/gain.h"
 
+#include <cmath>
 #include <optional>
 
 #include "filter/estimate.h"
@@ -22,7 +23,7 @@ Data blank_data(const Filter::LastStep& last, const Shape& shape, Workspace& wor
 }
 
 // The response takes [z; mean; y; u] to [innovation; new z; new mean], and the estimate is the new mean less
-// the factor of the weak variables times z.
+// the factor of the diffuse variables times z.
 MatrixView response_of_estimate(ConstMatrixView response, const Shape& shape, const Resolved& after,
                                 Workspace& work) {
   const Index n = after.mean.rows();
@@ -67,7 +68,9 @@ Notices find_gain(const Filter& filter, const std::function<void(ConstMatrixView
     }
     require_in_range("the gain", gain);
     store(gain);
-    return {after.N.cols() > 0, after.doubtful || filter.last_outcome().gives_notice()};
+    Notices notices{after.N.cols() > 0, after.inaccuracy};
+    notices.inaccuracy |= filter.last_outcome().inaccuracy;
+    return notices;
   });
 }
 

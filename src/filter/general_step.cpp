@@ -1,13 +1,18 @@
 #include "filter/general_step.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "filter/drift.h"
 #include "filter/exact.h"
 #include "filter/thresholds.h"
-#include "filter/weak.h"
+
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "linalg/loops.h"
 
 namespace dkf {
 namespace {
@@ -31,19 +36,6 @@ bool has_faded(double deviation, Index state, const Equations& equations) {
 void require_finite(ConstMatrixView part, const char* what) {
   if (!all_finite(part))
     fail(Failure::overflow, "the step overflowed: ", what, " is beyond the range of a double");
-}
-
-Reduction reduce_for(const Problem& problem, const Belief& before, ConstVector spread, Workspace& work) {
-  const Equations& equations = problem.equations;
-  const MatrixView KL = work.matrix(equations.rows(), before.states());
-  kernels::multiply(equations.K, before.L, Op::plain, KL);
-  require_finite(KL, "the predicted covariance");
-  const Vector deviation = noise_deviations(equations, work);
-  const ConstVector inherited = work.row_norms_of(KL);
-  for (Index i = 0; i < deviation.size(); ++i) deviation[i] = std::max(deviation[i], inherited[i]);
-  const Vector size = work.vector(spread.size());
-  for (Index i = 0; i < size.size(); ++i) size[i] = spread[i] > 0.0 ? spread[i] : std::abs(before.mean(i, 0));
-  return reduce(equations, problem.N, problem.known, deviation, size, !equations.definite, work);
 }
 
 // The rows of the array: the innovations that are conditioned on, the states, the redundant rows, and for a
@@ -87,20 +79,22 @@ Rows arrange(const Reduction& reduction, bool definite, const Belief& before, Co
   return rows;
 }
 
-// A free variable is the best pivot, and then the one that is least known.
-PivotScales scales_of_weak(ConstMatrixView dependence, const Weak& weak, Workspace& work) {
-  constexpr Level free = 8192 * octave;  // beyond the range of doubles
-  const Span<Level> sizes = typical_sizes(dependence, work);
-  for (Index j = 0; j < sizes.size(); ++j)
-    sizes[j] = j < weak.rank() ? -level_of(weak.rows(j, j)) : sizes[j] + free;
-  return scales_by_columns(dependence, sizes, work);
+// W may have decayed far below the rounding that it gathered earlier. So a variable moves a state only if it
+// does so by more than the rounding of that state's deviation, when it is off by the least that the data
+// could tell.
+Tracked directions_of(const Diffuse& diffuse, ConstVector spread, Workspace& work) {
+  const Tracked W = tracked(diffuse.W, work, tolerance::inherited_error);
+  for (Index j = 0; j < W.cols(); ++j)
+    loops().raise(W.rows(), diffuse.terms(j, 0), spread.data(), W.terms.col(j).data());
+  return W;
 }
 
 // A row that is redundant given δ is an exact equation for δ, unless it doesn't depend on that either. Such
 // rows leave the array, and the variables that they determine leave all other rows.
-void take_out_constraints(Rows& rows, const Columns& columns, const Weak& weak, Workspace& work) {
+void take_out_constraints(Rows& rows, const Columns& columns, const Diffuse& diffuse, ConstVector spread,
+                          Workspace& work) {
   const Index candidates = rows.exactness.redundant.rows();
-  const Index d = weak.count();
+  const Index d = diffuse.count();
   if (candidates == 0 || d == 0) return;
   const Index above = rows.innovations + rows.states;
   const Tracked stack = tracked_zeros(rows.all.rows(), d + columns.total(), work);
@@ -109,15 +103,17 @@ void take_out_constraints(Rows& rows, const Columns& columns, const Weak& weak, 
     copy(from.row_range(first, count), to.row_range(place, count));
   };
   move(rows.all, above, candidates, right, 0);
-  const Tracked W = tracked_directions(weak, work);
+  const Tracked W = directions_of(diffuse, spread, work);
   add_product(1.0, columns.K(right).row_range(0, candidates), W, stack.block(0, 0, candidates, d));
   if (is_zero(stack.value.block(0, 0, candidates, d))) return;
   move(rows.all, 0, above, right, candidates);
   move(rows.all, above + candidates, rows.latents, right, above + candidates);
   const Tracked others = stack.row_range(candidates, above + rows.latents);
   add_product(1.0, columns.K(others.col_range(d, columns.total())), W, others.col_range(0, d));
-  const Echelon echelon =
-      eliminate(stack, scales_of_weak(stack.value.block(0, 0, candidates, d), weak, work), work);
+  // The columns of W are of like size.
+  PivotScales scales = scales_by_columns(stack.value.block(0, 0, candidates, d), work.array<Level>(d), work);
+  scales.wary = true;
+  const Echelon echelon = eliminate(stack, scales, work);
 
   const Index left = candidates - echelon.rank;
   rows.all = rows.all.row_range(0, above + left + rows.latents);
@@ -210,34 +206,30 @@ Array array_of(const Rows& rows, const Columns& columns, ConstMatrixView gains, 
   return {KY, kept_gains, rows.constraints};
 }
 
-// Returns whether rounding has got out of hand.
-bool watch_rounding(const Equations& equations, ConstMatrixView K, ConstMatrixView gains,
-                    const Belief& before, const Data& data, Belief& after, Workspace& work) {
+Inaccuracy watch_rounding(const Equations& equations, ConstMatrixView K, ConstMatrixView gains,
+                          const Belief& before, const Data& data, Belief& after, Workspace& work) {
   const Workspace::Frame frame(work);
   const MatrixView sample = work.matrix(K.rows(), 1);
   if (!before.drift.empty()) kernels::multiply(K, before.drift.view().col_range(0, 1), Op::plain, sample);
   substitute(gains, sample);
   const ConstVector deviation = work.row_norms_of(after.L);
-  const bool grown =
+  const Inaccuracy grown =
       carry_drift(before, sample.col(0).part(gains.cols(), after.states()), deviation, data.time, after);
-  // With weak directions the mean is not the estimate.
-  return grown ||
-         (before.weak.count() == 0 && misses_exact_equation(equations, data.packed, after, deviation));
+  // With a diffuse part the mean is not the estimate.
+  return grown || before.diffuse.count() > 0
+             ? grown
+             : misses_exact_equation(equations, data.packed, after, deviation);
 }
 
 }  // namespace
 
-void general_step(const Problem& problem, const Belief& before, const Data& data, bool track_rounding,
-                  Outcome& outcome, Extras& extras, Workspace& work) {
+void general_step(const Problem& problem, const Reduction& reduction, const Belief& before, const Data& data,
+                  bool track_rounding, Outcome& outcome, Extras& extras, Workspace& work) {
   const ConstVector spread = work.row_norms_of(before.L);
-  const Reduction reduction = reduce_for(problem, before, spread, work);
-  // Now, while the terms still tell by how much this step magnified their rounding.
-  if (!keep_basis(reduction, problem.equations, before.N, problem.known, work))
-    problem.hold_hidden(reduction, work);
   const Columns& columns = reduction.columns;
   const bool link = extras.wants_link;
   Rows rows = arrange(reduction, problem.equations.definite, before, spread, link, work);
-  take_out_constraints(rows, columns, before.weak, work);
+  take_out_constraints(rows, columns, before.diffuse, spread, work);
   const Exactness& exactness = rows.exactness;
   const Index count = rows.innovations;
   const Index n = rows.states;
@@ -257,7 +249,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   extras.checked = track_rounding || !is_zero(columns.KY(exactness.redundant).value);
   extras.redundant = columns.KY(exactness.redundant).value;
   outcome.belief.rounding.reshape(0, 0);
-  outcome.belief.deferred.sum = problem.deferred;
+
   outcome.log_constant = problem.log_constant + reduction.log_jacobian + rows.log_jacobian;
   if (track_rounding || exactness.redundant.rows() > 0) {
     const Index own = rows.without_link();
@@ -277,7 +269,7 @@ void general_step(const Problem& problem, const Belief& before, const Data& data
   flush_exact_means(columns.KY(rows.all), gains, before, data, outcome.belief, work);
   outcome.belief.drift.reshape(0, 0);
   if (!problem.equations.definite) {
-    outcome.inaccurate = watch_rounding(problem.equations, columns.K(rows.all).value.row_range(0, count + n),
+    outcome.inaccuracy = watch_rounding(problem.equations, columns.K(rows.all).value.row_range(0, count + n),
                                         gains.row_range(0, count + n), before, data, outcome.belief, work);
   }
 

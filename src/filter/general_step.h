@@ -15,8 +15,9 @@
 
 namespace dkf {
 
-// Rounding is tracked if asked for, or if some innovation receives no noise. Weak variables count as zero.
-void general_step(const Problem& problem, const Belief& before, const Data& data, bool track_rounding,
-                  Outcome& outcome, Extras& extras, Workspace& work);
+// `reduction` is that of the problem, with combinations unless its noise is definite. Rounding is tracked if
+// asked for, or if some innovation receives no noise. Diffuse variables count as zero.
+void general_step(const Problem& problem, const Reduction& reduction, const Belief& before, const Data& data,
+                  bool track_rounding, Outcome& outcome, Extras& extras, Workspace& work);
 
 }  // namespace dkf

@@ -29,10 +29,9 @@ bool divide_by_root(MatrixView A, MatrixView L) {
 
 // The inflation takes the latent variables (η, ε) to G (η, ε), where η = T δ + z. So T δ + z is multiplied by
 // G₁₁, and L ε becomes L⁺ (ε⁺ - G₂₁ η). `root` is G', with η in reverse order so that T stays upper.
-void inflate_weak(ConstMatrixView root, Belief& belief, Workspace& work) {
-  Weak& weak = belief.weak;
-  const Index r = weak.rank();
-  const Index d = weak.count();
+void inflate_diffuse(ConstMatrixView root, Belief& belief, Workspace& work) {
+  Diffuse& diffuse = belief.diffuse;
+  const Index r = diffuse.count();
   const MatrixView own = work.matrix(r, r);
   const MatrixView coupling = work.matrix(belief.states(), r);
   for (Index k = 0; k < r; ++k) {
@@ -40,17 +39,10 @@ void inflate_weak(ConstMatrixView root, Belief& belief, Workspace& work) {
     for (Index i = 0; i < coupling.rows(); ++i) coupling(i, k) = root(r - 1 - k, r + i);
   }
   const ConstMatrixView shares = kernels::product(belief.L, coupling, work);
-  const ConstMatrixView change = kernels::product(shares, work.transpose_of(weak.rows), work);
-  add(-1.0, change.col_range(0, d), weak.W);
-  add(-1.0, change.col_range(d, 1), belief.mean);
-  const ConstMatrixView terms =
-      kernels::product(work.abs_of(shares), work.transpose_of(weak.row_terms), work);
-  for (Index j = 0; j < d; ++j) {
-    for (Index i = 0; i < terms.rows(); ++i)
-      weak.error(i, j) = std::copysign(std::max(std::abs(weak.error(i, j)), terms(i, j)), weak.error(i, j));
-  }
-  weak.row_terms.assign(kernels::product(weak.row_terms, work.abs_of(own), work));
-  weak.rows.assign(kernels::product(weak.rows, own, work));
+  const ConstMatrixView change = kernels::product(shares, work.transpose_of(diffuse.information), work);
+  add(-1.0, change.col_range(0, r), diffuse.W);
+  add(-1.0, change.col_range(r, 1), belief.mean);
+  diffuse.information.assign(kernels::product(diffuse.information, own, work));
 }
 
 }  // namespace
@@ -111,7 +103,7 @@ double Signal::least_gamma(const Belief& belief, Workspace& work) const {
 void Signal::inflate(const Belief& belief, Index time, Belief& inflated, Workspace& work) const {
   const Workspace::Frame frame(work);
   const Index n = belief.states();
-  const Index r = belief.weak.rank();
+  const Index r = belief.diffuse.count();
   const ConstMatrixView weighted = weighted_factor(belief, work);
   const MatrixView M = work.matrix(r + n, size());
   for (Index j = 0; j < M.cols(); ++j) {
@@ -127,7 +119,7 @@ void Signal::inflate(const Belief& belief, Index time, Belief& inflated, Workspa
     fail(Failure::gamma, "no H-infinity filter exists for gamma = ", gamma_, ": the estimate at time ", time,
          " needs gamma > ", rounded(least_gamma(belief, work) * (1.0 + 1e-9), 10));
   }
-  if (r > 0) inflate_weak(margin, inflated, work);
+  if (r > 0) inflate_diffuse(margin, inflated, work);
   require_in_range("the H-infinity covariance", inflated.L);
 }
 

@@ -7,7 +7,7 @@
 
 #include <cmath>
 
-#include "filter/resolved.h"
+#include "diffuse/resolved.h"
 
 namespace dkf {
 

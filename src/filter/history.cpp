@@ -1,5 +1,13 @@
 #include "filter/history.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <memory>
+#include <utility>
+#include <vector>
+
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 
@@ -46,10 +54,20 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
       unknown_inputs_(static_cast<std::int32_t>(after.unknown_inputs)),
       kind_(kind),
       triangular_(after.triangular) {
-  const std::array<ConstMatrixView, 11> parts{
-      as_column(data.packed), after.mean,     after.L,    after.weak.W, after.N, link.offset, link.J, link.U,
-      link.directions,        after.rounding, after.drift};
-  const Index packed = after.weak.packed_size();
+  const std::array<ConstMatrixView, 13> parts{as_column(data.packed),
+                                              after.mean,
+                                              after.L,
+                                              after.diffuse.W,
+                                              after.N,
+                                              link.offset,
+                                              link.J,
+                                              link.U,
+                                              link.directions,
+                                              after.rounding,
+                                              after.drift,
+                                              link.free,
+                                              link.slack};
+  const Index packed = after.diffuse.packed_size();
   Index total = packed;
   for (const ConstMatrixView part : parts) total += part.rows() * part.cols();
   values_ = arena.take(total, records);
@@ -61,7 +79,7 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
     next += part.rows() * part.cols();
   }
   sizes_.back() = {static_cast<std::int32_t>(packed), 1};
-  after.weak.pack({next, packed});
+  after.diffuse.pack({next, packed});
   std::copy(data.y.begin(), data.y.end(), values_.get());
 }
 
@@ -89,13 +107,13 @@ Record::Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Mode
 
 ConstMatrixView Record::loading() const {
   const ConstMatrixView factor = L();
-  return {factor.data(), factor.rows(), factor.cols() + weak_count() + matrices().sizes_[4].cols,
+  return {factor.data(), factor.rows(), factor.cols() + diffuse_count() + matrices().sizes_[4].cols,
           factor.rows()};
 }
 
-Weak Record::weak() const {
-  Weak result;
-  result.unpack(mean().rows(), matrices().part(11).col(0));
+Diffuse Record::diffuse() const {
+  Diffuse result;
+  result.unpack(mean().rows(), matrices().part(13).col(0));
   return result;
 }
 
@@ -113,7 +131,7 @@ void Record::load(Belief& belief) const {
   belief.drift.assign(matrices().part(10));
   belief.unknown_inputs = unknown_inputs_;
   belief.triangular = matrices().triangular_ || is_lower_triangular(L());
-  belief.weak.unpack(mean().rows(), matrices().part(11).col(0));
+  belief.diffuse.unpack(mean().rows(), matrices().part(13).col(0));
 }
 
 Index Record::bytes() const {
@@ -166,14 +184,14 @@ void History::append_steady(std::shared_ptr<const Record> stretch, std::shared_p
 
 void History::append_shift(ConstVector dx, const Belief& after) {
   const Index n = after.states();
-  const Index gaussian = n + after.weak.count();
+  const Index gaussian = n + after.diffuse.count();
   const Index latents = gaussian + after.N.cols();
   const Matrix same = Matrix::identity(latents);
   const Matrix offset(latents, 1);
   push(Record::Kind::shift, std::make_shared<const Model>(sensor_model(Matrix(0, after.x_count()), {})),
        Data{{}, dx}, after,
        Link{offset, same.view().col_range(0, gaussian), same.view().col_range(0, 0),
-            same.block(n, gaussian, latents - n, after.N.cols())},
+            same.block(gaussian, gaussian, after.N.cols(), after.N.cols())},
        arena_, std::ssize(records_));
 }
 

@@ -3,7 +3,11 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
+#include <cstdint>
 #include <deque>
+#include <memory>
+#include <vector>
 
 #include "filter/step.h"
 
@@ -49,13 +53,14 @@ class Record {
   [[nodiscard]] ConstMatrixView mean() const { return part(1); }
   [[nodiscard]] ConstMatrixView L() const { return matrices().part(2); }
   [[nodiscard]] ConstMatrixView N() const { return matrices().part(4); }
-  [[nodiscard]] Index weak_count() const { return sizes_[3].cols; }
+  [[nodiscard]] Index diffuse_count() const { return sizes_[3].cols; }
   [[nodiscard]] ConstMatrixView loading() const;  // [L W N]
   [[nodiscard]] ConstMatrixView offset() const { return part(5); }
   [[nodiscard]] Link link() const {
-    return {offset(), matrices().part(6), matrices().part(7), matrices().part(8)};
+    return {offset(),           matrices().part(6),  matrices().part(7),
+            matrices().part(8), matrices().part(11), matrices().part(12)};
   }
-  [[nodiscard]] Weak weak() const;
+  [[nodiscard]] Diffuse diffuse() const;
   [[nodiscard]] Belief belief() const;
   void load(Belief& belief) const;
   // The same for all steps of a steady stretch, and null for any other.
@@ -82,7 +87,7 @@ class Record {
   std::shared_ptr<const Model> model_;
   std::shared_ptr<double> values_;  // never changed, so copies of a history share them
   std::shared_ptr<const Record> stretch_;
-  std::array<Size, 12> sizes_{};
+  std::array<Size, 14> sizes_{};
   std::int32_t unknown_inputs_;
   Kind kind_;
   bool triangular_ = false;  // L is known to be

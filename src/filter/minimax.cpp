@@ -1,5 +1,7 @@
 #include "filter/minimax.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "filter/estimate.h"
@@ -22,7 +24,7 @@ double slack(const Filter& filter, double budget) {
   filter.refuse_under_hinfinity("a minimax bound");
   if (!std::isfinite(budget)) fail(Failure::not_finite, "budget is not finite: budget = ", budget);
   if (budget < 0.0) fail(Failure::argument, "budget is ", budget, "; it must not be negative");
-  const double residual = filter.sums().residual;
+  const double residual = score_of(filter).residual;
   if (residual > budget * (1.0 + tolerance::contradiction)) {
     fail(Failure::budget, "no disturbance within the budget of ", budget,
          " explains the data: they need at least ", rounded(residual));

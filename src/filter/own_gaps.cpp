@@ -1,6 +1,11 @@
 #include "filter/own_gaps.h"
 
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <map>
+#include <vector>
 
 #include "filter/estimate.h"
 #include "kernels/abreast.h"
@@ -18,8 +23,8 @@ constexpr Index pack = 2 * kernels::lanes;
 constexpr Index rare_gaps = 128;
 
 bool is_plain(const Belief& belief) {
-  return belief.triangular && belief.N.cols() + belief.weak.count() == 0 && !belief.graded &&
-         belief.drift.empty() && belief.rounding.empty();
+  return belief.triangular && belief.gaussian() && !belief.graded && belief.drift.empty() &&
+         belief.rounding.empty();
 }
 
 class ApartRunner {
@@ -32,10 +37,10 @@ class ApartRunner {
     for (const Index s : series) {
       if (!plan_.usable || (filter_.allows_steady() && has_rare_gaps(s))) {
         run_alone(s, false);
-      } else if (starts_plainly_) {
+      } else if (is_plain(start_.belief)) {
         enlist(s, 0, start_.belief, 0.0);
       } else if (const Index taken = run_alone(s, true); taken < batch_.steps) {
-        enlist(s, taken, filter_.belief(), filter_.sums().log_likelihood);
+        enlist(s, taken, filter_.belief(), filter_.sums().totals.log_likelihood);
       }
     }
     for (auto& [first, members] : waiting_) run_abreast(first, members);
@@ -60,8 +65,6 @@ class ApartRunner {
       return;
     filter_.with_trial([&](const Filter::Trial& trial) {
       plan_ = trial.stepper.plan_for({Matrix(n, 1), Matrix(), Matrix(n, 0), Matrix()}, trial.work);
-      const ConstVector resolution = trial.stepper.system().resolution(trial.work);
-      starts_plainly_ = is_plain(start_.belief) && !is_wide(start_.belief.L, resolution, trial.work);
     });
     plan_.usable = plan_.usable && plan_.checks.cols() == 0 && !plan_.square.empty();
     for (Index& row : plan_.quiet_rows) row -= plan_.first();
@@ -90,9 +93,9 @@ class ApartRunner {
       fail(error.kind(), "series ", s + 1, ", step ", k + 1, ": ", error.what());
     }
     if (batch_.log_likelihoods.empty()) return k;
-    const LogLikelihood total = log_likelihood(filter_);
-    batch_.log_likelihoods[s] = total.value;
-    notices_ |= total.notices;
+    const Score score = score_of(filter_);
+    batch_.log_likelihoods[s] = score.log_likelihood;
+    notices_.inaccuracy |= score.inaccuracy;
     return k;
   }
 
@@ -136,7 +139,7 @@ class ApartRunner {
   Filter& filter_;
   const Progress& start_;
   Plan plan_;  // its quiet rows count from its first row
-  bool starts_plainly_ = false;
+
   std::map<Index, std::vector<Member>> waiting_;  // by the number of steps that they have taken
   Workspace work_;
   Notices notices_;

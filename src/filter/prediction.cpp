@@ -1,7 +1,9 @@
 #include "filter/prediction.h"
 
+#include <algorithm>
 #include <limits>
 
+#include "diffuse/update.h"
 #include "filter/general_step.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
@@ -18,23 +20,19 @@ struct Sensors {
   ConstMatrixView noise;
 };
 
-// Weak variables are resolved in the rows of y. A state may be 1e12 times as uncertain as the readings, and
-// only the terms of W tell whether those see a variable that is free.
-void add_weak(const Weak& weak, ConstMatrixView rows, Resolved& y, Tracked& unknown, Workspace& work) {
-  const Index p = rows.rows();
-  const Tracked W = tracked_directions(weak, work).row_range(0, rows.cols());
-  WeakPart part(weak, p, 0, 1, work);
-  kernels::multiply(rows, W.value, Op::plain, part.states().value);
-  kernels::multiply(work.abs_of(rows), W.terms, Op::plain, part.states().terms);
-  copy(y.mean, part.state_data());
-  if (weak.has_free()) {
-    const Basis free = part.free_directions(work.row_norms_of(y.factor), work);
-    const Tracked seen = free.columns.block(0, 0, p, free.rank());
-    unknown = {work.beside(unknown.value, seen.value), work.beside(unknown.terms, seen.terms)};
-  }
-  while (part.information().rank() > 0) part.fold(0);
-  y.mean = part.state_data();
-  y.factor = work.beside(y.factor, part.folded().states);
+// Diffuse variables are resolved in the rows of y, since a state may be 1e12 times as uncertain as the
+// readings.
+void add_diffuse(const Diffuse& diffuse, ConstMatrixView rows, MatrixView mean, Resolved& y, Tracked& unknown,
+                 Workspace& work) {
+  const Tracked W = tracked(diffuse.W.view().row_range(0, rows.cols()), work);
+  const Tracked X{kernels::product(rows, W.value, work), kernels::product(work.abs_of(rows), W.terms, work)};
+  const Decision decision = decide(diffuse, Inverse::wanted, work);
+  const Contribution part = contribution_to(X, y.factor, decision, work);
+  add(1.0, kernels::product(X.value, decision.mean, work), mean);
+  y.factor = work.beside(y.factor, part.factor);
+  y.inaccuracy = part.inaccuracy;
+  const Tracked seen = part.unknown.columns.block(0, 0, rows.rows(), part.unknown.rank());
+  unknown = {work.beside(unknown.value, seen.value), work.beside(unknown.terms, seen.terms)};
 }
 
 // Overwrites the offset.
@@ -43,9 +41,9 @@ Resolved readings_of(const Belief& x, const Sensors& sensors, Workspace& work) {
   const auto seen = [&](const Matrix& part) { return part.view().row_range(0, rows.cols()); };
   add(1.0, kernels::product(rows, seen(x.mean), work), sensors.offset);
   Resolved y{sensors.offset, work.beside(kernels::product(rows, seen(x.L), work), sensors.noise), {}};
-  if (x.N.cols() + x.weak.count() == 0) return y;
+  if (x.gaussian()) return y;
   Tracked unknown = product(tracked(rows, work), tracked(seen(x.N), work, tolerance::inherited_error), work);
-  if (x.weak.count() > 0) add_weak(x.weak, rows, y, unknown, work);
+  if (x.diffuse.count() > 0) add_diffuse(x.diffuse, rows, sensors.offset, y, unknown, work);
   const Basis basis = reveal(unknown, work.row_norms_of(y.factor), work);
   y.N = basis.columns.value.col_range(0, basis.rank());
   return y;
@@ -88,7 +86,7 @@ class Predictor {
         time_(filter.sums().time),
         model_is_new_(filter.model_is_new()) {}
 
-  [[nodiscard]] Notices notices() const { return {false, inaccurate_}; }
+  [[nodiscard]] Notices notices() const { return {false, inaccuracy_}; }
 
   void pass_over_step(ConstMatrixView u) {
     const Workspace::Frame frame(work_);
@@ -102,16 +100,17 @@ class Predictor {
   Resolved readings_of_step(ConstMatrixView u) {
     const Model& model = system_.model();
     require_step_fits();
-    if (!model.has(E) && system_.shape().d_after + before_->unknown_inputs == 0 && !before_->undetermined())
+    if (!model.has(E) && system_.shape().d_after + before_->unknown_inputs == 0 &&
+        !before_->may_be_undetermined())
       return readings_of(*before_, sensors_of_previous_state(system_, u, work_), work_);
-    blind_step(u);  // which also chooses the working model, and tells of contradictions
+    blind_step(u);  // which also tells of contradictions
     return model.has(S) ? readings_as_states(u) : readings_of_outcome(u);
   }
 
   Resolved readings_of_observe(ConstMatrixView u) {
     const Model& model = system_.model();
     check_observe_fits(model, system_.shape(), before_->x_count(), before_->unknown_inputs);
-    if (!model.has(H) && !before_->undetermined())
+    if (!model.has(H) && !before_->may_be_undetermined())
       return readings_of(*before_, own_sensors(model, system_.noise(), u, work_), work_);
     Extras extras;
     trial_.stepper.observe(*before_, without_readings(u), trial_.stepper, trial_.outcome, extras, work_);
@@ -136,11 +135,11 @@ class Predictor {
     const Workspace::Frame frame(work_);
     Extras extras;
     trial_.stepper.step(*before_, without_readings(u), model_is_new_, trial_.outcome, extras, work_);
-    inaccurate_ |= trial_.outcome.gives_notice();
+    inaccuracy_ |= trial_.outcome.inaccuracy;
   }
 
   Resolved readings_of_outcome(ConstMatrixView u) {
-    const Sensors sensors = own_sensors(system_.working_model(), system_.noise(), u, work_);
+    const Sensors sensors = own_sensors(system_.model(), system_.noise(), u, work_);
     return readings_of(trial_.outcome.belief, sensors, work_);
   }
 
@@ -154,13 +153,14 @@ class Predictor {
     const ConstVector packed = without_readings(u).packed;
     const Data data{packed.part(0, p), packed, 0, time_};
     Extras extras;
-    extras.wants_array = before_->weak.count() > 0;
-    trial_.outcome.belief.weak.W.reshape(0, 0);
-    general_step({equations, tracked(before_->N, work_, tolerance::inherited_error)}, *before_, data, false,
-                 trial_.outcome, extras, work_);
-    if (!extras.wants_array) return;
-    finish_weak_step(*before_, before_->weak.rank(), data, {system_, work_.vector(n + p), true, true},
-                     trial_.outcome, extras, work_);
+    extras.wants_array = before_->diffuse.count() > 0;
+    trial_.outcome.belief.diffuse.W.reshape(0, 0);
+    const Problem problem{equations, state_sizes(equations, work_), before_->N,
+                          work_.sequence(before_->N.cols())};
+    general_step(problem, reduce(problem, !equations.definite, work_), *before_, data, false, trial_.outcome,
+                 extras, work_);
+    if (extras.wants_array)
+      update_diffuse(*before_, before_->diffuse.count(), data, false, system_, trial_.outcome, extras, work_);
   }
 
   Resolved readings_as_states(ConstMatrixView u) {
@@ -176,14 +176,14 @@ class Predictor {
   const Belief* before_;
   Index time_;
   bool model_is_new_;
-  bool inaccurate_ = false;
+  Inaccuracy inaccuracy_;
 };
 
 }  // namespace
 
 Notices predict(const Filter& filter, Index steps, ConstMatrixView u, const EstimateOut& out) {
   if (filter.shape().readings == 0) return {};
-  const bool doubtful = estimate_is_doubtful(filter);
+
   return filter.with_trial([&](const Filter::Trial& trial) {
     // As an observe does, one that is predicted starts from the belief before any H∞ inflation.
     Predictor predictor(filter, trial, steps == 0 ? filter.last_outcome().belief : filter.belief());
@@ -194,7 +194,7 @@ Notices predict(const Filter& filter, Index steps, ConstMatrixView u, const Esti
     require_in_range("the prediction", readings.mean);
     Notices notices = store_resolved(readings, out, trial.work);
     notices |= predictor.notices();
-    notices.inaccurate |= doubtful;
+
     return notices;
   });
 }

@@ -1,5 +1,7 @@
 #include "filter/room.h"
 
+#include <algorithm>
+
 #include "kernels/kernels.h"
 
 namespace dkf {
@@ -30,7 +32,8 @@ void Room::reserve(Outcome& outcome) const {
   const Index height = kernels::padded(rows + (all ? 2 * states : kernels::lanes));
   outcome.belief.mean.reserve(height);
   outcome.belief.L.reserve(kernels::stride(height) * height);
-  outcome.innovation.reserve(height);
+  outcome.innovation.reserve(height + (all ? Diffuse::capacity(states) : 0));
+  if (all) outcome.additions.reserve(Diffuse::capacity(states), rows);
   reserve(outcome.belief);
 }
 

@@ -22,12 +22,16 @@ Notices predict_and_step(Filter& filter, ConstMatrixView y, ConstMatrixView u, I
                       {at(out.predictions, k, p, 1), at(out.prediction_variances, k, p, 1)});
   }
   const bool shares = out.log_likelihoods.cols() > 0;
-  const double weak_before = shares ? weak_log_likelihood(filter) : 0.0;
+  const auto remainder = [&] {
+    const Remainder left = remainder_of(filter);
+    return log_density(left.log_jacobian, left.squares, left.innovations);
+  };
+  const double before = shares ? remainder() : 0.0;
   notices |= filter.step(y.col(k), u.col(k));
   if (!shares) return notices;
   const Outcome& outcome = filter.last_outcome();
-  out.log_likelihoods(0, k) = log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows()) +
-                              (weak_log_likelihood(filter) - weak_before);
+  out.log_likelihoods(0, k) =
+      log_density(outcome.log_constant, outcome.squares, outcome.innovation.rows()) + (remainder() - before);
   return notices;
 }
 
@@ -52,8 +56,9 @@ Notices run(Filter& filter, ConstMatrixView y, ConstMatrixView u, const SeriesOu
       notices |= store_estimate(
           filter, {at(out.states, k, n, 1), at(out.variances, k, n, 1), at(out.covariances, k, n, n)});
     }
-    // A share that is rough during the start is made good by later ones, so it is their sum that is judged.
-    if (out.log_likelihoods.cols() > 0) notices |= log_likelihood(filter).notices;
+    // A share that is ill conditioned during the start is made good by later ones, so it is their sum that is
+    // judged.
+    if (out.log_likelihoods.cols() > 0) notices.inaccuracy |= score_of(filter).inaccuracy;
   } catch (const Error& error) {
     fail(error.kind(), "step ", k + 1, ": ", error.what());
   }

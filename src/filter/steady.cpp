@@ -1,6 +1,8 @@
 #include "filter/steady.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "filter/stretch.h"
 #include "linalg/dense.h"
@@ -99,7 +101,8 @@ void Steady::examine(const Belief& before, const Outcome& outcome, const Extras&
   const Index n = after.states();
   const auto stage = std::exchange(watch_.stage, Watch::fresh);
   watch_.waited = 0;
-  if (before.weak.count() + after.weak.count() > 0 || before.states() != n || !identical(before.N, after.N))
+  if (outcome.inaccuracy || before.diffuse.count() + after.diffuse.count() > 0 || before.states() != n ||
+      !identical(before.N, after.N))
     return;
   const ConstVector deviation = work.row_norms_of(after.L);
   const double moved = stage == Watch::fresh

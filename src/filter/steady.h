@@ -6,6 +6,11 @@
 // last window.
 #pragma once
 
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+
 #include "filter/history.h"
 #include "kernels/kernels.h"
 #include "model/model.h"
@@ -51,7 +56,7 @@ class Steady {
                                                     : respond_by_tiles(set, first, data.time % 2 == 0, mean);
     outcome.log_constant = log_constant_;
     outcome.path = Path::steady;
-    outcome.clear_notices();
+    outcome.clear();
     return std::isfinite(outcome.squares);
   }
 

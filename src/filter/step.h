@@ -1,8 +1,12 @@
 // What goes into one step or observe and what comes out, on whichever path.
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
 #include "linalg/tracked.h"
 #include "model/belief.h"
+#include "model/notice.h"
 
 namespace dkf {
 
@@ -15,19 +19,23 @@ struct Data {
 
 // The latent variables of the belief before, in those of the belief after:
 //
-//   [ ε ]                [ ε⁺ ]         [      0       ] [ λ⁺ ]
-//   [ δ ] = offset + J   [ δ⁺ ] + U ρ + [ carried lost ] [ μ  ]
-//   [ λ ]
+//   [ ε ]                [ ε⁺ ]                  [      0       ] [ λ⁺ ]
+//   [ δ ] = offset + J   [ δ⁺ ] + U ρ + free φ + [      0       ] [ μ  ]
+//   [ λ ]                                        [ carried lost ]
 //
-// ρ is standard normal and no later data see it; μ is unknown for good. Only ε has no rows of [carried lost].
+// ρ is standard normal and no later data see it. φ and μ are unknown for good: φ are the diffuse variables
+// that were still free when the others collapsed into L.
 struct Link {
   ConstMatrixView offset;
   ConstMatrixView J;
   ConstMatrixView U;
   ConstMatrixView directions;  // [carried lost]
+  ConstMatrixView free{};
+  ConstMatrixView slack{};  // of each free direction, as in diffuse/decision.h
 };
 
-// Exact equations for the weak variables: entries δ + mean = 0, where mean = KY [mean before; packed data].
+// Exact equations for the diffuse variables: entries δ + mean = 0, where mean = KY [mean before; packed
+// data].
 struct Constraints {
   ConstIndices pivots;  // the variable for which each has a one, and the others zero
   Tracked entries;
@@ -66,18 +74,52 @@ struct Extras {
 // In the order of the C counters.
 enum class Path { general, tuned, steady };
 
+// What a step added to the information of a diffuse part, from which a query finds its innovations.
+struct Additions {
+  bool improper = false;      // whether a variable may have been free. If not, the rest means nothing.
+  Matrix information;         // [T z]' before,
+  Matrix terms_before;        // and its terms
+  Matrix equations;           // exact ones, as rows of [δ; 1],
+  std::vector<Index> pivots;  // and the variables that they eliminated
+  Matrix rows;                // [V ν]', for the other variables
+  Matrix terms;               // after those rows
+  Index innovations = 0;      // how many of those of the Outcome came from these
+
+  void reserve(Index variables, Index most_rows) {
+    for (Matrix* each : {&information, &equations}) each->reserve((variables + 1) * variables);
+    for (Matrix* each : {&terms_before, &terms}) each->reserve(variables);
+    pivots.reserve(static_cast<std::size_t>(variables));
+    rows.reserve((variables + 1) * most_rows);
+  }
+};
+
 struct Outcome {
   Belief belief;
-  Matrix innovation;          // whitened
+  // Whitened. With an improper diffuse part these are what its information left over: see
+  // diffuse/innovation.h.
+  Matrix innovation;
   double squares = 0.0;       // of the innovation
   double log_constant = 0.0;  // the step's log-likelihood, but for the density of the whitened innovation
+  Index opened = 0;           // diffuse variables with no prior that it added. Each takes up one innovation.
   Path path = Path::general;
-  bool inaccurate = false;  // it crossed a limit of double precision
-  bool rough = false;       // only for the log-likelihood and the smoother, which look back at the start
-  bool doubtful = false;    // so rough that the estimate is affected too, until the filter forgets it
+  Inaccuracy inaccuracy;
+  // Of the log-likelihood and the smoothed start, if the diffuse part collapsed.
+  Inaccuracy start;
+  Additions additions;
 
-  [[nodiscard]] bool gives_notice() const { return inaccurate || doubtful; }
-  void clear_notices() { inaccurate = rough = doubtful = false; }
+  // For a step that has no diffuse part, and gives no notice.
+  void clear() {
+    opened = 0;
+    inaccuracy.cause = start.cause = Cause::none;
+
+    additions.improper = false;
+  }
 };
+
+// What the log-likelihood gains from a step with these whitened innovations.
+inline double log_density(double log_constant, double squares, Index innovations) {
+  constexpr double log_two_pi = 1.8378770664093454835606594728112;
+  return log_constant - 0.5 * (squares + static_cast<double>(innovations) * log_two_pi);
+}
 
 }  // namespace dkf

@@ -1,11 +1,15 @@
 #include "filter/stepper.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "diffuse/update.h"
 #include "filter/direct_step.h"
 #include "filter/exact.h"
 #include "filter/general_step.h"
 #include "linalg/dense.h"
 #include "linalg/householder.h"
-#include "model/resolution.h"
 
 namespace dkf {
 namespace {
@@ -20,7 +24,23 @@ bool drops_exactly_the_missing(const Plan& plan, ConstVector y) {
                     [](double reading, Index row) { return std::isnan(reading) == (row == Plan::dropped); });
 }
 
-bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.states() && belief.states() > 0; }
+bool knows_nothing(const Belief& belief) {
+  return belief.N.cols() == belief.states() && belief.states() > 0 && belief.diffuse.count() == 0;
+}
+
+// The basis of a diffuse part suits only the readings that it was chosen for. While one is under way, a model
+// that changes could turn N a little at each step, so no column is recombined with others.
+bool may_recombine(const Belief& belief) { return belief.diffuse.count() == 0; }
+
+Release release_all(const Belief& belief, Workspace& work) {
+  return {work.sequence(belief.N.cols()), work.matrix(belief.N.cols(), 0), work.matrix(belief.states(), 0)};
+}
+
+// Without room in the diffuse part, the reduction solves for the directions.
+Release if_there_is_room(const Belief& belief, const Release& release) {
+  const bool fits = belief.diffuse.count() + release.columns.size() <= Diffuse::capacity(belief.states());
+  return fits ? release : Release{};
+}
 
 // What an exact observe established must be told from rounding for as long as L stays singular.
 [[gnu::noinline]] void finish_plain(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
@@ -36,26 +56,21 @@ bool knows_nothing(const Belief& belief) { return belief.N.cols() == belief.stat
 }
 
 inline void prepare_plain(const Belief& before, Outcome& outcome, Extras& extras) {
-  extras.wants_array = extras.wants_response || before.weak.count() > 0 || !before.rounding.empty();
+  extras.wants_array = extras.wants_response || before.diffuse.count() > 0 || !before.rounding.empty();
   extras.checked = false;
-  outcome.clear_notices();
-  outcome.belief.weak.W.reshape(0, 0);
-  outcome.belief.deferred = {};
+  outcome.clear();
+  outcome.belief.diffuse.W.reshape(0, 0);
 }
 
-// The outcome comes with its own step's share. If only some of the directions are seen, the others are taken
-// to have had that share at every step.
-void carry_deferred(const Belief& before, bool seen, bool advances, Outcome& outcome) {
-  Deferred& after = outcome.belief.deferred;
-  const double own = after.sum;
-  after = before.deferred;
-  if (seen || (advances && own == 0.0)) outcome.log_constant += std::exchange(after.sum, 0.0);
-  if (!advances) return;
-  if (after.sum == 0.0) {
-    after.sum = static_cast<double>(after.steps) * own;
-    outcome.log_constant -= after.sum;
-  }
-  after = own == 0.0 ? Deferred{} : Deferred{after.sum + own, after.steps + 1};
+// Returns the shares to keep if it leaves the belief alone.
+ConstVector take_general_step(const Problem& problem, const Belief& before, const Data& data,
+                              bool track_rounding, System* dynamics, Outcome& outcome, Extras& extras,
+                              Workspace& work) {
+  const Reduction reduction = reduce(problem, !problem.equations.definite, work);
+  const ConstVector shares =
+      dynamics != nullptr ? shares_to_keep(before, reduction, *dynamics, work) : ConstVector();
+  if (shares.empty()) general_step(problem, reduction, before, data, track_rounding, outcome, extras, work);
+  return shares;
 }
 
 }  // namespace
@@ -85,7 +100,6 @@ void Stepper::reserve(const Room& room, Workspace& work) {
   work.reserve(room.scratch);
   if (!room.all) return;
   opened_.reserve(room.states);
-  opened_.weak.reserve(room.states, 3 * room.states);
 }
 
 void Stepper::forget_plans(Parts changed, bool resized) noexcept {
@@ -97,147 +111,114 @@ void Stepper::forget_plans(Parts changed, bool resized) noexcept {
 
 void Stepper::replace_model(const Model& model, System::Change change) noexcept {
   if (!change.parts.any()) return;
-  forget_plans(change.parts, change.resized || system_.cleans());
+  forget_plans(change.parts, change.resized);
   system_.replace(model, change);
-}
-
-inline void Stepper::choose_working_model(const Belief& before, Workspace& work) {
-  if (system_.choose_working_model(before.diffuse(), work)) forget_plans({}, true);
 }
 
 void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                    Extras& extras, Workspace& work) {
-  choose_working_model(before, work);
-  const bool settled = before.N.cols() == 0 || (made_for(plan_, before, extras.wants_link) && plan_.usable);
-  if (settled && before.weak.count() == 0 && data.time > 0)
-    return plain_step(before, data, model_is_new, Start::later, outcome, extras, work);
-  step_with_start(before, data, model_is_new, outcome, extras, work);
-}
-
-// Unknown inputs leave as many directions unknown as each step determines, and the plan takes care of those.
-bool Stepper::would_determine(const Belief& before, const Data& data, bool linked, bool model_is_new,
-                              Workspace& work) {
-  if (before.N.cols() == 0) return false;
-  if (knows_nothing(before) || (data.time == 0 && before.N.cols() > before.unknown_inputs)) {
-    const Shape& shape = system_.shape();
-    return shape.rows() - data.missing > shape.x_after || (!system_.ordinary() && !system_.regular(work));
-  }
-  if (whole_plan(before, linked, model_is_new, work).unknown_after >= before.N.cols()) return false;
-  return data.missing == 0 || gap_plan(before, data.y, linked, work).unknown_after < before.N.cols();
-}
-
-void Stepper::step_with_start(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
-                              Extras& extras, Workspace& work) {
-  Split split{};
-  bool undisturbed = false;
-  const bool first = data.time == 0 && knows_nothing(before) && system_.regular(work);
-  const bool same_size = before.states() == system_.shape().after();
-  const bool determines = would_determine(before, data, extras.wants_link, model_is_new, work);
-  // Which directions the first step takes to zero is not left to rounding, even if it has no readings.
-  if (determines || (first && same_size && system_.hidden(before.unknown_inputs, {}, work).vanishing() > 0)) {
-    if (same_size) {
-      // What only a gap hides is safest in N, but mixed there with a mode that is hidden for good, it would
-      // take that along when it is seen.
-      const HiddenSubspace& always = system_.hidden(before.unknown_inputs, {}, work);
-      const HiddenSubspace& hidden = always.has_lasting_modes() || !determines
-                                         ? always
-                                         : system_.hidden(before.unknown_inputs, data.y, work);
-      const bool unseen = data.time == 0 && !knows_nothing(before) && always.recognize(before.N, work).hidden;
-      if (!unseen) split = split_unknown(hidden, before.N, work);
-      undisturbed = hidden.complete();
-    } else {
-      split =
-          split_unknown(tracked(system_.step_equations(before.unknown_inputs, work).K, work), before.N, work);
-    }
-  }
-  const bool weak = data.time == 0 || before.weak.count() + split.seen.size() > 0;
-  around(
-      before, data, split, first ? &system_ : nullptr, undisturbed,
-      {system_, weak ? system_.resolution(work) : ConstVector(), true, model_is_new},
-      [&](const Belief& from) {
-        // What is hidden from every reading needs no special first step.
-        const bool from_nothing = data.time == 0 && knows_nothing(before) &&
-                                  (knows_nothing(from) || (data.missing > 0 && from.N.cols() > 0));
-        const Start start = data.time > 0 ? Start::later : from_nothing ? Start::from_nothing : Start::first;
-        plain_step(from, data, model_is_new, start, outcome, extras, work);
+  const Release release =
+      before.N.cols() > 0 ? release_for_step(before, data, extras.wants_link, model_is_new, work) : Release{};
+  with_diffuse_part(
+      before, release, data, true, system_,
+      [&](const Belief& from, System* dynamics) {
+        return plain_step(from, data, model_is_new, dynamics, outcome, extras, work);
       },
       outcome, extras, work);
+  if (!system_.definite()) outcome.inaccuracy |= system_.near_redundancy(true, data.y, work);
 }
 
-// What stays unknown must be hidden from these sensors and from the filter's own, which later steps hold it
-// to.
-Split Stepper::split_for_observe(const Belief& before, Tracked sensors, Workspace& work) {
-  choose_working_model(before, work);
-  const Shape& shape = system_.shape();
-  const Index n = before.states();
-  const bool fits = shape.before() == n && shape.after() == n && shape.d_before == before.unknown_inputs;
-  if (!fits || shape.readings == 0) return split_unknown(tracked(work.identity(n), work), before.N, work);
-  const HiddenSubspace& hidden = system_.hidden(before.unknown_inputs, {}, work);
-  if (is_identity(before.N)) return split_unknown(hidden, sensors, work);
-  const Tracked own = hidden.constraints(work);
-  const Tracked both = tracked_zeros(own.rows() + sensors.rows(), n, work);
-  copy(own, both.row_range(0, own.rows()));
-  copy(sensors, both.row_range(own.rows(), sensors.rows()));
-  return split_unknown(both, before.N, work);
+// With an invertible E, all that is not unobservable leaves N, whichever readings are missing. Other models
+// leave directions unknown anew, and the plans take care of those for as long as each step determines no
+// more.
+Release Stepper::release_for_step(const Belief& before, const Data& data, bool linked, bool model_is_new,
+                                  Workspace& work) {
+  if (!system_.regular(work)) {
+    if (!whole_plan(before, linked, model_is_new, work).determines) return {};
+    if (data.missing > 0 && !gap_plan(before, data.y, linked, work).determines) return {};
+  } else if (!knows_nothing(before) && !whole_plan(before, linked, model_is_new, work).determines) {
+    return {};
+  }
+  if (!system_.keeps_size(before.states(), before.unknown_inputs)) {
+    const Tracked K = tracked(system_.step_equations(before.unknown_inputs, work).K, work);
+    const Tracked N = tracked(before.N, work, tolerance::inherited_error);
+    const Split split =
+        unseen_part(product(K, N, work), before.N, true, work.array<Level>(before.states()), work);
+    return if_there_is_room(before, {split.others, split.kept.value, product(N, split.kept, work).value});
+  }
+  const HiddenSubspace& subspace = system_.hidden(before.unknown_inputs, before.N, work);
+  const Split split = subspace.split(before.N, may_recombine(before), work);
+  return if_there_is_room(
+      before, {split.others, split.kept.value, subspace.directions(split.coordinates, work).value});
+}
+
+// What stays unknown must be unobservable for the filter's own model, and unseen by these sensors.
+Release Stepper::release_for_observe(const Belief& before, Tracked sensors, Workspace& work) {
+  if (!system_.keeps_size(before.states(), before.unknown_inputs))
+    return if_there_is_room(before, release_all(before, work));
+  const HiddenSubspace& subspace = system_.hidden(before.unknown_inputs, before.N, work);
+  const bool recombine = may_recombine(before);
+  const Split split = subspace.narrow(subspace.split(before.N, recombine, work), sensors, recombine, work);
+  return if_there_is_room(
+      before, {split.others, split.kept.value, subspace.directions(split.coordinates, work).value});
 }
 
 void Stepper::observe(const Belief& before, const Data& data, Stepper& dynamics, Outcome& outcome,
                       Extras& extras, Workspace& work) {
-  choose_working_model(before, work);
-  if (before.N.cols() + before.weak.count() == 0 && data.time > 0)
-    return plain_observe(before, data, false, outcome, extras, work);
-  const Index n = before.states();
-  const Equations equations =
-      without_missing(system_.observe_equations(n, before.unknown_inputs, work), data.y, work);
-  const Tracked sensors = tracked(equations.F.block(n, 0, equations.readings, n), work);
-  const bool sees =
-      !is_zero(product(sensors, tracked(before.N, work, tolerance::inherited_error), work).value);
-  const Vector resolution = work.vector(equations.F.cols());
-  find_resolution(equations, resolution, work);
-  dynamics.choose_working_model(before, work);
-  const Split split = sees ? dynamics.split_for_observe(before, sensors, work) : Split{};
-  around(
-      before, data, split, nullptr, false, {dynamics.system_, resolution, false, false},
-      [&](const Belief& from) {
-        plain_observe(from, data, sees && split.seen.empty(), outcome, extras, work);
+  Release release{};
+  bool sees_unknown = false;
+  if (before.N.cols() > 0) {
+    const Tracked sensors = system_.sensors(before.states(), before.unknown_inputs, data.y, work);
+    if (!is_zero(product(sensors, tracked(before.N, work, tolerance::inherited_error), work).value)) {
+      release = dynamics.release_for_observe(before, sensors, work);
+      sees_unknown = release.kept.rows() == 0;  // for want of room
+    }
+  }
+  with_diffuse_part(
+      before, release, data, false, dynamics.system_,
+      [&](const Belief& from, System* own) {
+        return plain_observe(from, data, sees_unknown, own, outcome, extras, work);
       },
       outcome, extras, work);
+  outcome.inaccuracy |= system_.near_redundancy(false, data.y, work);
 }
 
 template <class Take>
-void Stepper::around(const Belief& before, const Data& data, const Split& split, const System* first,
-                     bool undisturbed, const WeakContext& context, Take take, Outcome& outcome,
-                     Extras& extras, Workspace& work) {
-  const bool widen = data.time == 0 && is_wide(before.L, context.resolution, work);
-  const bool splits = !split.seen.empty() || split.vanishing > 0;
-  if (!splits && !widen) {
-    take(before);
-    carry_deferred(before, outcome.belief.N.cols() < before.N.cols(), context.advances, outcome);
-    if (before.weak.count() > 0)
-      finish_weak_step(before, before.weak.rank(), data, context, outcome, extras, work);
+void Stepper::with_diffuse_part(const Belief& before, const Release& release, const Data& data, bool advances,
+                                System& dynamics, Take take, Outcome& outcome, Extras& extras,
+                                Workspace& work) {
+  Opening opening;
+  if (!release.columns.empty()) {
+    const bool from_nothing = advances && data.time == 0 && knows_nothing(before) && dynamics.regular(work);
+    opening = open_unknown(before, release, from_nothing, dynamics, extras.wants_link, opened_, work);
+  } else if (const ConstVector shares = take(before, &dynamics); !shares.empty()) {
+    opening = open_wide(before, shares, dynamics, extras.wants_link, opened_, work);
+  } else {
+    if (before.diffuse.count() > 0)
+      update_diffuse(before, before.diffuse.count(), data, advances, dynamics, outcome, extras, work);
     return;
   }
-  const Opening opening = open(before, splits ? split : no_split(before.N.cols(), work), widen, first,
-                               extras.wants_link, data.time, opened_, work);
-  opened_.weak.undisturbed = undisturbed && before.weak.count() == 0;
-  take(opened_);
-  carry_deferred(before, !split.seen.empty(), context.advances, outcome);
-  if (opened_.weak.count() > 0)
-    finish_weak_step(opened_, before.weak.rank(), data, context, outcome, extras, work);
-  // As in WeakPart, a volume is left out if rounding has made its directions dependent.
-  if (std::isfinite(opening.log_jacobian)) {
-    outcome.log_constant += opening.log_jacobian;
-  } else {
-    outcome.inaccurate = true;
-  }
+  take(opened_, nullptr);
+  update_diffuse(opened_, before.diffuse.count(), data, advances, dynamics, outcome, extras, work);
+  outcome.opened = opening.variables;
+  outcome.log_constant += log_density(opening.log_jacobian, 0.0, -opening.variables);
   if (!extras.wants_link) return;
-  extras.link = link_through(opening, extras.link, before.states(), outcome.belief.weak.count(), work);
-  if (extras.wants_response)
-    extras.offset_response = kernels::product(opening.latents, extras.offset_response, work);
+  extras.link = link_through(opening, extras.link, before.N.cols(), work);
+  if (extras.wants_response) {
+    extras.offset_response = kernels::product(opening.latents.col_range(0, extras.offset_response.rows()),
+                                              extras.offset_response, work);
+  }
 }
 
-inline void Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new, Start start,
-                                Outcome& outcome, Extras& extras, Workspace& work) {
+inline ConstVector Stepper::plain_step(const Belief& before, const Data& data, bool model_is_new,
+                                       System* dynamics, Outcome& outcome, Extras& extras, Workspace& work) {
+  // A gap would hide from the guard how wide a prior is, until its steps had rounded it.
+  if (dynamics != nullptr && data.time == 0 && data.missing > 0) {
+    const Problem whole =
+        system_.step_problem(before.unknown_inputs, before.N, work.vector(data.y.size()), work);
+    const ConstVector shares = shares_to_keep(before, reduce(whole, false, work), *dynamics, work);
+    if (!shares.empty()) return shares;
+  }
   prepare_plain(before, outcome, extras);
   outcome.belief.unknown_inputs = system_.shape().d_after;
   // Where squares have failed they are tried again now and then.
@@ -245,18 +226,20 @@ inline void Stepper::plain_step(const Belief& before, const Data& data, bool mod
   const bool due = !before.graded || data.time % retry == 0;
   using enum Extras::Squares;
   extras.squares = due && !extras.wants_link && !extras.wants_every_digit ? allowed : barred;
-  if (kernels_ == nullptr || start == Start::from_nothing ||
-      !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
-    const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, start, work);
-    general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite, outcome,
-                 extras, work);
+  if (kernels_ == nullptr || !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
+    const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, work);
+    const ConstVector shares =
+        take_general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite,
+                          dynamics, outcome, extras, work);
+    if (!shares.empty()) return shares;
   }
   outcome.belief.graded = !due || extras.squares == failed;
   if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
+  return {};
 }
 
-void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
-                            Extras& extras, Workspace& work) {
+ConstVector Stepper::plain_observe(const Belief& before, const Data& data, bool sees_unknown,
+                                   System* dynamics, Outcome& outcome, Extras& extras, Workspace& work) {
   prepare_plain(before, outcome, extras);
   outcome.belief.graded = before.graded;
   const Index gained = before.unknown_inputs == 0 ? system_.model()[Part::H].cols() : 0;
@@ -264,13 +247,16 @@ void Stepper::plain_observe(const Belief& before, const Data& data, bool sees_un
   const bool track_rounding = !before.rounding.empty();
   if (kernels_ == nullptr || gained > 0 || sees_unknown || (track_rounding && before.drift.empty()) ||
       !try_planned_observe(before, data, outcome, extras, work)) {
-    Problem problem = system_.observe_problem(before.unknown_inputs, before.N, data.y, work);
-    problem.known.untouched = gained == 0 && !sees_unknown;
-    general_step(problem, before, data, track_rounding, outcome, extras, work);
+    const Problem problem =
+        system_.observe_problem(before.unknown_inputs, before.N, data.y, sees_unknown, work);
+    const ConstVector shares =
+        take_general_step(problem, before, data, track_rounding, dynamics, outcome, extras, work);
+    if (!shares.empty()) return shares;
     // At time 0 no rounding has gathered, and the sample of it will do until an equation is redundant.
     if (data.time == 0 && !track_rounding) outcome.belief.rounding.reshape(0, 0);
   }
   if (extras.wants_array) finish_plain(before, data, outcome, extras, work);
+  return {};
 }
 
 inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bool model_is_new,
@@ -278,8 +264,6 @@ inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bo
   if ((model_is_new || system_.has_many_sensors()) &&
       try_without_reduction(before, data, outcome, extras, work))
     return true;
-  // The first step from no prior mostly changes the unknown directions, and its plan would be of no use.
-  if (data.time == 0 && before.N.cols() > before.unknown_inputs) return false;
   Plan& whole = whole_plan(before, extras.wants_link, model_is_new, work);
   if (data.missing == 0)
     return whole.usable && try_tuned_step(whole, *kernels_, before, data, outcome, extras, work);
@@ -292,17 +276,16 @@ inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bo
   return plan.usable && try_tuned_step(plan, *kernels_, before, data, outcome, extras, work);
 }
 
-// Weak directions and exact equations are judged by the terms that a quick plan lacks.
+// Diffuse variables and exact equations are judged by the terms that a quick plan lacks.
 inline Plan& Stepper::whole_plan(const Belief& before, bool linked, bool model_is_new, Workspace& work) {
   const bool one_off =
-      model_is_new && before.weak.count() == 0 && before.rounding.empty() && system_.definite();
+      model_is_new && before.diffuse.count() == 0 && before.rounding.empty() && system_.definite();
   if (!made_for(plan_, before, linked) || plan_.one_off != one_off)
     make_whole_plan(before, linked, one_off, work);
   return plan_;
 }
 
 const Plan& Stepper::plan_for(const Belief& before, Workspace& work) {
-  choose_working_model(before, work);
   return whole_plan(before, false, false, work);
 }
 

@@ -4,10 +4,9 @@
 // a filter resumed from a checkpoint rounds as the original does.
 #pragma once
 
-#include "filter/opening.h"
+#include "diffuse/opening.h"
 #include "filter/room.h"
 #include "filter/tuned_step.h"
-#include "filter/weak_step.h"
 
 namespace dkf {
 
@@ -40,24 +39,21 @@ class Stepper {
   const Plan& plan_for(const Belief& before, Workspace& work);
 
  private:
-  void choose_working_model(const Belief& before, Workspace& work);
   void forget_plans(Parts changed, bool resized) noexcept;
-  [[gnu::noinline]] void step_with_start(const Belief& before, const Data& data, bool model_is_new,
-                                         Outcome& outcome, Extras& extras, Workspace& work);
-  bool would_determine(const Belief& before, const Data& data, bool linked, bool model_is_new,
-                       Workspace& work);
-  Split split_for_observe(const Belief& before, Tracked sensors, Workspace& work);
-  // Opens the belief if it must be, calls take(belief), and completes the outcome.
+  Release release_for_step(const Belief& before, const Data& data, bool linked, bool model_is_new,
+                           Workspace& work);
+  Release release_for_observe(const Belief& before, Tracked sensors, Workspace& work);
+  // Opens the belief if it must be, calls take(belief, may_widen), and completes the outcome.
   template <class Take>
-  void around(const Belief& before, const Data& data, const Split& split, const System* first,
-              bool undisturbed, const WeakContext& context, Take take, Outcome& outcome, Extras& extras,
-              Workspace& work);
+  void with_diffuse_part(const Belief& before, const Release& release, const Data& data, bool advances,
+                         System& dynamics, Take take, Outcome& outcome, Extras& extras, Workspace& work);
 
-  // These take weak variables for zero.
-  void plain_step(const Belief& before, const Data& data, bool model_is_new, Start start, Outcome& outcome,
-                  Extras& extras, Workspace& work);
-  void plain_observe(const Belief& before, const Data& data, bool sees_unknown, Outcome& outcome,
-                     Extras& extras, Workspace& work);
+  // These take diffuse variables for zero. Given the filter's `dynamics`, they leave a belief that is too
+  // wide alone, and return shares_to_keep().
+  ConstVector plain_step(const Belief& before, const Data& data, bool model_is_new, System* dynamics,
+                         Outcome& outcome, Extras& extras, Workspace& work);
+  ConstVector plain_observe(const Belief& before, const Data& data, bool sees_unknown, System* dynamics,
+                            Outcome& outcome, Extras& extras, Workspace& work);
   bool try_planned_step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                         Extras& extras, Workspace& work);
   bool try_without_reduction(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,

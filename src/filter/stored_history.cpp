@@ -1,7 +1,15 @@
 #include "filter/stored_history.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <iterator>
 #include <map>
+#include <optional>
+#include <utility>
 
 #include "filter/checkpoint.h"
 #include "filter/estimate.h"
@@ -177,8 +185,10 @@ void replay(ConstVector stored, Filter& filter, const std::function<void(Origin)
 
   Progress progress = again.progress();
   progress.sums = filter.sums();
-  // Each belief has its own share of the log-likelihood in its weak directions.
-  progress.sums.log_likelihood += weak_log_likelihood(filter) - weak_log_likelihood(again);
+  // Each belief has its own remainder.
+  const Remainder remainder = remainder_of(again);
+  progress.sums.totals = static_cast<const Totals&>(score_of(filter));
+  progress.sums.totals.add(-remainder.squares, -remainder.innovations, -remainder.log_jacobian);
   filter.resume(progress);
   filter.swap_history(again);
 }

@@ -1,5 +1,10 @@
 #include "filter/tuned_step.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "filter/drift.h"
 #include "filter/gaps.h"
 #include "linalg/dense.h"
@@ -34,7 +39,8 @@ namespace {
   sweep.extra = extra;
 }
 
-[[gnu::noinline]] bool checks_hold(const Plan& plan, ConstVector data, Extras& extras, Workspace& work) {
+[[gnu::noinline]] bool checks_hold(const Plan& plan, ConstVector data, const Belief& after, Extras& extras,
+                                   Workspace& work) {
   extras.checked = true;
   if (extras.wants_response) {
     const MatrixView rows = work.matrix(plan.checks.cols(), plan.KY.cols());
@@ -46,6 +52,10 @@ namespace {
     double terms = 0.0;
     for (Index j = 0; j < data.size(); ++j) terms += column[data.size() + j] * std::abs(data[j]);
     const double miss = std::abs(dot(column.part(0, data.size()), data));
+    for (Index i = 0; i < plan.states && !(miss <= tolerance::contradiction * terms); ++i) {
+      if (const double weight = column[2 * data.size() + i]; weight > 0.0)
+        terms += weight * (std::abs(after.mean(i, 0)) + row_norm(after.L, i));
+    }
     if (!(miss <= tolerance::contradiction * terms && std::isfinite(terms))) return false;
   }
   return true;
@@ -175,9 +185,9 @@ ConstMatrixView effect_of_gaps(const Plan& plan, const SweptRows& rows, const Da
   return effect;
 }
 
-// Returns whether rounding has grown out of hand. `rows` is null if the sweep has them as they are needed.
-bool watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& gaps, const Belief& before,
-                    Vector variances, Index time, Belief& after, Workspace& work) {
+// `rows` is null if the sweep has them as they are needed.
+Inaccuracy watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& gaps, const Belief& before,
+                          Vector variances, Index time, Belief& after, Workspace& work) {
   const Index count = plan.innovations + plan.states;
   const ConstMatrixView gains =
       rows != nullptr ? rows->gains()
@@ -224,7 +234,7 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
   };
   if (!extras.wants_array && lacking == 0 && !watches()) return true;
   if (!extras.wants_array && data.missing == 0) {
-    outcome.inaccurate = watch_rounding(plan, nullptr, {}, before, variances, data.time, after, work);
+    outcome.inaccuracy = watch_rounding(plan, nullptr, {}, before, variances, data.time, after, work);
     return true;
   }
   const SweptRows rows(plan, sweep, outcome.innovation.rows(),
@@ -239,7 +249,7 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
     if (plan.singular) gaps.add_variances(variances);
   }
   if (watches())
-    outcome.inaccurate = watch_rounding(plan, &rows, gaps, before, variances, data.time, after, work);
+    outcome.inaccuracy = watch_rounding(plan, &rows, gaps, before, variances, data.time, after, work);
   return true;
 }
 
@@ -286,7 +296,6 @@ Fit fit_of(const Plan& plan, ConstVector y) {
 
 bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, const Data& data,
                     Outcome& outcome, Extras& extras, Workspace& work) {
-  if (plan.checks.cols() > 0 && !checks_hold(plan, data.packed, extras, work)) return false;
   const Index link = extras.wants_link ? kernels::padded(plan.before) : 0;
   kernels::Sweep& sweep = plan.sweep;
   sweep.skip = nullptr;
@@ -304,7 +313,8 @@ bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, c
       aim_at(outcome, before, data, plan.states, link, plan.innovations - skipped, sweep);
   outcome.squares = run_kernel(plan, set, mean, link, skipped, extras, work);
   if (!std::isfinite(outcome.squares)) return false;
-  outcome.belief.deferred.sum = plan.deferred;
+
+  if (plan.checks.cols() > 0 && !checks_hold(plan, data.packed, outcome.belief, extras, work)) return false;
   outcome.log_constant = plan.log_constant - log_pivots(sweep);
   const bool plain =
       lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.drift.empty();

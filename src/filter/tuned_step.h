@@ -13,7 +13,7 @@ enum class Fit { skips, integrates, none };
 Fit fit_of(const Plan& plan, ConstVector y);
 
 // Returns false, with `outcome` undefined, when a row cancels so far that pivoting is needed, a number leaves
-// the range in which its square is safe, or a redundant equation fails. Weak variables count as zero. With
+// the range in which its square is safe, or a redundant equation fails. Diffuse variables count as zero. With
 // Fit::integrates it cannot give an array.
 bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, const Data& data,
                     Outcome& outcome, Extras& extras, Workspace& work);

@@ -9,10 +9,6 @@
 namespace dkf {
 namespace {
 
-// Each is beyond any sum of the one before and of the levels of doubles along a chain of rows.
-constexpr Level free_level = Level{1} << 36;   // an unknown that no row determines
-constexpr Level exact_level = Level{1} << 40;  // the weight of an exact row in the matching
-constexpr Level first_level = Level{1} << 44;  // puts exact rows before all others
 constexpr Level never = std::numeric_limits<Level>::max() / 4;
 
 Span<Level> filled(Index size, Level level, Workspace& work) {
@@ -61,73 +57,7 @@ Span<Level> row_levels(ConstMatrixView M, Span<const Level> columns, Workspace& 
   return largest;
 }
 
-// Gives each of `level.size()` columns a row of its own at the least total cost, by shortest augmenting paths
-// (the Hungarian method), and stores the columns' least dual variables in `level`. costs(j, visit) calls
-// visit(row, cost) for the rows that column j may have. A search looks only at the rows that it has come
-// upon.
-template <class Costs>
-void match(Index rows, Costs costs, Span<Level> level, Workspace& work) {
-  const Workspace::Frame frame(work);
-  const Index start = rows;  // a row beyond the last holds the column that is being placed
-  const Span<Level> price = work.array<Level>(rows + 1);
-  const Span<Level> distance = filled(rows + 1, never, work);
-  const Indices previous = work.array<Index>(rows + 1);
-  const Indices seen = work.array<Index>(rows + 1);  // first those that have been reached
-  const Indices owner = work.array<Index>(rows + 1);
-  std::fill(owner.begin(), owner.end(), -1);
-  for (Index column = 0; column < level.size(); ++column) {
-    owner[start] = column;
-    distance[start] = 0;
-    Index row = seen[0] = start;
-    Index reached = 1;
-    Index count = 1;
-    while (owner[row] >= 0) {
-      const Level so_far = distance[row] - level[owner[row]];
-      costs(owner[row], [&](Index i, Level cost) {
-        if (so_far + cost - price[i] >= distance[i]) return;
-        if (distance[i] == never) seen[count++] = i;
-        distance[i] = so_far + cost - price[i];
-        previous[i] = row;
-      });
-      Index* nearest = std::min_element(seen.begin() + reached, seen.begin() + count, [&](Index a, Index b) {
-        return std::pair(distance[a], owner[a]) < std::pair(distance[b], owner[b]);
-      });
-      row = seen[reached] = std::exchange(*nearest, seen[reached]);
-      ++reached;
-    }
-    for (const Index i : seen.part(0, reached - 1)) {
-      level[owner[i]] += distance[row] - distance[i];
-      price[i] -= distance[row] - distance[i];
-    }
-    for (const Index i : seen.part(0, count)) distance[i] = never;
-    for (; row != start; row = previous[row]) owner[row] = owner[previous[row]];
-  }
-}
-
 }  // namespace
-
-// The matching of unknowns to rows with the greatest product of weighted entries is the same in any units.
-// Its dual variables solve size(j) = max(noise(i), |M(i,k)| size(k)) / |M(i,j)| over the matched pairs (i,
-// j): they are the uncertainties that back substitution would give. Each unknown also has a very vague row of
-// its own.
-PivotScales scales_by_noise(ConstMatrixView M, ConstVector noise, Span<const Level> sizes, Workspace& work) {
-  const Index rows = M.rows();
-  const PivotScales scales{work.array<Level>(rows), work.array<Level>(M.cols())};
-  for (Index i = 0; i < rows; ++i) scales.row[i] = noise[i] > 0.0 ? -level_of(noise[i]) : exact_level;
-  const Workspace::Frame frame(work);
-  const Entries entries(M, work);
-  const auto costs = [&](Index j, auto visit) {
-    for (const Entries::Entry entry : entries.of(j)) visit(entry.row, -entry.level - scales.row[entry.row]);
-    visit(rows + j, free_level + sizes[j]);
-  };
-  match(rows + M.cols(), costs, scales.col, work);
-
-  const Span<Level> largest = row_levels(M, scales.col, work);
-  for (Index i = 0; i < rows; ++i) {
-    if (!(noise[i] > 0.0)) scales.row[i] = first_level - largest[i];
-  }
-  return scales;
-}
 
 PivotScales scales_by_columns(ConstMatrixView M, Span<const Level> columns, Workspace& work) {
   const PivotScales scales{row_levels(M, columns, work), work.array<Level>(M.cols())};

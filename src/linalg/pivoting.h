@@ -1,6 +1,6 @@
 // The scales in which an elimination compares its candidate pivots.
 //
-// They are logarithms, so that "exact" and "wholly unknown" are just very large numbers. The matrix itself is
+// They are logarithms, so that no product of them overflows. The matrix itself is
 // never scaled: elimination commutes with scaling, and only the choice of pivots does not.
 #pragma once
 
@@ -33,13 +33,6 @@ struct PivotScales {
   // If the rank is known to be at most this, what is left then is rounding.
   Index most = std::numeric_limits<Index>::max();
 };
-
-// For the equations M z = noise, where noise[i] is the standard deviation of row i, or zero if it is exact.
-// Each row is weighed by its precision, and each column by the uncertainty that its unknown will have.
-// Complete pivoting then determines every unknown from the equation that knows it best, so that no precise
-// row is swamped by a vague one (Powell and Reid 1969). Where the rows leave a choice of free unknowns,
-// `sizes` gives their typical magnitudes.
-PivotScales scales_by_noise(ConstMatrixView M, ConstVector noise, Span<const Level> sizes, Workspace& work);
 
 // With the given column levels, and rows whose largest entries then count the same.
 PivotScales scales_by_columns(ConstMatrixView M, Span<const Level> columns, Workspace& work);

@@ -58,10 +58,6 @@ inline constexpr double zero_mean = 0x1p-48;
 // which keeps its error below `cancellation`.
 inline constexpr double shrinkage = 0x1p11;
 
-// Where noise leaves L singular, a pivot of it has nothing to be accurate beside but the resolution of its
-// state. It counts as this multiple of that, so its error stays below 2⁻³² of what any reading can tell.
-inline constexpr double unresolved = 0x1p9;
-
 // A reduction whose condition number is below this, in the best units, needs no tracking to tell its rank.
 inline constexpr double clear_condition = 0x1p20;
 
@@ -80,19 +76,11 @@ inline constexpr double dust_beside_noise = 0x1p-26;
 // diagonal, as for a position and its velocity. Rounding gets there only opposite an entry of thousands.
 inline constexpr double loop_gain = 0x1p-40;
 
-// A weak direction joins the covariance factor once it adds at most this multiple to any standard deviation,
-// or resolution. Later data can then take hardly more digits from it than from the factor.
-inline constexpr double weak_share = 0x1p4;
-
-// In a gap, an unknown direction that has sunk this far into its terms is given a new basis, before it is
-// lost in them.
-inline constexpr double faded = 0x1p-16;
-
 // Rounding has grown out of hand when it has twice risen by this factor, which takes half the digits. A
 // single jump is ordinary cancellation.
 inline constexpr double rounding_growth = 0x1p13;
 
-// An estimate meets an exact equation if it does so to half the digits.
-inline constexpr double exact_equation = 0x1p-26;
+// A result that may have lost more than this gives a notice.
+inline constexpr double half_the_digits = 0x1p-26;
 
 }  // namespace dkf::tolerance

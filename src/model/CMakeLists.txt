@@ -5,15 +5,15 @@ target_sources(dkf_objects PRIVATE
   equations.cpp
   hidden.cpp
   hidden_fit.cpp
-  hidden_hold.cpp
   hidden_spectrum.cpp
   hidden_stairs.cpp
   model.cpp
   noise.cpp
+  notice.cpp
   plan.cpp
   quick_plan.cpp
   reduction.cpp
-  resolution.cpp
+  redundancy.cpp
   system.cpp
   unknown.cpp
 )

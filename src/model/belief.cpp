@@ -1,5 +1,8 @@
 #include "model/belief.h"
 
+#include <array>
+#include <cmath>
+
 #include "linalg/covariance.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
@@ -14,36 +17,35 @@ Belief blank(Index n, Index unknown, Index d_count) {
   return belief;
 }
 
-constexpr Index weak_scalars = 7;
+constexpr Index diffuse_scalars = 5;
 
 template <class MaybeConst>
-auto matrices_of(MaybeConst& weak) {
-  return std::array{&weak.W,      &weak.error,  &weak.rows,      &weak.row_terms,
-                    &weak.origin, &weak.growth, &weak.resolution};
+auto matrices_of(MaybeConst& diffuse) {
+  return std::array{&diffuse.W, &diffuse.information, &diffuse.terms, &diffuse.origin, &diffuse.units};
 }
 
 }  // namespace
 
-void Weak::reserve(Index states, Index most) {
-  for (Matrix* part : {&W, &error}) part->reserve(states * most);
-  for (Matrix* part : {&rows, &row_terms}) part->reserve((most + 1) * most);
-  origin.reserve(2 * states * most);
-  growth.reserve(2 * most);
-  resolution.reserve(states);
+void Diffuse::reserve(Index states) {
+  const Index most = capacity(states);
+  W.reserve(states * most);
+  information.reserve((most + 1) * most);
+  terms.reserve(most);
+  origin.reserve(most * most);
+  units.reserve(states);
 }
 
-Index Weak::packed_size() const {
+Index Diffuse::packed_size() const {
   if (count() == 0) return 0;
-  Index size = weak_scalars;
+  Index size = diffuse_scalars;
   for (const Matrix* part : matrices_of(*this)) size += part->rows() * part->cols();
   return size;
 }
 
-void Weak::pack(Vector target) const {
+void Diffuse::pack(Vector target) const {
   if (count() == 0) return;
   double* next = target.data();
-  for (const Index scalar : {count(), rank(), origin.rows(), age, stalled,
-                             Index{undisturbed} + 2 * Index{diffuse}, Index{regular}})
+  for (const Index scalar : {count(), origin.rows(), age, Index{proper}, Index{regular}})
     *next++ = static_cast<double>(scalar);
   for (const Matrix* part : matrices_of(*this)) {
     copy(*part, {next, part->rows(), part->cols(), part->rows()});
@@ -51,46 +53,42 @@ void Weak::pack(Vector target) const {
   }
 }
 
-void Weak::unpack(Index states, ConstVector source) {
+void Diffuse::unpack(Index states, ConstVector source) {
   W.reshape(states, 0);
   if (source.empty()) return;
   const auto require = [](bool holds) {
-    if (!holds) fail(Failure::argument, "sums is damaged: its weak directions are not those of any filter");
+    if (!holds) fail(Failure::argument, "sums is damaged: its diffuse part is not that of any filter");
   };
-  require(source.size() >= weak_scalars);
+  require(source.size() >= diffuse_scalars);
   const double* next = source.data();
   const auto scalar = [&](Index most) {
     require(*next >= 0.0 && *next <= static_cast<double>(most) && *next == std::floor(*next));
     return static_cast<Index>(*next++);
   };
-  const Index d = scalar(states);
-  const Index r = scalar(d);
-  origin.reshape(scalar(source.size()), d);
+  const Index d = scalar(source.size());
+  const Index origins = scalar(source.size());
+  require(origins >= d && source.size() == diffuse_scalars + (states + d + 2 + origins) * d + states);
   age = scalar(Index{1} << 53);
-  stalled = scalar(Index{1} << 53);
-  const Index flags = scalar(3);
-  undisturbed = flags % 2 == 1;
-  diffuse = flags >= 2;
+  proper = scalar(1) == 1;
   regular = scalar(1) == 1;
   W.reshape(states, d);
-  error.reshape(states, d);
-  rows.reshape(d + 1, r);
-  row_terms.reshape(d, r);
-  growth.reshape(2, d);
-  resolution.reshape(states, 1);
-  require(source.size() == packed_size());
+  information.reshape(d + 1, d);
+  terms.reshape(d, 1);
+  origin.reshape(origins, d);
+  units.reshape(states, 1);
   for (Matrix* part : matrices_of(*this)) {
     copy({next, part->rows(), part->cols(), part->rows()}, *part);
     next += part->rows() * part->cols();
   }
-  require(is_lower_triangular(rows));
-  for (Index i = 0; i < r; ++i) require(rows(i, i) > 0.0);
+  require(is_lower_triangular(information));
+  for (Index j = 0; j < d; ++j) require(terms(j, 0) >= 0.0 && information(j, j) >= 0.0);
+  for (Index i = 0; i < states; ++i) require(units(i, 0) > 0.0);
 }
 
 void Belief::reserve(Index n) {
   mean.reserve(n);
   drift.reserve(3 * n);
-  weak.reserve(n, n);
+  diffuse.reserve(n);
   for (Matrix* part : {&L, &N, &rounding}) part->reserve(n * n);
 }
 

@@ -1,5 +1,9 @@
 #include "model/constraint_modes.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "linalg/dense.h"
 
 namespace dkf {
@@ -17,14 +21,6 @@ Span<T> entries_at(Span<T> all, ConstIndices places, Workspace& work) {
   const Span<T> result = work.array<T>(places.size());
   for (Index k = 0; k < places.size(); ++k) result[k] = all[places[k]];
   return result;
-}
-
-// A step takes each round into the earlier ones, and at z also into itself.
-void mark_reached(const Quotient& quotient) {
-  const Index first = quotient.states.size();
-  for (Index j = first; j < quotient.modes.cols(); ++j) {
-    for (Index i = 0; i < quotient.modes.rows(); ++i) quotient.reached[i] |= quotient.modes(i, j) != 0.0;
-  }
 }
 
 struct Factored {
@@ -51,7 +47,9 @@ Index deflate(double z, Quotient& quotient, Workspace& work) {
   const auto [K, kept] = factor_at(z, quotient, work);
   const Index m = kept.rank;
   if (m == n) return 0;
-  mark_reached(quotient);
+  ++quotient.round;
+  std::ranges::fill(quotient.rounds.part(m, n - m),
+                    Quotient::Rounds{quotient.round, quotient.round - (z == 0.0 ? 1 : 0)});
 
   const Tracked Z = null_space(K, kept, n, work);
   for (Index i = 0; i < n; ++i)
@@ -108,10 +106,9 @@ void deflate_all(double z, int rounds, Quotient& quotient, Workspace& work) {
   while (rounds > 0 && deflate(z, quotient, work) > 0) --rounds;
 }
 
-// The first round at zero, for which columns of Z stand. Z is the null space of the given K, with the
-// identity in `rows`. A direction that is in no equation at all has left already, and makes one of them
-// dependent.
-void deflate_vanishing(Tracked Z, Indices rows, Quotient& quotient, Workspace& work) {
+// The first round at zero, for which columns of Z stand. Z is the null space of the given K. A direction that
+// is in no equation at all has left already, and makes one of them dependent.
+void deflate_vanishing(Tracked Z, Quotient& quotient, Workspace& work) {
   const Index n = Z.rows();
   const Index last = quotient.states.size();
   const Indices chosen =
@@ -122,9 +119,8 @@ void deflate_vanishing(Tracked Z, Indices rows, Quotient& quotient, Workspace& w
   if (count > chosen.size()) return;
   for (Index k = 1; k <= count; ++k) {
     copy(Z.value.col_range(chosen[count - k], 1), quotient.modes.col_range(last - k, 1));
-    swap_cols(quotient.modes, last - k, n - k);
+    quotient.rounds[last - k].reached = 0;
   }
-  quotient.vanishing_rows = entries_at(rows, chosen.part(0, count), work);
 }
 
 }  // namespace
@@ -136,7 +132,7 @@ Quotient without_constraint_modes(const Equations& equations, Span<const Level> 
                   work.sequence(n),
                   work.array<Level>(n),
                   work.matrix(n, n),
-                  work.array<bool>(n)};
+                  work.array<Quotient::Rounds>(n)};
   track(equations.F, result.FK.col_range(0, n), sharp);
   track(equations.K, result.FK.col_range(n, n), sharp);
   set_identity(result.coordinates.value);
@@ -146,14 +142,15 @@ Quotient without_constraint_modes(const Equations& equations, Span<const Level> 
   // A round knows its directions only modulo the earlier ones, and each kind should be exact by itself.
   const auto [K, kept] = factor_at(0.0, result, work);
   if (z != 0.0) deflate_all(z, most_rounds, result, work);
-  mark_reached(result);
+
   if (kept.rank < n) {
-    deflate_vanishing(null_space(K, kept, n, work), free_columns(kept, n, work), result, work);
+    deflate_vanishing(null_space(K, kept, n, work), result, work);
     deflate_all(0.0, most_rounds - 1, result, work);
   }
   scale(1.0 / sharp, result.FK.terms);
   flush(result.FK);
   result.modes = result.modes.col_range(result.states.size(), n - result.states.size());
+  result.rounds = result.rounds.part(result.states.size(), result.modes.cols());
   return result;
 }
 

@@ -18,10 +18,14 @@ struct Quotient {
   Tracked coordinates;  // rows that take x to that state. They have the identity in the columns `states`.
   Indices states;
   Span<Level> sizes;
-  MatrixView modes;    // a basis of the directions
-  Span<bool> reached;  // the entries of x(k) on which they bear, as directions of x(k-1)
-  // The last modes span the null space of K, and have the identity in these rows.
-  Indices vanishing_rows{};
+  MatrixView modes;  // a basis of the directions
+  // For each, the last round that a step takes it into. That is its own at z, and the one before at zero.
+  struct Rounds {
+    Index own;
+    Index reached;
+  };
+  Span<Rounds> rounds;
+  Index round = 0;  // how many there have been
 
   [[nodiscard]] Equations equations() const {
     return {FK.value.col_range(0, states.size()), FK.value.col_range(states.size(), states.size()), {}, {}};

@@ -1,5 +1,11 @@
 #include "model/dust.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <utility>
+
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"
@@ -118,7 +124,7 @@ void sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes
       const double gain = loop_gain(entries, i, j, beside > 0.0);
       const bool small =
           beside > 0.0 ? sizes(i, j) < tolerance::dust_beside_noise * beside && gain < tolerance::loop_gain
-                       : gain > 0.0 && gain < tolerance::dust;
+                       : gain > 0.0 && gain < tolerance::dust * tolerance::dust_beside_noise;
       if (small) sizes(i, j) = 0.0;
     }
   }

@@ -1,5 +1,6 @@
 #include "model/equations.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/dense.h"
@@ -82,6 +83,25 @@ Equations without_missing(const Equations& all, ConstVector y, Workspace& work) 
 
 Vector noise_deviations(const Equations& equations, Workspace& work) {
   return work.row_norms_of(equations.Gamma);
+}
+
+// The sizes that balance the model follow any change of units, but they make a regressor that is tiny at
+// first as good a pivot as any other. So the user's units keep an eighth of the say, which settles such ties.
+Span<Level> state_sizes(const Equations& equations, Workspace& work) {
+  const Index n = equations.F.cols();
+  const Span<Level> result = work.array<Level>(n);
+  const Workspace::Frame frame(work);
+  const MatrixView pattern = work.copy_of(equations.F);
+  if (equations.K.cols() == n) {
+    for (Index j = 0; j < n; ++j) {
+      for (Index i = 0; i < pattern.rows(); ++i) {
+        pattern(i, j) = std::max(std::abs(pattern(i, j)), std::abs(equations.K(i, j)));
+      }
+    }
+  }
+  std::ranges::transform(typical_sizes(pattern, work), result.begin(),
+                         [](Level size) { return size - size / 8; });
+  return result;
 }
 
 void check_step_fits(const Model& model, const Shape& shape, Index x_present, Index d_present) {

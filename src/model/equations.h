@@ -8,6 +8,7 @@
 // Here x includes the unknown inputs. A missing reading drops its row.
 #pragma once
 
+#include "linalg/pivoting.h"
 #include "model/noise.h"
 
 namespace dkf {
@@ -23,6 +24,13 @@ struct Equations {
   bool definite = false;
 
   [[nodiscard]] Index rows() const { return F.rows(); }
+  // The number that the user knows a row by, counted from one. That of a reading is negative.
+  [[nodiscard]] Index number_of(Index row) const {
+    if (row < rows() - readings) return row + 1;
+    Index reading = 0;
+    while (Y(row, reading) == 0.0) ++reading;
+    return -(reading + 1);
+  }
 };
 
 // The equations of a step from a state that has d_present unknown inputs; G, if set, has as many columns.
@@ -38,6 +46,9 @@ Equations without_missing(const Equations& all, ConstVector y, Workspace& work);
 
 // The standard deviation of the noise of each row.
 Vector noise_deviations(const Equations& equations, Workspace& work);
+
+// Typical magnitudes of the entries of x(k), for choosing pivots.
+Span<Level> state_sizes(const Equations& equations, Workspace& work);
 
 // Refuse a model whose step, or observe, does not fit a state with these numbers of x and d.
 void check_step_fits(const Model& model, const Shape& shape, Index x_present, Index d_present);

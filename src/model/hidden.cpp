@@ -1,6 +1,10 @@
-// Finding a hidden subspace.
 #include "model/hidden.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "model/hidden_fit.h"
 #include "model/hidden_spectrum.h"
@@ -10,140 +14,198 @@
 namespace dkf {
 namespace {
 
-// Rows whose null space is the span of a basis, as an elimination would have left them.
-std::pair<Tracked, Echelon> constraints_on(const Basis& basis, Workspace& work) {
-  const Index n = basis.columns.rows();
-  const Echelon echelon{basis.rank(), basis.pivots, {}};
-  const Tracked rows = transpose_of(null_space(transpose_of(basis.columns, work), echelon, n, work), work);
-  return {rows, {rows.rows(), free_columns(echelon, n, work), {}}};
-}
+Tracked identity(Index n, Workspace& work) { return tracked(work.identity(n), work); }
 
 }  // namespace
 
-Span<Level> state_sizes(const Equations& equations, Workspace& work) {
-  const Index n = equations.F.cols();
-  const Span<Level> result = work.array<Level>(n);
-  const Workspace::Frame frame(work);
-  const MatrixView pattern = work.copy_of(equations.F);
-  if (equations.K.cols() == n) {
-    for (Index j = 0; j < n; ++j) {
-      for (Index i = 0; i < pattern.rows(); ++i) {
-        pattern(i, j) = std::max(std::abs(pattern(i, j)), std::abs(equations.K(i, j)));
-      }
-    }
+void HiddenSubspace::reserve(Index states) {
+  for (Stored* each : {&V_, &M_, &fresh_}) {
+    each->value.reserve(states * states);
+    each->terms.reserve(states * states);
   }
-  const Span<Level> sizes = typical_sizes(pattern, work);
-  std::copy(sizes.begin(), sizes.end(), result.begin());
-  return result;
+  sizes_.reserve(static_cast<std::size_t>(states));
 }
 
-void HiddenSubspace::reserve(Index states) {
-  constraints_.reserve(states * states);
-  terms_.reserve(states * states);
-  basis_.reserve(states * states);
-  sizes_.reserve(static_cast<std::size_t>(states));
-  for (auto* rows : {&pivots_, &vanishing_rows_, &unreached_})
-    rows->reserve(static_cast<std::size_t>(states));
+void HiddenSubspace::set_sizes(const Equations& equations, Workspace& work) {
+  const Span<Level> sizes = state_sizes(equations, work);
+  sizes_.assign(sizes.begin(), sizes.end());
 }
 
 void HiddenSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
-  reserve(equations.F.cols());
-  const Span<Level> sizes = state_sizes(equations, work);
-  sizes_.assign(sizes.begin(), sizes.end());
-  const Quotient quotient = without_constraint_modes(equations, sizes, work);
-  complete_ = find_constraints(quotient, work);
-  set_basis(quotient, work);
-}
-
-void HiddenSubspace::set_basis(const Quotient& quotient, Workspace& work) {
-  const Index n = quotient.modes.rows();
-  const Index rest = quotient.states.size() - std::ssize(pivots_);
-  lasting_ = rest;
-  const Indices own = work.array<Index>(std::ssize(pivots_));
-  std::ranges::copy(pivots_, own.begin());
-  const Echelon echelon{own.size(), own, {}};
-  const ConstMatrixView all = null_space(constraints(work), echelon, n, work).value;
-  const Indices free = free_columns(echelon, n, work);
-  basis_.reshape(all.rows(), all.cols());
-  for (Index f = 0, next = 0; f < free.size(); ++f) {
-    if (std::ranges::find(quotient.states, free[f]) != quotient.states.end())
-      copy(all.col_range(f, 1), basis_.view().col_range(next++, 1));
+  set_sizes(equations, work);
+  const Quotient quotient = without_constraint_modes(equations, sizes_, work);
+  set_basis(quotient, find_constraints(quotient, work), work);
+  set_transition(equations, work);
+  // The modes of constraints move only into their own and earlier rounds. Rounding in place of those zeros of
+  // M would keep alive a direction that a step takes to zero. But M is not unique along the directions that F
+  // leaves free.
+  const Index lasting = V_.value.cols() - quotient.rounds.size();
+  for (Index j = lasting; j < M_.value.cols(); ++j) {
+    for (Index i = 0; i < M_.value.rows(); ++i) {
+      const bool later =
+          i < lasting || quotient.rounds[i - lasting].own > quotient.rounds[j - lasting].reached;
+      if (later && is_zero(fresh_.value.view().row_range(i, 1))) M_.value(i, j) = M_.terms(i, j) = 0.0;
+    }
   }
-  copy(quotient.modes, basis_.view().col_range(rest, quotient.modes.cols()));
-  unreached_.clear();
-  for (Index i = 0; i < n && lasting_ == 0; ++i) {
-    if (!quotient.reached[i]) unreached_.push_back(i);
-  }
-  vanishing_rows_.assign(quotient.vanishing_rows.begin(), quotient.vanishing_rows.end());
-}
-
-bool HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
-  const Recurrence recurrence = recurrence_of(quotient, work);
-  closed_ = recurrence.free_sizes.empty();
-  adopt(quotient.coordinates, {quotient.states.size(), quotient.states, {}});
-  const std::optional<double> clarity = find_by_stairs(quotient, recurrence, work);
-  // A staircase may have taken rounding for a pivot. But taking out the modes of constraints costs digits,
-  // and the filter's information then finds V more accurately than eigenvectors do.
-  const bool doubtful = clarity.value_or(0.0) < tolerance::clear_stairs && quotient.modes.cols() == 0;
-  return (doubtful && closed_ && find_by_modes(quotient, recurrence, work)) || clarity;
 }
 
 // The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
 // fit the model.
-std::optional<double> HiddenSubspace::find_by_stairs(const Quotient& quotient, const Recurrence& recurrence,
-                                                     Workspace& work) {
+HiddenSubspace::Constraints HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
+  const Index n = quotient.states.size();
+  const Recurrence recurrence = recurrence_of(quotient, work);
+  Constraints result{identity(n, work), {n, work.sequence(n), {}}};
+  const auto adopt = [&](Tracked rows, ConstIndices pivots) {
+    result = {result.rows.row_range(0, pivots.size()),
+              {pivots.size(), result.echelon.pivots.part(0, pivots.size()), {}}};
+    copy(rows.row_range(0, pivots.size()), result.rows);
+    std::ranges::copy(pivots, result.echelon.pivots.begin());
+  };
+  double clarity = 0.0;
   for (const double least : tolerance::staircase_pivots) {
     const Workspace::Frame attempt(work);
     const Stairs stairs = climb(recurrence, quotient.sizes, least, work);
-    if (stairs.constraints.rows() == quotient.states.size()) return stairs.clarity;
     const Tracked own = tracked(stairs.constraints, work, tolerance::inherited_error);
-    const Echelon echelon = eliminate(own, scales_by_columns(own.value, quotient.sizes, work), work);
-    if (make_invariant(quotient.equations(), own.row_range(0, echelon.rank), echelon, quotient.sizes, least,
-                       work)) {
-      adopt(quotient, own, echelon, work);
-      return stairs.clarity;
+    if (own.rows() < n) {
+      const Echelon echelon = eliminate(own, scales_by_columns(own.value, quotient.sizes, work), work);
+      if (!make_invariant(quotient.equations(), own.row_range(0, echelon.rank), echelon, quotient.sizes,
+                          least, work)) {
+        if (stairs.clear) break;
+        continue;
+      }
+      adopt(own, echelon.pivots);
     }
-    if (stairs.clear) break;
+    clarity = stairs.clarity;
+    break;
   }
-  return std::nullopt;
-}
-
-bool HiddenSubspace::find_by_modes(const Quotient& quotient, const Recurrence& recurrence, Workspace& work) {
+  // A staircase may have taken rounding for a pivot. But taking out the modes of constraints costs digits,
+  // and the filter's information then finds V more accurately than eigenvectors do.
+  if (clarity >= tolerance::clear_stairs || quotient.modes.cols() > 0 || !recurrence.free_sizes.empty())
+    return result;
   const Workspace::Frame frame(work);
-  const Index known = quotient.states.size() - std::ssize(pivots_);
-  const std::optional<Basis> modes = unseen_modes(recurrence, known + 1, work);
-  if (!modes) return false;
-  const Tracked V = tracked(modes->columns.value, work, tolerance::inherited_error);
-  const auto [rows, echelon] = constraints_on({V, modes->pivots}, work);
-  adopt(quotient, rows, echelon, work);
-  return true;
-}
-
-void HiddenSubspace::assign_span(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
-  const Workspace::Frame frame(work);
-  sizes_.assign(sizes.begin(), sizes.end());
-  const auto [rows, echelon] = constraints_on(reveal(tracked(N, work), magnitudes(sizes, work), work), work);
-  adopt(rows, echelon);
-}
-
-void HiddenSubspace::adopt(const Quotient& quotient, Tracked rows, const Echelon& echelon, Workspace& work) {
-  for (Index& pivot : echelon.pivots) pivot = quotient.states[pivot];
-  adopt(product(rows, quotient.coordinates, work), echelon);
-}
-
-void HiddenSubspace::adopt(Tracked rows, const Echelon& echelon) {
-  constraints_.assign(rows.value.row_range(0, echelon.rank));
-  terms_.assign(rows.terms.row_range(0, echelon.rank));
-  pivots_.assign(echelon.pivots.begin(), echelon.pivots.end());
-}
-
-Tracked HiddenSubspace::tracked_basis(Workspace& work) const {
-  const Tracked result = tracked(basis_, work);
-  const Workspace::Frame frame(work);
-  copy(tracked_by_rows(basis().col_range(0, lasting_), sizes_, work), result.col_range(0, lasting_));
-  scale(tolerance::inherited_error, result.terms);
+  if (const std::optional<Basis> modes = unseen_modes(recurrence, n - result.echelon.rank + 1, work)) {
+    const Echelon echelon{modes->rank(), modes->pivots, {}};
+    const Tracked rows = tracked(work.transpose_of(modes->columns.value), work, tolerance::inherited_error);
+    adopt(transpose_of(null_space(rows, echelon, n, work), work), free_columns(echelon, n, work));
+  }
   return result;
+}
+
+// The lasting modes come first, and then those of the constraints.
+void HiddenSubspace::set_basis(const Quotient& quotient, const Constraints& constraints, Workspace& work) {
+  const ConstMatrixView own =
+      null_space(constraints.rows, constraints.echelon, quotient.states.size(), work).value;
+  const MatrixView lasting = work.matrix(quotient.modes.rows(), own.cols());
+  for (Index i = 0; i < own.rows(); ++i) copy(own.row_range(i, 1), lasting.row_range(quotient.states[i], 1));
+  const Tracked V = with_terms(work.beside(lasting, quotient.modes), work);
+  flush(V);
+  V_.assign(V);
+}
+
+bool HiddenSubspace::set_transition(const Equations& equations, Workspace& work) {
+  const Transition transition =
+      transition_on(equations, V_.copy(work), coordinate_sizes(V_.value, sizes_, work), 0.0,
+                    tolerance::inherited_error, work);
+  M_.assign(transition.M);
+  fresh_.assign(transition.fresh);
+  return transition.fits && transition.fresh.cols() == 0;
+}
+
+bool HiddenSubspace::assume(const Equations& equations, ConstMatrixView N, Workspace& work) {
+  const Workspace::Frame frame(work);
+  set_sizes(equations, work);
+  V_.assign(with_terms(N, work));
+  return set_transition(equations, work) &&
+         eliminate_balanced(M_.copy(work), N.cols(), work, Reach::below).rank == N.cols();
+}
+
+// An entry may also be rounding where zero is meant. That shows beside its row, but only as far as the sizes
+// can be trusted, so the margin there is narrow.
+Tracked HiddenSubspace::with_terms(ConstMatrixView N, Workspace& work) const {
+  const Tracked result = tracked_by_rows(N, sizes_, work);
+  for (Index j = 0; j < N.cols(); ++j) {
+    for (Index i = 0; i < N.rows(); ++i)
+      result.terms(i, j) = std::max(tolerance::inherited_error * std::abs(N(i, j)),
+                                    result.terms(i, j) / tolerance::inherited_error);
+  }
+  return result;
+}
+
+Split unseen_part(Tracked seen, ConstMatrixView N, bool recombine, Span<const Level> sizes, Workspace& work) {
+  Echelon echelon{0, work.array<Index>(N.cols()), {}};
+  if (recombine) {
+    echelon = eliminate(seen, scales_by_columns(seen.value, coordinate_sizes(N, sizes, work), work), work);
+  } else {
+    for (Index j = 0; j < N.cols(); ++j) {
+      if (!is_zero(seen.value.col_range(j, 1))) echelon.pivots[echelon.rank++] = j;
+    }
+    echelon.pivots = echelon.pivots.part(0, echelon.rank);
+    seen = tracked_zeros(echelon.rank, N.cols(), work);
+  }
+  const Tracked kept = null_space(seen, echelon, N.cols(), work);
+  std::ranges::sort(echelon.pivots);
+  return {kept, {}, echelon.pivots};
+}
+
+Split HiddenSubspace::split(ConstMatrixView N, bool recombine, Workspace& work) const {
+  const Index h = N.cols();
+  const Tracked V = V_.copy(work);
+  if (identical(N, V.value)) return {identity(h, work), identity(h, work), {}};
+  if (recombine && is_identity(N)) {
+    const Basis basis = reveal(V, magnitudes(sizes_, work), work);
+    return {V, identity(V.cols(), work), free_columns({basis.rank(), basis.pivots, {}}, h, work),
+            basis.log_determinant};
+  }
+  const Expansion expansion = expand(V, with_terms(N, work), sizes_, work);
+  Split result = unseen_part(expansion.remainder, N, recombine, sizes_, work);
+  result.coordinates = product(expansion.coordinates, result.kept, work);
+  return result;
+}
+
+Split HiddenSubspace::narrow(const Split& split, Tracked sensors, bool recombine, Workspace& work) const {
+  const Tracked before = directions(split.coordinates, work);
+  const Split part = unseen_part(product(sensors, before, work), before.value, recombine, sizes_, work);
+  if (part.others.empty()) return split;
+  const Tracked kept = product(split.kept, part.kept, work);
+  // Any columns of N will do that make a basis with those that are kept.
+  const Vector preference = work.vector(kept.rows());
+  std::ranges::fill(preference, 1.0);
+  if (kept.rows() == before.rows()) std::ranges::copy(magnitudes(sizes_, work), preference.begin());
+  const Basis basis = reveal(kept, preference, work);
+  return {kept, product(split.coordinates, part.kept, work),
+          free_columns({basis.rank(), basis.pivots, {}}, kept.rows(), work)};
+}
+
+Tracked HiddenSubspace::directions(Tracked coordinates, Workspace& work) const {
+  return product(V_.copy(work), coordinates, work);
+}
+
+Unobservable HiddenSubspace::carry(ConstMatrixView N, const Split& split, Workspace& work) const {
+  const Index n = N.rows();
+  const Index h = N.cols();
+  const Index size = V_.value.cols();
+  const Index fresh = fresh_.value.cols();
+  const ConstVector units = magnitudes(sizes_, work);
+
+  // The directions that F leaves free get the identity in some states, which the reduction sets to zero.
+  const Tracked free = tracked_zeros(n + size, fresh, work);
+  copy(directions(fresh_.copy(work), work), free.row_range(0, n));
+  copy(fresh_.copy(work), free.row_range(n, size));
+  const Basis gauge = reveal(free, units, work);
+
+  // Each direction is a column of its new coordinates in V, above its old ones in N.
+  const Tracked all = tracked_zeros(size + h, gauge.rank() + split.kept.cols(), work);
+  copy(gauge.columns.block(n, 0, size, gauge.rank()), all.block(0, 0, size, gauge.rank()));
+  const Tracked carried = all.col_range(gauge.rank(), split.kept.cols());
+  add_product(1.0, M_.copy(work), split.coordinates, carried.row_range(0, size));
+  copy(split.kept, carried.row_range(size, h));
+  const Basis image = reveal(all, magnitudes(coordinate_sizes(V_.value, sizes_, work), work), work);
+
+  const Tracked result = tracked_zeros(n + h, all.cols(), work);
+  copy(directions(image.columns.block(0, 0, size, image.rank()), work), result.block(0, 0, n, image.rank()));
+  copy(image.columns.row_range(size, h), result.row_range(n, h));
+  return {result, image.rank(), image.log_determinant - split.log_determinant, gauge.pivots, units};
 }
 
 }  // namespace dkf

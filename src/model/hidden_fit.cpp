@@ -1,5 +1,7 @@
 #include "model/hidden_fit.h"
 
+#include <cmath>
+
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "model/thresholds.h"
@@ -14,14 +16,6 @@ constexpr Index most_directions = 8;
 constexpr Index most_entries = 256;
 constexpr int most_steps = 4;
 
-// Solves by the pivot rows of an eliminated [A B], with zero for the unknowns that are free.
-MatrixView solution_of(Tracked eliminated, const Echelon& echelon, Index unknowns, Workspace& work) {
-  const MatrixView X = work.matrix(unknowns, eliminated.cols() - unknowns);
-  for (Index k = 0; k < echelon.rank; ++k)
-    copy(eliminated.value.block(k, unknowns, 1, X.cols()), X.row_range(echelon.pivots[k], 1));
-  return X;
-}
-
 struct Subspace {
   const Equations& equations;
   ConstMatrixView V;
@@ -31,27 +25,12 @@ struct Subspace {
   double least;
 };
 
-// F V M = K V
-struct Transition {
-  MatrixView M;
-  bool fits;
-};
-
 Transition transition_of(const Subspace& space, double roundings, Workspace& work) {
-  const Index h = space.V.cols();
   const Tracked V{work.copy_of(space.V), work.copy_of(space.terms)};
   scale(roundings, V.terms);
-  const Tracked both = tracked_zeros(space.equations.rows(), 2 * h, work);
-  add_product(1.0, tracked(space.equations.F, work, roundings), V, both.col_range(0, h));
-  add_product(1.0, tracked(space.equations.K, work, roundings), V, both.col_range(h, h));
-  const Span<Level> sizes = work.array<Level>(h);
-  for (Index f = 0; f < h; ++f) sizes[f] = space.sizes[space.free[f]];
-  // Rows count by their terms: that of a sensor holds nothing but the error of V.
-  PivotScales scales = scales_by_columns(both.terms.col_range(0, h), sizes, work);
-  scales.least = space.least / roundings;
-  const Echelon echelon = eliminate(both, scales, work);
-  return {solution_of(both, echelon, h, work),
-          is_zero(both.value.row_range(echelon.rank, both.rows() - echelon.rank))};
+  const Span<Level> sizes = work.array<Level>(V.cols());
+  for (Index f = 0; f < V.cols(); ++f) sizes[f] = space.sizes[space.free[f]];
+  return transition_on(space.equations, V, sizes, space.least / roundings, roundings, work);
 }
 
 // Solves F dV M - K dV + F V dM = K V - F V M. dV is zero in the free rows, and there the result holds dM.
@@ -85,18 +64,23 @@ MatrixView newton_step(const Subspace& space, ConstMatrixView M, Workspace& work
   }
   const Echelon echelon =
       eliminate(system, scales_by_columns(system.value.col_range(0, n * h), sizes, work), work);
-  return {solution_of(system, echelon, n * h, work).data(), n, h, n};
+  return {solution_of(system, echelon, n * h, work).value.data(), n, h, n};
 }
 
 }  // namespace
 
-bool is_invariant(const Equations& equations, Tracked V, double roundings, Workspace& work) {
-  if (equations.F.cols() != V.rows() || equations.K.cols() != V.rows()) return false;
-  const Workspace::Frame frame(work);
-  return transition_of(
-             {equations, V.value, V.terms, work.sequence(V.cols()), typical_sizes(V.value, work), 0.0},
-             roundings, work)
-      .fits;
+Transition transition_on(const Equations& equations, Tracked V, Span<const Level> sizes, double least,
+                         double roundings, Workspace& work) {
+  const Index h = V.cols();
+  const Tracked both = tracked_zeros(equations.rows(), 2 * h, work);
+  add_product(1.0, tracked(equations.F, work, roundings), V, both.col_range(0, h));
+  add_product(1.0, tracked(equations.K, work, roundings), V, both.col_range(h, h));
+  // Rows count by their terms: that of a sensor holds nothing but the error of V.
+  PivotScales scales = scales_by_columns(both.terms.col_range(0, h), sizes, work);
+  scales.least = least;
+  const Echelon echelon = eliminate(both, scales, work);
+  return {solution_of(both, echelon, h, work), null_space(both, echelon, h, work),
+          is_zero(both.value.row_range(echelon.rank, both.rows() - echelon.rank))};
 }
 
 bool make_invariant(const Equations& equations, Tracked constraints, const Echelon& echelon,
@@ -116,7 +100,7 @@ bool make_invariant(const Equations& equations, Tracked constraints, const Echel
                          least};
     const Transition transition = transition_of(space, step < steps ? tolerance::fitted : 1.0, work);
     if (transition.fits || step == steps) return transition.fits;
-    const ConstMatrixView change = newton_step(space, transition.M, work);
+    const ConstMatrixView change = newton_step(space, transition.M.value, work);
     for (Index f = 0; f < h; ++f) {
       for (Index k = 0; k < echelon.rank; ++k)
         constraints.value(k, space.free[f]) -= change(echelon.pivots[k], f);

@@ -15,7 +15,14 @@ namespace dkf {
 bool make_invariant(const Equations& equations, Tracked constraints, const Echelon& echelon,
                     Span<const Level> sizes, double least, Workspace& work);
 
-// Whether the span of these independent columns has the property, if they are good to so many roundings.
-bool is_invariant(const Equations& equations, Tracked V, double roundings, Workspace& work);
+// F V M = K V, for independent columns V.
+struct Transition {
+  Tracked M;
+  Tracked fresh;  // the null space of F V
+  bool fits;      // whether K V ⊆ F V
+};
+// `sizes` are those of the coordinates in V. `least` is that of PivotScales, for the rank of F V.
+Transition transition_on(const Equations& equations, Tracked V, Span<const Level> sizes, double least,
+                         double roundings, Workspace& work);
 
 }  // namespace dkf

@@ -1,5 +1,11 @@
 #include "model/plan.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <initializer_list>
+#include <utility>
+
 #include "linalg/dense.h"
 #include "linalg/householder.h"
 #include "model/thresholds.h"
@@ -84,15 +90,6 @@ void set_floor(bool spread, Plan& plan, Workspace& work) {
   }
 }
 
-// A reading that is a pivot costs more when it is missing, and spoils the zeros of a sparse A.
-ConstVector handicapped_deviations(const Equations& equations, Workspace& work) {
-  const Vector deviation = noise_deviations(equations, work);
-  for (double& reading : deviation.part(equations.rows() - equations.readings, equations.readings)) {
-    reading *= tolerance::reading_handicap;
-  }
-  return deviation;
-}
-
 void set_reading_rows(const Equations& equations, ConstVector y, ConstIndices origins, Plan& plan) {
   Index row = equations.rows() - equations.readings;
   for (Index i = 0; i < y.size(); ++i) {
@@ -105,16 +102,17 @@ void set_reading_rows(const Equations& equations, ConstVector y, ConstIndices or
 }
 
 // Keeps the redundant rows that hold any data.
-void set_checks(Tracked Y, Plan& plan) {
+void set_checks(Tracked Y, ConstMatrixView state_terms, Plan& plan) {
   const Index size = Y.cols();
-  const MatrixView checks = plan.checks.reshape(2 * size, Y.rows());
+  const MatrixView checks = plan.checks.reshape(2 * size + plan.states, Y.rows());
   Index count = 0;
   for (Index i = 0; i < Y.rows(); ++i) {
     if (is_zero(Y.value.row_range(i, 1))) continue;
     copy_transposed(Y.value.row_range(i, 1), checks.block(0, count, size, 1));
-    copy_transposed(Y.terms.row_range(i, 1), checks.block(size, count++, size, 1));
+    copy_transposed(Y.terms.row_range(i, 1), checks.block(size, count, size, 1));
+    copy_transposed(state_terms.row_range(i, 1), checks.block(2 * size, count++, plan.states, 1));
   }
-  plan.checks.crop(0, 0, 2 * size, count);
+  plan.checks.crop(0, 0, checks.rows(), count);
   for (std::size_t j = 0; j < plan.reading_rows.size(); ++j) {
     if (!is_zero(Y.value.col_range(static_cast<Index>(j), 1))) plan.reading_rows[j] = Plan::checked;
   }
@@ -145,7 +143,7 @@ void Plan::reserve(const Shape& shape, Index most_before, Index unknown, bool re
   for (Padded* each : {&square, &noise}) each->reserve(kernels::stride(most_height) * most_height);
   directions.reserve(2 * unknown * unknown);
   terms.reserve(most_height * (most_before + data));
-  checks.reserve(2 * data * shape.rows());
+  checks.reserve((2 * data + shape.after()) * shape.rows());
   pattern.reserve(most_height);
   bind();
 }
@@ -158,7 +156,8 @@ void Plan::lay_out(Index innovation_rows, Index state_rows, Index latent_rows, I
   latents = latent_rows;
   before = states_before;
   singular = false;
-  log_constant = deferred = 0.0;
+  determines = false;
+  log_constant = 0.0;
   kernels::reset_padded(KY, rows, before + shape.readings + shape.inputs);
   kernels::reset_padded(T, rows, rows);
   for (Matrix* none : std::initializer_list<Matrix*>{&terms, &square, &noise, &checks}) none->reshape(0, 0);
@@ -195,13 +194,11 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
                Workspace& work) {
   const Workspace::Frame frame(work);
   plan.made = false;
-  const Problem problem = system.step_problem(d_present, N, y, Start::later, work);
+  const Problem problem = system.step_problem(d_present, N, y, work);
   // With E = I each equation holds a state of its own, so only the readings can lack noise.
   const bool noisy = problem.equations.definite || (system.ordinary() && !system.model().has(Part::S) &&
                                                     system.noise().sensor.rank == system.shape().readings);
-  const Reduction reduction =
-      reduce(problem.equations, problem.N, problem.known, handicapped_deviations(problem.equations, work),
-             work.vector(N.rows()), !noisy, work);
+  const Reduction reduction = reduce(problem, !noisy, work);
   const Columns& columns = reduction.columns;
   const NoiseSplit split =
       noisy
@@ -211,7 +208,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   const Index n = reduction.states;
   plan.lay_out(count, n, linked ? N.cols() : 0, N.rows(), system.shape());
   plan.linked = linked;
-  plan.unknown_after = reduction.N().cols();
+  plan.determines = !problem.others.empty() && (reduction.unknown_after < N.cols() || system.regular(work));
   plan.N.assign(N);
 
   // The innovations go in the order of their equations.
@@ -224,7 +221,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
   set_reading_rows(problem.equations, y, origins, plan);
 
   plan.usable = is_zero(columns.K(split.quiet).value) &&
-                keep_basis(reduction, problem.equations, N, problem.known, work);
+                (identical(reduction.N(), N) || N.cols() + reduction.unknown_after == 0);
   if (plan.usable) {
     const Index rows = count + n + plan.latents;
     const auto gather = [&](ConstMatrixView innovations, ConstMatrixView solved, MatrixView target) {
@@ -241,17 +238,14 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
                      work.matrix(rows, columns.noises)),
               true, plan, work);
     set_floor(true, plan, work);
-    // Nor need a pivot be more accurate than any reading can tell.
-    const ConstVector resolution = plan.singular ? system.resolution(work) : ConstVector();
-    for (Index i = 0; i < std::min(n, resolution.size()); ++i) {
-      double& floor = plan.floor(plan.first_state() + i, 0);
-      const double unseen = tolerance::unresolved * resolution[i];
-      floor = std::max(floor, std::min(unseen * unseen, kernels::greatest_variance));
-    }
-    set_checks(columns.KY(split.quiet).col_range(columns.states, columns.data), plan);
+    const MatrixView state_terms = work.matrix(split.quiet.rows(), n);
+    if (!noisy)
+      kernels::multiply(work.abs_of(columns.combination(split.quiet).value), work.abs_of(problem.equations.F),
+                        Op::plain, state_terms);
+    set_checks(columns.KY(split.quiet).col_range(columns.states, columns.data), state_terms, plan);
     plan.pattern.find(plan.KY.view().col_range(0, plan.before), plan.T, plan.first(), work);
     plan.sweep.may_vanish = plan.underflow_is_harmless();
-    plan.deferred = problem.deferred;
+
     plan.log_constant = problem.log_constant + reduction.log_jacobian;
     if (split.quiet.rows() > 0) plan.log_constant += redundant_log_jacobian(split.quiet, columns, work);
     plan.bind();
@@ -262,7 +256,7 @@ void plan_step(System& system, Index d_present, ConstMatrixView N, ConstVector y
 void plan_prediction(const System& system, Parts changed, Plan& plan, Workspace& work) {
   using enum Part;
   const Shape& shape = system.shape();
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Index n = shape.equations;
   const bool anew = !std::exchange(plan.made, false);
   if (anew) plan.lay_out(0, n, 0, shape.x_before, shape);
@@ -291,7 +285,7 @@ void plan_observe(const System& system, Index states, Parts changed, Plan& plan,
   }
   for (const auto& [part, column] : {std::pair{C, Index{0}}, {H, shape.x_after}, {D, states + p}}) {
     if (!system.model().has(part) || !(anew || changed.any_of(part))) continue;
-    const ConstMatrixView source = system.working_model()[part];
+    const ConstMatrixView source = system.model()[part];
     copy_negated(source, plan.KY.block(plan.first(), column, p, source.cols()));
   }
   if (anew || changed.any_of(R)) set_noise(system.noise().sensor.matrix, false, plan, work);

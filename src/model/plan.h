@@ -35,7 +35,9 @@ struct Plan {
   Index before = 0;      // entries of the state before the step
   Matrix N;              // its unknown directions, which the step leaves as they are
 
-  Index unknown_after = 0;  // how many there are after it, even if the plan is not usable
+  // Whether the model goes on to determine some of them, and not just as many as each step leaves unknown
+  // anew. That holds even if the plan is not usable.
+  bool determines = false;
 
   Index innovations = 0;
   Index states = 0;
@@ -51,10 +53,12 @@ struct Plan {
   Padded noise;   // of a quick plan, which has no T
   Matrix floor;   // the variance that noise alone gives each state
   kernels::Pattern pattern;
-  Matrix checks;  // a column for each redundant equation: its coefficients of [y; u], and then their terms
+  // A column for each redundant equation: its coefficients of [y; u], their terms, and the terms of the
+  // states in the equations that it combines.
+  Matrix checks;
   kernels::Sweep sweep;  // each step fills in what differs, in place: a copy would show in its time
   double log_constant = 0.0;
-  double deferred = 0.0;            // as in Problem
+
   std::vector<Index> reading_rows;  // the innovation that holds each reading
   std::vector<bool> coupled;        // whether an innovation's column of T has more than its pivot
   std::vector<Index>

@@ -1,6 +1,11 @@
 // The reduction of model/reduction.h for a step in which no rank is in doubt, by products alone.
 //
 // With M = [F, -K N] of full column rank, elimination finds W with W M = [0; I], and the plan is W [K Y Γ].
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "linalg/loops.h"
 #include "model/plan.h"
 #include "model/thresholds.h"
@@ -124,7 +129,7 @@ bool is_clearly_singular(ConstMatrixView E, ConstMatrixView inverse, ConstIndice
 // Fills the plan with W [K Y Γ], where W has a row for each of the plan's and a column for each equation.
 void multiply_out(ConstMatrixView W, const System& system, Plan& plan, Workspace& work) {
   using enum Part;
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Shape& shape = system.shape();
   const ConstMatrixView by_equation = W.col_range(0, shape.equations);
   const ConstMatrixView by_reading = W.col_range(shape.equations, shape.readings);
@@ -153,7 +158,7 @@ void multiply_out(ConstMatrixView W, const System& system, Plan& plan, Workspace
 
 bool plan_quickly(System& system, ConstMatrixView N, bool linked, Plan& plan, Workspace& work) {
   using enum Part;
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Shape& shape = system.shape();
   const Index l = shape.equations;
   const Index rows = shape.rows();
@@ -208,7 +213,7 @@ bool plan_quickly(System& system, ConstMatrixView N, bool linked, Plan& plan, Wo
   add_row_squares(plan.noise.view().row_range(plan.first_state(), n),
                   plan.floor.col(0).part(plan.first_state(), n));
   plan.N.assign(N);
-  plan.unknown_after = N.cols();
+
   plan.linked = linked;
   plan.directions.reset(N.cols(), N.cols());
   const bool singular =

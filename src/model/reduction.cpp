@@ -1,195 +1,209 @@
 #include "model/reduction.h"
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
 #include "linalg/dense.h"
-#include "model/hidden.h"
+
 #include "model/thresholds.h"
 
 namespace dkf {
 namespace {
 
-// An entry of a Cholesky factor carries the rounding of its row's whole variance, divided by its column's
-// pivot.
-void track_singular_factor(ConstMatrixView Gamma, Tracked target, Workspace& work) {
+// The columns of the elimination, as rows of Reduction::solved: the states but for the gauge, and then δ.
+Indices sought_rows(const Problem& problem, Workspace& work) {
+  const Index n = problem.equations.F.cols();
+  const Indices rows = work.sequence(n + problem.others.size());
+  for (Index k = 0; k < problem.others.size(); ++k) rows[n + k] = n + problem.others[k];
+  for (const Index i : problem.unobservable.gauge) rows[i] = -1;
+  return rows.part(0, std::remove(rows.begin(), rows.end(), -1) - rows.begin());
+}
+
+// An entry of a Cholesky factor carries rounding of the size of its whole row, which is what tells whether
+// rows share their noise.
+void track_noise(const Equations& equations, Tracked target, Workspace& work) {
+  track(equations.Gamma, target);
+  if (equations.definite) return;
   const Workspace::Frame frame(work);
-  const ConstVector deviation = work.row_norms_of(Gamma);
-  copy(Gamma, target.value);
-  for (Index j = 0; j < Gamma.cols(); ++j) {
-    double pivot = std::sqrt(tolerance::zero_variance);
-    for (Index i = 0; i < Gamma.rows(); ++i) {
-      if (Gamma(i, j) != 0.0) pivot = std::max(pivot, std::abs(Gamma(i, j)) / deviation[i]);
-    }
-    for (Index i = 0; i < Gamma.rows(); ++i)
-      target.terms(i, j) = Gamma(i, j) != 0.0 ? deviation[i] / pivot : 0.0;
+  const ConstVector deviation = noise_deviations(equations, work);
+  for (Index j = 0; j < target.cols(); ++j) {
+    for (Index i = 0; i < target.rows(); ++i)
+      target.terms(i, j) = target.value(i, j) != 0.0 ? deviation[i] : 0.0;
   }
   flush(target);
 }
 
 // [F, -K N | Γ, K, Y, I]
-Tracked augment(const Equations& equations, Tracked N, Index vanishing, const Columns& columns,
-                Workspace& work) {
+Tracked augment(const Problem& problem, ConstIndices sought, const Columns& columns, Workspace& work) {
+  const Equations& equations = problem.equations;
   const Index n = equations.F.cols();
-  const Tracked all = tracked_zeros(equations.rows(), n + N.cols() + columns.total(), work);
-  const Tracked right = all.col_range(n + N.cols(), columns.total());
-  track(equations.F, all.col_range(0, n));
-  if (equations.definite) {
-    track(equations.Gamma, columns.Gamma(right));
-  } else {
-    track_singular_factor(equations.Gamma, columns.Gamma(right), work);
-  }
+  const Tracked all = tracked_zeros(equations.rows(), sought.size() + columns.total(), work);
+  const Tracked right = all.col_range(sought.size(), columns.total());
+  track_noise(equations, columns.Gamma(right), work);
   track(equations.K, columns.K(right));
   track(equations.Y, columns.KY(right).col_range(columns.states, columns.data));
   set_identity(columns.combination(right).value);
   set_identity(columns.combination(right).terms);
-  add_product(-1.0, columns.K(right), N.col_range(0, N.cols() - vanishing),
-              all.col_range(n, N.cols() - vanishing));
+  for (Index j = 0; j < sought.size(); ++j) {
+    const Workspace::Frame frame(work);
+    if (sought[j] < n) {
+      track(equations.F.col_range(sought[j], 1), all.col_range(j, 1));
+    } else {
+      add_product(-1.0, columns.K(right),
+                  tracked(problem.N.col_range(sought[j] - n, 1), work, tolerance::inherited_error),
+                  all.col_range(j, 1));
+    }
+  }
+  const Index kept = columns.data + columns.equations;
+  for (Index k = 0; k < problem.redundant.rows.size(); ++k) {
+    const Workspace::Frame frame(work);
+    const Tracked row = tracked_zeros(1, all.cols(), work);
+    add_product(1.0, tracked(problem.redundant.combinations.row_range(k, 1), work),
+                all.col_range(all.cols() - kept, kept), row.col_range(all.cols() - kept, kept));
+    copy(row, all.row_range(problem.redundant.rows[k], 1));
+  }
   return all;
 }
 
-// Where there is a choice, δ stays free rather than an entry of x(k). Each entry then keeps a noise of its
-// own, by which reveal() can judge it.
-PivotScales pivot_scales(const Equations& equations, ConstMatrixView M, ConstVector deviation,
-                         Workspace& work) {
-  constexpr Level always_free = -4096 * octave;
-  constexpr Level reluctance = 2 * octave;
-  const Index n = equations.F.cols();
-  const Span<Level> sizes = work.array<Level>(M.cols());
-  const Span<Level> typical = state_sizes(equations, work);
-  std::fill(std::copy(typical.begin(), typical.end(), sizes.begin()), sizes.end(), always_free);
-  const PivotScales scales = scales_by_noise(M, deviation, sizes, work);
-  for (Index j = n; j < M.cols(); ++j) scales.col[j] -= reluctance;
+// Whether a reading is so much more precise than the equations of its states that conditioning on it would
+// cancel most of their noise.
+Span<bool> precise_readings(const Equations& equations, Workspace& work) {
+  const Index first = equations.rows() - equations.readings;
+  const Span<bool> precise = work.array<bool>(equations.readings);
+  const Workspace::Frame frame(work);
+  const ConstVector noise = noise_deviations(equations, work);
+  for (Index j = 0; j < equations.F.cols(); ++j) {
+    double least = HUGE_VAL;
+    for (Index i = 0; i < first; ++i) {
+      if (noise[i] > 0.0 && equations.F(i, j) != 0.0)
+        least = std::min(least, noise[i] / std::abs(equations.F(i, j)));
+    }
+    for (Index i = first; i < equations.rows(); ++i) {
+      precise[i - first] |=
+          noise[i] == 0.0 || (std::isfinite(least) &&
+                              std::abs(equations.F(i, j)) * least > tolerance::reading_handicap * noise[i]);
+    }
+  }
+  return precise;
+}
+
+// Complete pivoting in the units that balance the model, with two preferences. A reading that is not that
+// precise is a pivot only where the other rows offer a much smaller one, since it may be missing and would
+// spoil the zeros of a sparse A. And δ stays free rather than an entry of x(k).
+PivotScales pivot_scales(const Problem& problem, ConstIndices sought, ConstMatrixView M,
+                         Span<const Level> sizes, Workspace& work) {
+  const Equations& equations = problem.equations;
+  const Index states = sought.size() - problem.others.size();
+  const Span<Level> columns = work.array<Level>(sought.size());
+  for (Index j = 0; j < states; ++j) columns[j] = sizes[sought[j]];
+  // Each δ counts as just smaller than the states in the row in which it is largest.
+  const ConstMatrixView F = M.col_range(0, states);
+  const PivotScales own = scales_by_columns(F, columns.part(0, states), work);
+  for (Index j = states; j < sought.size(); ++j) {
+    std::optional<Level> largest;
+    for (Index i = 0; i < M.rows(); ++i) {
+      if (M(i, j) != 0.0 && !is_zero(F.row_range(i, 1)))
+        largest =
+            std::max(largest.value_or(std::numeric_limits<Level>::min()), level_of(M(i, j)) + own.row[i]);
+    }
+    columns[j] = -largest.value_or(level_of(max_abs(M.col_range(j, 1)))) - 2 * octave;
+  }
+  const PivotScales scales = scales_by_columns(M, columns, work);
+  const Span<const bool> precise = precise_readings(equations, work);
+  for (Index i = 0; i < precise.size(); ++i)
+    scales.row[M.rows() - precise.size() + i] +=
+        (precise[i] ? 1 : -1) * level_of(tolerance::reading_handicap);
   return scales;
 }
 
-ConstVector state_spread(const Reduction& reduction, ConstVector spread, Workspace& work) {
-  const ConstMatrixView Gamma = reduction.columns.Gamma(reduction.solved).value;
-  const ConstMatrixView K = reduction.columns.K(reduction.solved).value;
-  const Vector result = work.row_norms_of(Gamma.row_range(0, reduction.states));
-  for (Index j = 0; j < K.cols(); ++j) {
-    for (Index i = 0; i < result.size(); ++i) result[i] += std::abs(K(i, j)) * spread[j];
-  }
-  return result;
-}
-
-// The entry of x(k) that this equation gives by itself, as a sensor often does. Negative if there is none.
-Index given_by(const Equations& equations, Index row) {
-  Index entry = -1;
-  for (Index j = 0; j < equations.F.cols(); ++j) {
-    if (equations.F(row, j) != 0.0 && std::exchange(entry, j) >= 0) return -1;
-  }
-  return is_zero(equations.K.row_range(row, 1)) ? entry : -1;
-}
-
-// Rounding must not make an estimable entry unknown. The first columns are what F leaves free.
-void clear_vanished_rows(const Equations& equations, Tracked N, Index fresh, ConstIndices unreached) {
-  const auto clear = [&](Index i) {
-    for (const MatrixView part : {N.value, N.terms}) fill(part.row_range(i, 1), 0.0);
-  };
-  for (Index row = 0; row < equations.rows(); ++row) {
-    if (const Index i = given_by(equations, row); i >= 0) clear(i);
-  }
-  for (const Index i : unreached) {
-    if (has_vanished(N.block(i, 0, 1, fresh))) clear(i);
-  }
-  for (Index i = 0; i < N.rows(); ++i) {
-    if (has_vanished(N.row_range(i, 1))) clear(i);
+// Copies row k of the source to row rows[k] of the target.
+void scatter_rows(Tracked source, ConstIndices rows, Tracked target) {
+  for (Index j = 0; j < source.cols(); ++j) {
+    for (Index k = 0; k < rows.size(); ++k) {
+      target.value(rows[k], j) = source.value(k, j);
+      target.terms(rows[k], j) = source.terms(k, j);
+    }
   }
 }
 
-// Nor may it outlive a direction. Where that holds rounding in place of zeros, the terms of its image are
-// rounding too, so only the norm can tell.
-void clear_vanished_columns(ConstMatrixView N, Tracked image, Span<const Level> sizes, Workspace& work) {
-  const Workspace::Frame frame(work);
-  const ConstVector before = column_sizes(N, sizes, work);
-  const ConstVector after = column_sizes(image.value, sizes, work);
-  for (Index j = 0; j < N.cols(); ++j) {
-    if (!(after[j] < tolerance::zero_mean * before[j])) continue;
-    for (const MatrixView part : {image.value, image.terms}) fill(part.col_range(j, 1), 0.0);
+// Sets Reduction::unknown from the unobservable directions and the null space `free` of the elimination, and
+// takes both out of the solution, so that nothing grows along them. Returns the logarithm of the determinant
+// of the change of basis, as Basis has it.
+double set_unknown(const Unobservable& known, Tracked free, ConstVector units, Reduction& result,
+                   Workspace& work) {
+  if (known.rank > 0 && !known.units.empty()) {
+    const Basis basis = reveal(known.directions.col_range(0, known.rank), known.units, work);
+    for (const Tracked each : {free, result.solved}) remove_along(basis, each, work);
   }
+  const Basis others = reveal(free, units, work);
+  remove_along(others, result.solved, work);
+  result.unknown_after = known.rank + others.rank();
+  result.unknown = work.matrix(free.rows(), known.directions.cols() + free.cols());
+  Index next = 0;
+  for (const ConstMatrixView part :
+       {known.directions.value.col_range(0, known.rank), others.columns.value,
+        known.directions.value.col_range(known.rank, known.directions.cols() - known.rank)}) {
+    if (part.cols() > 0) copy(part, result.unknown.col_range(next, part.cols()));
+    next += part.cols();
+  }
+  return known.log_determinant + others.log_determinant;
 }
 
 double log_volume_change(const Reduction& reduction, ConstMatrixView N, Workspace& work) {
   const Workspace::Frame frame(work);
-  const Index kept = reduction.unknown.rank();
+  const Index kept = reduction.unknown_after;
   const ConstMatrixView directions = reduction.old_directions();
   const Tracked lost =
       product(tracked(N, work), tracked(directions.col_range(kept, directions.cols() - kept), work), work);
   return log_volume(N, work) - log_volume(reduction.N(), work) - log_volume(lost.value, work);
 }
 
+// Makes N⁺ the old N if it spans the same, to rounding.
+void keep_basis(const Reduction& reduction, ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
+  const Index h = N.cols();
+  if (h != reduction.unknown_after || N.rows() != reduction.states || identical(N, reduction.N())) return;
+  const Workspace::Frame frame(work);
+  const Expansion old =
+      expand(tracked_by_rows(reduction.N(), sizes, work), tracked_by_rows(N, sizes, work), sizes, work);
+  if (!is_zero(old.remainder.value)) return;
+  const MatrixView carried = reduction.unknown.block(reduction.states, 0, h, h);
+  copy(product(tracked(carried, work), old.coordinates, work).value, carried);
+  copy(N, reduction.unknown.block(0, 0, N.rows(), h));
+}
+
 }  // namespace
 
-Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector deviation,
-                 ConstVector spread, bool with_combinations, Workspace& work) {
-  const bool hidden = known.hidden;
+Reduction reduce(const Problem& problem, bool with_combinations, Workspace& work) {
+  const Equations& equations = problem.equations;
   Reduction result;
   result.columns = {equations.Gamma.cols(), equations.K.cols(), equations.Y.cols(),
                     with_combinations ? equations.rows() : 0};
   result.states = equations.F.cols();
-  const Index unknowns = result.states + N.cols();
-  const Tracked all =
-      augment(equations, N, known.untouched ? N.cols() : known.vanishing, result.columns, work);
-  const Index sought = hidden ? result.states : unknowns;
+  const Span<const Level> sizes = problem.sizes;
+  const ConstIndices sought = sought_rows(problem, work);
+  const Tracked all = augment(problem, sought, result.columns, work);
   const Echelon echelon =
-      eliminate(all, pivot_scales(equations, all.value.col_range(0, sought), deviation, work), work);
+      eliminate(all, pivot_scales(problem, sought, all.value.col_range(0, sought.size()), sizes, work), work);
 
-  const Tracked right = all.col_range(unknowns, result.columns.total());
-  result.solved = tracked_zeros(unknowns, right.cols(), work);
-  for (Index j = 0; j < right.cols(); ++j) {
-    for (Index k = 0; k < echelon.rank; ++k) {
-      result.solved.value(echelon.pivots[k], j) = right.value(k, j);
-      result.solved.terms(echelon.pivots[k], j) = right.terms(k, j);
-    }
-  }
+  const Tracked right = all.col_range(sought.size(), result.columns.total());
+  const Indices solved_rows = work.array<Index>(echelon.rank);
+  for (Index k = 0; k < echelon.rank; ++k) solved_rows[k] = sought[echelon.pivots[k]];
+  result.solved = tracked_zeros(result.states + problem.N.cols(), right.cols(), work);
+  scatter_rows(right, solved_rows, result.solved);
   result.innovations = right.row_range(echelon.rank, right.rows() - echelon.rank);
   result.innovation_origin = echelon.origin.part(echelon.rank, result.innovations.rows());
-
   result.log_jacobian = -echelon.log_determinant;
-  const Tracked free = null_space(all, echelon, unknowns, work);
-  if (known.untouched) {
-    copy(N, free.row_range(0, result.states));
-    result.unknown = {free, work.array<Index>(N.cols())};
-    return result;
-  }
-  Index most = result.states;
-  if (hidden) {
-    // What F leaves free comes first. The rest follows from N, and is hidden if that is.
-    const Tracked next = free.row_range(0, result.states);
-    result.fresh = free.cols() - N.cols();
-    clear_vanished_rows(equations, next, result.fresh, known.within->unreached());
-    clear_vanished_columns(N.value, next.col_range(result.fresh, N.cols()), known.within->sizes(), work);
-    result.stays = known.within->holds(next.col_range(0, result.fresh), work);
-    if (result.stays) known.within->put_back(next.value, work);
-    most = result.states - known.within->pivots().size() - known.within->vanishing() + result.fresh;
-  }
-  result.unknown = reveal(free, free.cols() > 0 ? state_spread(result, spread, work) : ConstVector(), work,
-                          hidden ? tolerance::vanished : 0.0, most);
-  result.fills = hidden && result.unknown.rank() == most;
-  remove_along(result.unknown, result.solved, work);
-  if (known.counts)
-    result.log_jacobian += log_volume_change(result, N.value, work) - result.unknown.log_determinant;
-  return result;
-}
 
-// The basis is one in its pivot rows, so those rows of N are N in that basis.
-bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known,
-                Workspace& work) {
-  const Index h = N.cols();
-  if (known.untouched || h + reduction.unknown.rank() == 0) return true;
-  const Basis& basis = reduction.unknown;
-  if (basis.rank() != h || N.rows() != reduction.states) return false;
-  const Workspace::Frame frame(work);
-  const Tracked rest =
-      known.hidden ? tracked_by_rows(N, state_sizes(equations, work), work) : tracked(N, work);
-  remove_along(basis, rest, work);
-  // Unless N is known to be invariant, a small change may be a true, slow turn. If it is, and nothing is
-  // unknown anew, the ranks have decided.
-  if (!(known.invariant ? reduction.fresh == 0 || has_vanished(rest) : is_zero(rest.value))) return false;
-  const MatrixView change = work.matrix(h, h);
-  copy_rows(N, basis.pivots, change);
-  const MatrixView carried = basis.columns.value.block(reduction.states, 0, h, h);
-  copy(product(tracked(carried, work), tracked(change, work), work).value, carried);
-  copy(N, basis.columns.value.block(0, 0, N.rows(), h));
-  return true;
+  const Tracked free = tracked_zeros(result.solved.rows(), sought.size() - echelon.rank, work);
+  scatter_rows(null_space(all, echelon, sought.size(), work), sought, free);
+  const double log_determinant =
+      set_unknown(problem.unobservable, free, magnitudes(sizes, work), result, work);
+  if (problem.measures_unknown)
+    result.log_jacobian += log_volume_change(result, problem.N, work) - log_determinant;
+  keep_basis(result, problem.N, sizes, work);
+  return result;
 }
 
 double redundant_log_jacobian(Tracked redundant, const Columns& columns, Workspace& work) {

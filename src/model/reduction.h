@@ -11,10 +11,13 @@
 //      δ = old_unknown + carried δ⁺ + lost λ
 //      0 = innovations
 //
-// δ⁺ is unknown at time k, and λ for good. The covariance of ξ serves only to choose the pivots.
+// δ⁺ is unknown at time k, and λ for good. The pivots are chosen by the sizes of the coefficients, and never
+// by the belief. Solving by the equations that have the least noise may be unstable, and conditioning weighs
+// them later anyway.
 #pragma once
 
 #include "model/equations.h"
+#include "model/redundancy.h"
 #include "model/unknown.h"
 
 namespace dkf {
@@ -40,46 +43,46 @@ struct Reduction {
   Tracked solved;  // state, then old_unknown
   Tracked innovations;
   Indices innovation_origin;  // the one given row that each innovation holds and no other row does
-  Basis unknown;              // [N⁺ 0; carried lost]
+  MatrixView unknown;         // [N⁺ 0; carried lost]
   Index states = 0;
-  // If N is hidden: how many directions the step leaves unknown anew, and whether they are hidden there too.
-  Index fresh = 0;
-  bool stays = false;
-  bool fills = false;  // whether N⁺ is all that the step makes of the hidden subspace
+  Index unknown_after = 0;  // the columns of N⁺
   // What the changes of variables add to the log-likelihood, when unknown directions are measured by length.
   double log_jacobian = 0.0;
 
   [[nodiscard]] Tracked state() const { return solved.row_range(0, states); }
-  [[nodiscard]] ConstMatrixView N() const {
-    return unknown.columns.value.block(0, 0, states, unknown.rank());
-  }
+  [[nodiscard]] ConstMatrixView N() const { return unknown.block(0, 0, states, unknown_after); }
   // [carried lost]
   [[nodiscard]] ConstMatrixView old_directions() const {
-    return unknown.columns.value.row_range(states, solved.rows() - states);
+    return unknown.row_range(states, solved.rows() - states);
   }
 };
 
-class HiddenSubspace;
-
-// What is known of N beforehand, and so is not left to rounding.
-struct Known {
-  bool hidden = false;                     // the step determines none of δ
-  Index vanishing = 0;                     // K takes so many of its last columns to zero
-  const HiddenSubspace* within = nullptr;  // where it is hidden
-  bool invariant = false;                  // K N ⊆ F N
-  bool untouched = false;                  // it is an observe that sees none of δ, so N stays as it is
-  bool counts = true;                      // whether its volume enters the log-likelihood
+// What becomes of the directions that a step is known not to see. They take no part in its elimination.
+struct Unobservable {
+  Tracked directions{};          // [N⁺ 0; carried lost]
+  Index rank = 0;                // the columns of that N⁺
+  double log_determinant = 0.0;  // as in Basis
+  ConstIndices gauge{};          // states that may be set to zero, since F leaves them free along N⁺
+  // Typical magnitudes of the states, by which the directions are taken out of them. If there are none, the
+  // states stay as they are.
+  ConstVector units{};
 };
 
-// `deviation` is the standard deviation of each row of the right side, or a stand-in for it, and `spread`
-// that of each entry of ξ.
-Reduction reduce(const Equations& equations, Tracked N, Known known, ConstVector deviation,
-                 ConstVector spread, bool with_combinations, Workspace& work);
+// The equations of one step or observe, and the unknown directions before it.
+struct Problem {
+  Equations equations;      // without the rows of missing readings
+  Span<const Level> sizes;  // as state_sizes() gives them
+  ConstMatrixView N;
+  ConstIndices others;           // the columns of N that the equations may determine
+  Unobservable unobservable{};   // the rest
+  bool measures_unknown = true;  // whether the volume of N enters the log-likelihood
+  double log_constant = 0.0;     // what the log-likelihood gains besides the reduction's Jacobian
+  // Rows that are redundant but for rounding in place of zeros, which the elimination could not tell.
+  Redundancies redundant{};
+};
 
-// If N⁺ spans what N does, makes it N again, and returns true. Each new basis would add its rounding, and
-// nothing holds hidden directions in their place within a larger hidden subspace.
-bool keep_basis(const Reduction& reduction, const Equations& equations, ConstMatrixView N, Known known,
-                Workspace& work);
+// If N⁺ spans what N does, it is N, so that a plan for N serves the next step too.
+Reduction reduce(const Problem& problem, bool with_combinations, Workspace& work);
 
 // The innovations recombined so that as many as possible receive no new noise. Only those can be redundant.
 struct NoiseSplit {

@@ -1,26 +1,15 @@
 #include "model/system.h"
 
+#include <cassert>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "linalg/dense.h"
-#include "model/hidden_fit.h"
-#include "model/resolution.h"
+#include "model/dust.h"
+#include "model/redundancy.h"
 
 namespace dkf {
-namespace {
-
-// The logarithm of the factor by which a map stretches the span of N, leaving out what it takes to zero. An
-// orthonormal basis would tell that directly, but its small entries are too inexact to tell what vanishes.
-double log_stretch(Tracked N, Tracked image, Workspace& work) {
-  const Index n = N.rows();
-  const Tracked both = tracked_zeros(2 * n, N.cols(), work);
-  copy(image, both.row_range(0, n));
-  copy(N, both.row_range(n, n));
-  const Basis basis = reveal(both, work.vector(n), work);
-  const ConstMatrixView kept = basis.columns.value.block(0, 0, n, basis.rank());
-  const ConstMatrixView lost = basis.columns.value.block(n, basis.rank(), n, N.cols() - basis.rank());
-  return log_volume(kept, work) + log_volume(lost, work) + basis.log_determinant - log_volume(N.value, work);
-}
-
-}  // namespace
 
 System::Change System::prepare(const Model& model, Workspace& work) {
   using enum Part;
@@ -64,14 +53,13 @@ void System::replace(const Model& model, Change change) noexcept {
     many_sensors_ = shape_.readings > 2 * shape_.after() + 16 && !model_.has(H) && noise_.sensor.triangular &&
                     is_diagonal(model_[R]);
   }
-  resolution_.reshape(0, 0);
   // Which entries are dust depends on the noise too.
   const bool had_dust = std::exchange(has_dust_, std::nullopt).value_or(true);
-  cleans_ = false;
-  if (had_dust || change.parts.any_of(E)) log_det_E_.reset();
+  if (change.parts.any_of(E)) log_det_E_.reset();
+  near_redundancy_.reset();
   if (had_dust || change.parts.any_of(A, C, E, G, H)) {
     hidden_found_ = false;
-    gap_.clear();
+    sizes_.clear();
   }
 }
 
@@ -81,11 +69,11 @@ void System::reserve(const Shape& shape) {
     noise->process.reserve(shape.equations);
     noise->sensor.reserve(shape.readings);
   }
-  for (HiddenSubspace* subspace : {&own_span_, &hidden_, &hidden_in_gap_}) subspace->reserve(shape.after());
-  resolution_.reserve(shape.after());
+  for (HiddenSubspace* subspace : {&own_span_, &hidden_}) subspace->reserve(shape.after());
+
   if (model_.has(Part::S)) next_noise_.joint.reserve(shape.rows());
   clean_.reserve_for(model_);
-  gap_.reserve(static_cast<std::size_t>(shape.readings));
+  sizes_.reserve(static_cast<std::size_t>(shape.after()));
 }
 
 const std::shared_ptr<const Model>& System::snapshot() {
@@ -93,92 +81,115 @@ const std::shared_ptr<const Model>& System::snapshot() {
   return snapshot_;
 }
 
-ConstVector System::resolution(Workspace& work) {
-  if (resolution_.cols() == 0) {
-    const Workspace::Frame frame(work);
-    const Vector found = work.vector(shape_.after());
-    find_resolution(dkf::step_equations(model_, noise_, shape_.d_before, work), found, work);
-    resolution_.assign(as_column(found));
-  }
-  return resolution_.col(0);
+const Model& System::cleaned(Workspace& work) {
+  if (!has_dust_) has_dust_ = remove_dust(model_, clean_, work);
+  return *has_dust_ ? clean_ : model_;
 }
 
-Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, Start start,
-                             Workspace& work) {
-  const Equations all = step_equations(d_present, work);
-  Problem problem{without_missing(all, y, work), tracked(N, work, tolerance::inherited_error)};
-  Tracked unseen = problem.N.col_range(0, 0);
-  if (N.cols() > 0 && all.F.cols() == all.K.cols()) {
-    auto& [first, second] = problem.hidden;
-    const bool gap = problem.equations.rows() < all.rows();
-    const auto test = [&](Hold& each) {
-      const Tracked part = each.subspace->hold(problem.N, work);
-      each.all = part.cols() == N.cols();
-      return part;
-    };
-    second.subspace = &hidden(d_present, {}, work);
-    unseen = problem.N;
-    Known made = start != Start::later ? second.subspace->recognize(N, work) : Known{};
-    second.all = made.hidden;
-    if (!made.hidden && gap && start == Start::from_nothing) {
-      made = hidden(d_present, y, work).recognize(N, work);
-      if (made.hidden) first = {&hidden(d_present, y, work), true};
-    }
-    if (!made.hidden) {
-      const Span<const Level> sizes = state_sizes(all, work);
-      const Tracked span = tracked_by_rows(N, sizes, work);
-      const bool kept = is_invariant(all, span, tolerance::inherited_error, work);
-      const Tracked part = test(second);
-      if (!kept) unseen = part;
-      if (kept || (gap && is_invariant(problem.equations, span, tolerance::inherited_error, work))) {
-        own_span_.assign_span(N, sizes, work);
-        first = {&own_span_, true};
-      } else if (gap && !second.all) {
-        test(first = {&hidden(d_present, y, work)});
-      }
-    }
-    problem.known = {first.all || second.all, made.vanishing, second.all ? second.subspace : first.subspace,
-                     first.subspace == &own_span_};
+bool System::rank_rests_on_rounding(Index d_present, Workspace& work) {
+  if (ordinary_ || &cleaned(work) == &model_) return false;
+  const Workspace::Frame frame(work);
+  const Tracked F = tracked(dkf::step_equations(clean_, noise_, d_present, work).F, work);
+  return eliminate_balanced(F, F.cols(), work, Reach::below).rank < F.cols();
+}
+
+// A model that changes at every step mostly keeps the unknown directions that it was given, which spares it
+// the search.
+const HiddenSubspace& System::hidden(Index d_present, ConstMatrixView N, Workspace& work) {
+  assert(keeps_size(N.rows(), d_present));
+  const Workspace::Frame frame(work);
+  const Equations equations = dkf::step_equations(cleaned(work), noise_, d_present, work);
+  if (N.cols() > 0 && N.cols() < N.rows() && own_span_.assume(equations, N, work)) return own_span_;
+  if (!hidden_found_) hidden_.find(equations, work);
+  hidden_found_ = true;
+  return hidden_;
+}
+
+Tracked System::sensors(Index states, Index d_present, ConstVector y, Workspace& work) {
+  const Equations equations = without_missing(
+      dkf::observe_equations(cleaned(work), noise_, states - d_present, d_present, work), y, work);
+  return tracked(equations.F.block(states, 0, equations.readings, states), work);
+}
+
+Inaccuracy System::near_redundancy(bool advances, ConstVector y, Workspace& work) {
+  if (noise_.sensor.rank == shape_.readings &&
+      (ordinary_ || !advances || noise_.process.rank == shape_.equations))
+    return {};
+  const Workspace::Frame frame(work);
+  if (!near_redundancy_)
+    near_redundancy_ = find_near_redundancy(step_equations(shape_.d_before, work), 0, work);
+  // Fewer rows are no nearer to dependence.
+  if (!*near_redundancy_) return {};
+  return find_near_redundancy(without_missing(step_equations(shape_.d_before, work), y, work),
+                              advances ? 0 : shape_.equations, work);
+}
+
+Span<const Level> System::sizes(Workspace& work) {
+  if (sizes_.empty()) {
+    const Workspace::Frame frame(work);
+    const Span<Level> found =
+        state_sizes(dkf::step_equations(cleaned(work), noise_, shape_.d_before, work), work);
+    sizes_.assign(found.begin(), found.end());
   }
-  set_constant(start == Start::from_nothing ? problem.N : unseen, problem, work);
+  return sizes_;
+}
+
+ConstVector System::noise_reach(Index states, Index d_present, Workspace& work) {
+  const Vector reach = work.vector(states);
+  if (!keeps_size(states, d_present)) return reach;
+  const Workspace::Frame frame(work);
+  ConstMatrixView K = model_[Part::A];
+  ConstMatrixView Gamma = noise_.process.columns();
+  if (!ordinary_ || shape_.d_after > 0) {
+    const Reduction reduction = reduce(
+        {step_equations(d_present, work), sizes(work), work.matrix(states, 0), {}, {}, false}, false, work);
+    K = reduction.columns.K(reduction.state()).value;
+    Gamma = reduction.columns.Gamma(reduction.state()).value;
+  }
+  row_norms(Gamma, reach);
+  // Each pass hands the noise on from the states that the pass before reached.
+  const Vector latest = work.copy_of(as_column(reach)).col(0);
+  const Vector passed = work.vector(states);
+  while (!is_zero(as_column(latest))) {
+    for (Index j = 0; j < states; ++j) {
+      for (Index i = 0; i < states && latest[j] > 0.0; ++i) passed[i] += std::abs(K(i, j)) * latest[j];
+    }
+    for (Index i = 0; i < states; ++i) {
+      latest[i] = reach[i] == 0.0 && std::isfinite(passed[i]) ? passed[i] : 0.0;
+      reach[i] += latest[i];
+    }
+  }
+  return reach;
+}
+
+// For invertible E the likelihood is a density of y. That takes the factor |det E|, and it must not count how
+// the transition stretches directions that no reading ever sees.
+Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) {
+  Problem problem{without_missing(step_equations(d_present, work), y, work), sizes(work), N,
+                  work.sequence(N.cols())};
+  problem.log_constant = log_det_E(work).value_or(0.0);
+  if ((!ordinary_ || noise_.sensor.rank < shape_.readings) && !definite() && &cleaned(work) != &model_)
+    problem.redundant = find_redundancies(
+        without_missing(dkf::step_equations(clean_, noise_, d_present, work), y, work), work);
+  if (keeps_size(N.rows(), d_present) && (N.cols() > 0 || rank_rests_on_rounding(d_present, work))) {
+    const HiddenSubspace& subspace = hidden(d_present, N, work);
+    const Split split = subspace.split(N, true, work);
+    problem.others = split.others;
+    problem.unobservable = subspace.carry(N, split, work);
+    problem.measures_unknown = !(split.others.empty() && regular(work));
+  }
   return problem;
 }
 
-Problem System::observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const {
-  return {without_missing(observe_equations(N.rows(), d_present, work), y, work),
-          tracked(N, work, tolerance::inherited_error)};
-}
-
-void Problem::hold_hidden(const Reduction& reduction, Workspace& work) const {
-  if (reduction.unknown.rank() == 0) return;
-  const Tracked directions =
-      reduction.unknown.columns.block(0, 0, reduction.states, reduction.unknown.rank());
-  for (const auto [subspace, all] : hidden) {
-    const Workspace::Frame frame(work);
-    // The span of the old N would only pass on its rounding.
-    if (subspace == nullptr || (reduction.fills && subspace != known.within && all)) continue;
-    if (all && (subspace == known.within ? reduction.stays : reduction.fresh == 0)) {
-      subspace->put_back(directions.value, work);
-    } else {
-      subspace->hold(directions, work);
-    }
-  }
-}
-
-const HiddenSubspace& System::hidden(Index d_present, ConstVector y, Workspace& work) {
-  const Workspace::Frame frame(work);
-  if (!hidden_found_) hidden_.find(step_equations(d_present, work), work);
-  hidden_found_ = true;
-  if (all_finite(as_column(y))) return hidden_;
-  const auto agrees = [](double reading, bool missing) { return std::isnan(reading) == missing; };
-  if (!std::equal(y.begin(), y.end(), gap_.begin(), gap_.end(), agrees)) {
-    gap_.clear();
-    gap_.reserve(static_cast<std::size_t>(y.size()));
-    hidden_in_gap_.find(without_missing(step_equations(d_present, work), y, work), work);
-    for (const double reading : y) gap_.push_back(std::isnan(reading));
-  }
-  // If the gap hides no more, the two differ by their rounding, which must not pass for a direction.
-  return hidden_in_gap_.pivots().size() < hidden_.pivots().size() ? hidden_in_gap_ : hidden_;
+Problem System::observe_problem(Index d_present, ConstMatrixView N, ConstVector y, bool sees_unknown,
+                                Workspace& work) {
+  const Equations equations = without_missing(observe_equations(N.rows(), d_present, work), y, work);
+  Problem problem{equations, state_sizes(equations, work), N, work.sequence(N.cols())};
+  if (sees_unknown || problem.equations.F.cols() != N.rows()) return problem;
+  const Tracked same = tracked_zeros(N.rows() + N.cols(), N.cols(), work);
+  track(N, same.row_range(0, N.rows()));
+  track(work.identity(N.cols()), same.row_range(N.rows(), N.cols()));
+  return {equations, problem.sizes, N, {}, {same, N.cols()}, false};
 }
 
 std::optional<double> System::log_det_E(Workspace& work) {
@@ -187,7 +198,7 @@ std::optional<double> System::log_det_E(Workspace& work) {
   if (!log_det_E_) {
     const Workspace::Frame frame(work);
     const Echelon echelon =
-        eliminate_balanced(tracked(working_model()[Part::E], work), shape_.equations, work, Reach::below);
+        eliminate_balanced(tracked(model_[Part::E], work), shape_.equations, work, Reach::below);
     log_det_E_ = echelon.rank == shape_.equations ? std::optional(echelon.log_determinant) : std::nullopt;
   }
   return *log_det_E_;
@@ -199,35 +210,16 @@ bool System::regular(Workspace& work) {
 
 Tracked System::transition_of(Tracked X, Workspace& work) const {
   const Index n = shape_.equations;
-  const Tracked image = product(tracked(working_model()[Part::A], work), X, work);
+  const Tracked image = product(tracked(model_[Part::A], work), X, work);
   if (ordinary_) return image;
   const Workspace::Frame frame(work);
   const Tracked stack = tracked_zeros(n, n + X.cols(), work);
-  track(working_model()[Part::E], stack.col_range(0, n));
+  track(model_[Part::E], stack.col_range(0, n));
   copy(image, stack.col_range(n, X.cols()));
   const Echelon echelon = eliminate_balanced(stack, n, work);
   for (Index k = 0; k < echelon.rank; ++k)
     copy(stack.block(k, n, 1, X.cols()), image.row_range(echelon.pivots[k], 1));
   return image;
-}
-
-// For invertible E the likelihood is a density of y. That takes the factor |det E|, and it must not count how
-// the transition E⁻¹ A stretches the `excluded` directions: those that no reading ever sees, or with no prior
-// all of them, since by the convention of exact diffuse filters it is x(1) that has a flat density.
-// What only a gap hides counts once a reading sees it.
-void System::set_constant(Tracked excluded, Problem& problem, Workspace& work) {
-  problem.log_constant = log_det_E(work).value_or(0.0);
-  if (problem.N.cols() == 0 || problem.N.rows() != shape_.x_before || !regular(work)) return;
-  const auto stretch = [&](Tracked N) {
-    const Workspace::Frame frame(work);
-    return N.cols() > 0 ? log_stretch(N, transition_of(N, work), work) : 0.0;
-  };
-  problem.known.counts = !problem.known.hidden;
-  if (problem.known.counts) {
-    problem.log_constant += stretch(excluded);
-  } else if (excluded.cols() < problem.N.cols()) {
-    problem.deferred = stretch(excluded) - stretch(problem.N);
-  }
 }
 
 }  // namespace dkf

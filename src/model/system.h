@@ -1,14 +1,16 @@
 // A checked model, with the facts about it that are worked out once, when a step first needs them.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "linalg/blas.h"
-#include "model/dust.h"
+
 #include "model/hidden.h"
+#include "model/notice.h"
 #include "model/reduction.h"
 
 namespace dkf {
@@ -17,30 +19,6 @@ namespace dkf {
 inline bool reserves_ahead(const Shape& shape) {
   return std::max(shape.before(), shape.after()) < blas_order && shape.rows() < 3 * blas_order;
 }
-
-// The first step finds N as the start made it. If that was from no prior, x(1) has a flat density in all of
-// N.
-enum class Start { later, first, from_nothing };
-
-// A subspace that the model hides, and whether all of the unknown directions lie in it.
-struct Hold {
-  const HiddenSubspace* subspace = nullptr;
-  bool all = false;
-};
-
-// The equations of one step or observe, ready for reduce().
-struct Problem {
-  Equations equations;        // without the rows of missing readings
-  Tracked N;                  // the unknown directions before it
-  double log_constant = 0.0;  // what the log-likelihood gains besides the reduction's Jacobian
-  double deferred = 0.0;      // and what it gains later, if the directions that a gap hides are seen
-  // The span of N if the model keeps that, or else what a gap hides; and what all the readings leave hidden.
-  std::array<Hold, 2> hidden{};
-  Known known{};
-
-  // Holds the unknown directions after the step in those subspaces.
-  void hold_hidden(const Reduction& reduction, Workspace& work) const;
-};
 
 class System {
  public:
@@ -76,42 +54,46 @@ class System {
   // Whether the sensors are independent, and so many that it pays to take them a few at a time.
   [[nodiscard]] bool has_many_sensors() const { return many_sensors_; }
 
-  // Chooses the working model for what follows, and returns whether it is another than before. Dust is left
-  // out wherever it could decide a rank: while the belief is `diffuse`, and with an E or exact readings.
-  // To put it back during a start would itself be a signal, which a weak direction can't be told from.
-  bool choose_working_model(bool diffuse, Workspace& work) {
-    const bool matters = diffuse || !ordinary_ || noise_.sensor.rank < shape_.readings;
-    if (matters && !has_dust_) has_dust_ = remove_dust(model_, clean_, work);
-    const bool cleans = matters && *has_dust_;
-    return std::exchange(cleans_, cleans) != cleans;
-  }
-  [[nodiscard]] const Model& working_model() const { return cleans_ ? clean_ : model_; }
-  [[nodiscard]] bool cleans() const { return cleans_; }
-
   Equations step_equations(Index d_present, Workspace& work) const {
-    return dkf::step_equations(working_model(), noise_, d_present, work);
+    return dkf::step_equations(model_, noise_, d_present, work);
   }
   Equations observe_equations(Index states, Index d_present, Workspace& work) const {
-    return dkf::observe_equations(working_model(), noise_, states - d_present, d_present, work);
+    return dkf::observe_equations(model_, noise_, states - d_present, d_present, work);
   }
 
-  // Of a step: see model/resolution.h.
-  ConstVector resolution(Workspace& work);
-  // The subspace hidden from the readings that are not NaN in y, or from all if y is empty. The state has
-  // the same size before and after a step.
-  const HiddenSubspace& hidden(Index d_present, ConstVector y, Workspace& work);
+  // Whether a step takes a state with these numbers of entries to one of the same kind.
+  [[nodiscard]] bool keeps_size(Index states, Index d_present) const {
+    return shape_.x_before == shape_.x_after && shape_.d_after == d_present && shape_.after() == states;
+  }
+  // A subspace of the unobservable one that holds the unobservable part of N. It needs keeps_size().
+  const HiddenSubspace& hidden(Index d_present, ConstMatrixView N, Workspace& work);
+  // The rows of an observe for the readings that are not missing, as the search for that subspace sees them.
+  Tracked sensors(Index states, Index d_present, ConstVector y, Workspace& work);
+  // For each entry of a state, the deviation that the noise of the steps gives it when it first reaches it.
+  // It is zero where none does, and throughout unless keeps_size().
+  ConstVector noise_reach(Index states, Index d_present, Workspace& work);
+  // Typical magnitudes of the entries of x(k).
+  Span<const Level> sizes(Workspace& work);
+  // Of the exact equations of a step, or without `advances` of an observe, with these readings.
+  Inaccuracy near_redundancy(bool advances, ConstVector y, Workspace& work);
   std::optional<double> log_det_E(Workspace& work);  // nothing unless E is invertible
   // Whether E is invertible and there are no unknown inputs, so that the likelihood is a density of y.
   bool regular(Workspace& work);
   // E⁻¹ A X, for a regular system.
   Tracked transition_of(Tracked X, Workspace& work) const;
 
-  // `from_nothing` says that nothing at all is known yet, not even that the state obeys the dynamics.
-  Problem step_problem(Index d_present, ConstMatrixView N, ConstVector y, Start start, Workspace& work);
-  Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work) const;
+  Problem step_problem(Index d_present, ConstMatrixView N, ConstVector y, Workspace& work);
+  // Unless the readings see N, it stays as it is.
+  Problem observe_problem(Index d_present, ConstMatrixView N, ConstVector y, bool sees_unknown,
+                          Workspace& work);
 
  private:
-  void set_constant(Tracked excluded, Problem& problem, Workspace& work);
+  // The model without the entries that are rounding where zero is meant. It only tells which directions are
+  // unobservable, which equations are redundant and how large the states are. No step computes with it.
+  const Model& cleaned(Workspace& work);
+
+  // Whether such entries are all that gives F its full column rank.
+  bool rank_rests_on_rounding(Index d_present, Workspace& work);
 
   Model model_;
   Shape shape_;
@@ -120,16 +102,14 @@ class System {
   std::shared_ptr<const Model> snapshot_;
   bool ordinary_ = true;
   bool many_sensors_ = false;
-  Model clean_;  // without its dust
+  Model clean_;
   std::optional<bool> has_dust_;
-  bool cleans_ = false;
-  Matrix resolution_;  // no columns until it is found
+  std::vector<Level> sizes_;  // empty until they are found
   std::optional<std::optional<double>> log_det_E_;
-  HiddenSubspace own_span_;  // of unknown directions that are hidden as they stand
+  std::optional<Inaccuracy> near_redundancy_;  // of a step with every reading
+  HiddenSubspace own_span_;                    // of unknown directions that are unobservable as they stand
   HiddenSubspace hidden_;
   bool hidden_found_ = false;
-  HiddenSubspace hidden_in_gap_;  // for the latest pattern of missing readings
-  std::vector<bool> gap_;         // that pattern, or empty
 };
 
 }  // namespace dkf

@@ -22,14 +22,6 @@ inline constexpr double clear_stairs = 0x1p-10;
 // Its own error is some roundings over the spacing of the eigenvalues.
 inline constexpr double unseen_mode = 0x1p-36;
 
-// A hidden direction has been through a staircase, which leaves it fewer digits than its terms say. It has
-// vanished in a step if it cancels this far.
-inline constexpr double vanished = 0x1p-32;
-
-// Where a direction has fallen off along a line, its entries count as at least this much of its largest. That
-// is far beyond any difference of units that the model's coefficients leave open.
-inline constexpr double fallen_off = 0x1p-80;
-
 // Terms that count as this much of their size leave a tolerance of 32 roundings: all that Newton's method can
 // reach on a hidden subspace.
 inline constexpr double fitted = 0x1p-7;
@@ -38,8 +30,12 @@ inline constexpr double fitted = 0x1p-7;
 // agree.
 inline constexpr double null_vector = cancellation / 16.0;
 
-// A plan counts a reading as this much less precise than it is, so as not to pivot on it. That leaves the
-// shrinkage of a row within bounds.
+// The reduction solves for a state by a reading only if the equations offer no pivot within this factor. That
+// leaves the shrinkage of a row within bounds.
 inline constexpr double reading_handicap = shrinkage / 8.0;
+
+// Exact equations are nearly redundant if all the coefficients of a combination cancel this far. That covers
+// five printed digits, and single precision.
+inline constexpr double nearly_redundant = 0x1p-15;
 
 }  // namespace dkf::tolerance

@@ -1,13 +1,16 @@
 #include "model/unknown.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
 
 #include "linalg/dense.h"
 #include "linalg/loops.h"
 
 namespace dkf {
 
-Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least, Index most) {
+Basis reveal(Tracked directions, ConstVector spread, Workspace& work) {
   // A row with no spread is the best pivot, but not at any size: that would let the basis overflow.
   constexpr Level preference = 60 * octave;
   const Index leading = spread.size();
@@ -21,12 +24,28 @@ Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double lea
   const Tracked rows = transpose_of(directions, work);
   PivotScales scales = scales_by_columns(rows.value.col_range(0, leading), levels, work);
   scales.wary = true;
-  scales.least = least;
-  scales.most = most;
+
   const Echelon echelon = eliminate(rows, scales, work);
   for (const MatrixView part : {rows.value, rows.terms})
     fill(part.block(echelon.rank, 0, rows.rows() - echelon.rank, leading), 0.0);
-  return {transpose_of(rows, work), echelon.pivots, echelon.log_determinant, echelon.origin, echelon.clarity};
+  return {transpose_of(rows, work), echelon.pivots, echelon.log_determinant};
+}
+
+Tracked solution_of(Tracked eliminated, const Echelon& echelon, Index unknowns, Workspace& work) {
+  const Tracked X = tracked_zeros(unknowns, eliminated.cols() - unknowns, work);
+  for (Index k = 0; k < echelon.rank; ++k)
+    copy(eliminated.block(k, unknowns, 1, X.cols()), X.row_range(echelon.pivots[k], 1));
+  return X;
+}
+
+Expansion expand(Tracked basis, Tracked X, Span<const Level> sizes, Workspace& work) {
+  const Index h = basis.cols();
+  const Tracked both{work.beside(basis.value, X.value), work.beside(basis.terms, X.terms)};
+  PivotScales scales{work.array<Level>(sizes.size()), coordinate_sizes(basis.value, sizes, work), true};
+  std::ranges::transform(sizes, scales.row.begin(), std::negate());
+  const Echelon echelon = eliminate(both, scales, work);
+  return {solution_of(both, echelon, h, work),
+          both.block(echelon.rank, h, both.rows() - echelon.rank, X.cols())};
 }
 
 void remove_along(const Basis& basis, Tracked X, Workspace& work) {
@@ -43,6 +62,14 @@ Vector column_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work)
   for (double& weight : weights) weight = 1.0 / weight;
   for (Index j = 0; j < N.cols(); ++j)
     result[j] = loops().largest(weights.size(), N.col(j).data(), weights.data());
+  return result;
+}
+
+Span<Level> coordinate_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work) {
+  const Span<Level> result = work.array<Level>(N.cols());
+  const Workspace::Frame frame(work);
+  std::ranges::transform(column_sizes(N, sizes, work), result.begin(),
+                         [](double size) { return -level_of(size); });
   return result;
 }
 

@@ -15,8 +15,6 @@ struct Basis {
   Tracked columns;
   Indices pivots;                // the row in which each column of the basis is one, and the others zero
   double log_determinant = 0.0;  // of the change from these coordinates to the given ones, negated
-  Indices origin{};              // the one given direction that each column holds and no later one does
-  double clarity = 1.0;          // as in Echelon
 
   [[nodiscard]] Index rank() const { return pivots.size(); }
 };
@@ -24,32 +22,29 @@ struct Basis {
 // Reveals the rank of the leading rows of `directions`, as many as `spread` has; the others are carried
 // along. spread[i] is the size of the quantities in row i that are later taken modulo the directions. Pivots
 // are entries that are large beside it, so that remove_along() does not inflate them.
-// `least` and `most` are those of PivotScales.
-Basis reveal(Tracked directions, ConstVector spread, Workspace& work, double least = 0.0,
-             Index most = PivotScales().most);
+Basis reveal(Tracked directions, ConstVector spread, Workspace& work);
 
-// The same for the directions find(1), where find(factor) computes them from terms that are scaled by this
-// factor. Verdicts on rounding leave a wide margin, within which they flush true digits. So if they find all
-// directions independent, but barely, those are computed again with no margin.
-template <class Find>
-Basis reveal_sharply(Find find, ConstVector spread, Workspace& work) {
-  const Tracked judged = find(1.0);
-  const Basis basis = reveal(judged, spread, work);
-  if (basis.rank() < judged.cols() || basis.clarity >= tolerance::faded) return basis;
-  const Tracked directions = find(tolerance::zero_mean / tolerance::cancellation);
-  for (Index i = 0; i < spread.size(); ++i) {
-    if (is_zero(judged.value.row_range(i, 1))) fill(directions.value.row_range(i, 1), 0.0);
-  }
-  Basis sharper = reveal(directions, spread, work);
-  sharper.clarity = basis.clarity;
-  return sharper.rank() == basis.rank() ? sharper : basis;
-}
+// Solves an eliminated [A B] for A X = B by its pivot rows, with zero for those of the `unknowns` that are
+// free.
+Tracked solution_of(Tracked eliminated, const Echelon& echelon, Index unknowns, Workspace& work);
+
+// X = basis × coordinates + a remainder, which is zero for the columns of X that are in the span of the
+// basis.
+struct Expansion {
+  Tracked coordinates;
+  Tracked remainder;  // its rows but for the pivots
+};
+// `sizes` are the typical magnitudes of the rows.
+Expansion expand(Tracked basis, Tracked X, Span<const Level> sizes, Workspace& work);
 
 // Subtracts from each column of X the combination of the basis that makes its pivot rows zero.
 void remove_along(const Basis& basis, Tracked X, Workspace& work);
 
 // The largest entry of each column, beside the typical `sizes` of the states.
 Vector column_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
+
+// The magnitudes of coordinates along those columns, as levels.
+Span<Level> coordinate_sizes(ConstMatrixView N, Span<const Level> sizes, Workspace& work);
 
 // Combining directions leaves rounding in every entry of a row, also where a zero is meant. So here each
 // entry has the terms of its whole row, with the columns scaled alike for states of these typical `sizes`.

@@ -1,5 +1,9 @@
 #include "smoother/checks.h"
 
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include "linalg/dense.h"
 #include "linalg/householder.h"
 
@@ -38,7 +42,7 @@ RowChecks::RowChecks(const Record& record, const Record& earlier, const System& 
       Gamma_(noise_factor(system, advances_, work)),
       deviations_(work.row_norms_of(Gamma_)) {
   using enum Part;
-  const Model& model = system.working_model();
+  const Model& model = system.model();
   const Index p = model[C].rows();
   const MatrixView F = work.matrix(record.mean().rows(), Gamma_.rows());
   const MatrixView K = work.matrix(earlier.mean().rows(), Gamma_.rows());

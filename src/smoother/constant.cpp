@@ -1,5 +1,7 @@
 #include "smoother/constant.h"
 
+#include <utility>
+
 #include "kernels/kernels.h"
 #include "model/unknown.h"
 #include "smoother/sensitivity.h"
@@ -15,7 +17,7 @@ void Constant::set_system(System& system, const Model* model, Workspace& work) {
   if (!square_) return;
   set_identity(inverse_.reshape(n, n));
   if (!model->has(Part::E)) return;
-  const Tracked stack = tracked(work.beside(system.working_model()[Part::E], inverse_), work);
+  const Tracked stack = tracked(work.beside(system.model()[Part::E], inverse_), work);
   const Echelon echelon = eliminate_balanced(stack, n, work);
   invertible_ = echelon.rank == n;
   for (Index k = 0; k < echelon.rank; ++k)
@@ -28,8 +30,8 @@ void Constant::add_determinant(double steps, Share& share) const {
 
 bool Constant::add_hidden_volume(ConstMatrixView N, double steps, Share& share, Workspace& work) const {
   const Workspace::Frame frame(work);
-  const MatrixView Z =
-      system_->hidden(0, {}, work).hold(tracked(N, work, tolerance::inherited_error), work).value;
+  const HiddenSubspace& subspace = system_->hidden(0, N, work);
+  const MatrixView Z = subspace.directions(subspace.split(N, true, work).coordinates, work).value;
   if (Z.cols() == 0) return false;
   orthonormalize(Z);
   add_volume(Z, steps, share, work);

@@ -1,7 +1,8 @@
 // The derivative of the constant that makes the log-likelihood a density of the readings.
 //
 // A step with an invertible E adds log |det E|. Without unknown inputs it also adds the logarithm of the
-// volume of E⁻¹A Z, for the orthonormal directions Z that System::set_constant() excludes.
+// volume of E⁻¹A Z, for the orthonormal directions Z that no reading sees, or in a first step with no prior
+// for all.
 #pragma once
 
 #include "model/system.h"

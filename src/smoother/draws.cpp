@@ -1,6 +1,12 @@
 #include "smoother/draws.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <numbers>
+#include <utility>
+#include <vector>
 
 #include "filter/estimate.h"
 #include "linalg/error.h"
@@ -78,9 +84,9 @@ class DrawPass {
   void go_forward(Index time) {
     const Belief first = records_.front().belief();
     store_root(first.L, root_, work_);
-    const ConstMatrixView start = normal(first.weak.rank() + first.states());
+    const ConstMatrixView start = normal(first.diffuse.count() + first.states());
     s_.assign(start);
-    const Index z = first.weak.rank();
+    const Index z = first.diffuse.count();
     kernels::multiply(root_, start.row_range(z, first.states()), Op::plain,
                       s_.view().row_range(z, first.states()));
     for (auto record = records_.begin() + 1; record != records_.end();) {
@@ -136,17 +142,17 @@ class DrawPass {
 
   bool go_back(Index time) {
     const Belief& last = responses_.last_belief();
-    Latents latents(last, false, work_);
-    latents.mark_changes(last, s_.view().row_range(0, last.weak.rank()), work_);
+    Latents latents(last, records_, false, work_);
+    latents.mark_changes(last, s_.view().row_range(0, last.diffuse.count()), work_);
     auto record = records_.end() - 1;
     bool partial = finish(latents, *record, time);
     for (; time > first_stored_; --record, offsets_.pop_back()) {
       const Workspace::Frame frame(work_);
-      latents.go_back(record->link(), work_);
+      latents.go_back(record->link(), *(record - 1), work_);
       latents.add_to_marked(offsets_.back());
       if (!record->advances()) continue;
-      latents.hold_hidden(*(record - 1), *record, work_);
-      latents.reduce((record - 1)->weak_count(), work_);
+
+      latents.reduce((record - 1)->diffuse_count(), work_);
       partial = finish(latents, *(record - 1), --time) || partial;
     }
     return partial;
@@ -201,7 +207,7 @@ Notices draw(const Filter& filter, std::uint64_t seed, Index times, MatrixView d
                          return DrawPass(std::move(responses), seed, times, draws)
                              .run(filter.history().first_time(), filter.sums().time);
                        });
-  return {partial, history_is_inaccurate(filter)};
+  return {partial, inaccuracy_of_history(filter)};
 }
 
 }  // namespace dkf

@@ -1,6 +1,12 @@
 #include "smoother/gradient.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
 #include <numeric>
+#include <optional>
+#include <utility>
 
 #include "filter/estimate.h"
 #include "linalg/error.h"
@@ -30,7 +36,8 @@ struct Unknown {
 // As they would be if no matrix had a special rank. An H that is not set stays zero.
 Unknown generic_unknown(const History::Records& records) {
   const Belief first = records.front().belief();
-  Index present = first.N.cols() + first.weak.count() - first.weak.rank();
+  Workspace work;
+  Index present = resolve(first, work, Inverse::unwanted).N.cols();
   Index unseen = std::min(first.unknown_inputs, present);  // of those, among the unknown inputs
   Index time = 0;
   Unknown result;
@@ -101,9 +108,10 @@ class GradientPass {
   void start_sensitivity(Index time) {
     const Workspace::Frame frame(work_);
     const Belief& last = responses_.last_belief();
-    const Resolved resolved = resolve(last, work_, Resolving::variables);
-    unknown_.add(last.N.cols() + resolved.weak_unknown.cols(), time);
-    if (unknown_.count > resolved.N.cols()) return give_up_dynamics();
+    const Index free =
+        last.diffuse.count() > 0 ? decide(last.diffuse, Inverse::unwanted, work_).free.cols() : 0;
+    unknown_.add(last.N.cols() + free, time);
+    if (unknown_.count > resolve(last, work_, Inverse::unwanted).N.cols()) return give_up_dynamics();
     sensitivity_.emplace(last, records_.back(), work_);
   }
 
@@ -158,18 +166,17 @@ class GradientPass {
             record.unknown_inputs()};
   }
 
-  // The log-likelihood measures an unknown direction where it began, and not where it ended, if it is weak or
-  // has passed a regular step. Its derivative for the dynamics then has terms that this pass doesn't find. It
-  // exists only along changes that keep the direction unknown.
+  // The log-likelihood measures an unknown direction where it began, and not where it ended, if it is diffuse
+  // or has passed a regular step. Its derivative for the dynamics then has terms that this pass doesn't find.
+  // It exists only along changes that keep the direction unknown.
   void prepare_dynamics(const Record& record, const Record& earlier, Index time, Index steps) {
     const Link link = record.link();
-    const Index lost = link.directions.cols() - record.N().cols();
+    const Index lost = link.directions.cols() - record.N().cols() + link.free.cols();
     const bool regular = record.advances() && responses_.system().regular(work_);
     const bool from_nothing = regular && time == 0 && earlier.N().cols() == earlier.mean().rows();
-    if (record.advances() && !from_nothing && (lost_weak_ || (regular && unknown_.count > 0)))
+    if (record.advances() && !from_nothing && (lost_diffuse_ || (regular && unknown_.count > 0)))
       return give_up_dynamics();
-    lost_weak_ =
-        lost_weak_ || !is_zero(link.directions.block(0, record.N().cols(), earlier.weak_count(), lost));
+    lost_diffuse_ = lost_diffuse_ || (link.free.cols() > 0 && earlier.diffuse_count() > 0);
     for (Index k = 0; k < steps && lost > 0; ++k) unknown_.add(lost, time - k);
     sensitivity_->set_link(record, earlier, work_);
     if (record.advances()) constant_.set_system(responses_.system(), record.model().get(), work_);
@@ -329,8 +336,8 @@ class GradientPass {
   Multipliers multipliers_;
   std::optional<Sensitivity> sensitivity_;
   Constant constant_;
-  Unknown unknown_;         // of those that end at this time or later
-  bool lost_weak_ = false;  // whether one of them was weak
+  Unknown unknown_;            // of those that end at this time or later
+  bool lost_diffuse_ = false;  // whether one of them was a diffuse variable
 
   // Of the run in hand.
   bool from_nothing_ = false;
@@ -380,7 +387,7 @@ Gradient gradient(const Filter& filter, GradientContents contents) {
   Gradient result = Responses::of(filter, [&](Responses&& responses) {
     return GradientPass(std::move(responses), filter.shape(), contents).run(filter.sums().time);
   });
-  result.inaccurate = log_likelihood(filter).notices.inaccurate;
+  result.inaccuracy = score_of(filter).inaccuracy;
   return result;
 }
 

@@ -31,7 +31,7 @@ struct Gradient {
 
   const char* lack = nullptr;  // why the dynamics have no derivative, if so
   bool restricted = false;     // it holds only along changes that keep the ranks
-  bool inaccurate = false;
+  Inaccuracy inaccuracy;
 
   // These refuse what there isn't, and say why.
   void require(Part part) const;

@@ -1,9 +1,12 @@
 #include "smoother/latents.h"
 
-#include "filter/resolved.h"
+#include <algorithm>
+#include <cmath>
+
+#include "diffuse/resolved.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
-#include "model/dust.h"
+
 #include "smoother/factor.h"
 
 namespace dkf {
@@ -17,7 +20,22 @@ MatrixView in_states(const Record& record, ConstMatrixView X, Workspace& work) {
   return result;
 }
 
+Tracked beside(Tracked left, Tracked right, Workspace& work) {
+  return {work.beside(left.value, right.value), work.beside(left.terms, right.terms)};
+}
+
 }  // namespace
+
+ConstMatrixView lost_directions(const Link& link, Index carried, Index diffuse, Workspace& work) {
+  const Index h = link.directions.rows();
+  const Index own = link.directions.cols() - carried;
+  const MatrixView lost = work.matrix(diffuse + h, own + link.free.cols());
+  copy(link.directions.col_range(carried, own), lost.block(diffuse, 0, h, own));
+  if (!link.free.empty())
+    copy(link.free.row_range(link.free.rows() - lost.rows(), lost.rows()),
+         lost.col_range(own, link.free.cols()));
+  return lost;
+}
 
 ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
   if (unknown == 0) return link.J;
@@ -29,36 +47,76 @@ ConstMatrixView transition(const Link& link, Index unknown, Workspace& work) {
   return whole;
 }
 
-Latents::Latents(const Belief& last, bool with_factor, Workspace& work) : with_factor_(with_factor) {
+// A free direction is judged against the deviations, so those are needed even if the caller wants none.
+Latents::Latents(const Belief& last, const History::Records& records, bool with_factor, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index n = last.states();
-  const Index d = last.weak.count();
+  const Index d = last.diffuse.count();
   const Index h = last.N.cols();
+  const Decision decision = d > 0 ? decide(last.diffuse, Inverse::wanted, work) : Decision{};
+  with_factor_ =
+      with_factor || !is_zero(as_column(decision.slack)) ||
+      std::ranges::any_of(records, [](const Record& record) { return !is_zero(record.link().slack); });
   mean_.reset(n + d + h, 1);
   marked_.reset(n + d + h, 0);
-  factor_.reset(n + d + h, with_factor ? n + d + h : 0);
-  if (with_factor) set_identity(factor_.block(0, 0, n, n));
-  const Resolved resolved = resolve(last, work, Resolving::variables);
-  const Index free = resolved.weak_unknown.cols();
-  const MatrixView unknown = work.matrix(d + h, free + h);
-  set_identity(unknown.block(d, free, h, h));
+  free_.reset(n + d + h, 0);
+  factor_.reset(n + d + h, with_factor_ ? n + d + h : 0);
+  if (with_factor_) set_identity(factor_.block(0, 0, n, n));
+  const MatrixView free = work.matrix(n + d + h, decision.free.cols());
   if (d > 0) {
-    copy(resolved.weak_mean, mean_.block(n, 0, d, 1));
-    if (with_factor) copy(resolved.weak_factor, factor_.block(n, n, d, resolved.weak_factor.cols()));
-    copy(resolved.weak_unknown, unknown.block(0, 0, d, free));
+    copy(decision.mean, mean_.block(n, 0, d, 1));
+    if (with_factor_) copy(decision.inverse, factor_.block(n, n, d, d));
+    copy(decision.free, free.row_range(n, d));
     triangular_ = false;
   }
-  set_unknown(tracked(unknown, work), work);
+  const MatrixView unknown = work.matrix(d + h, h);
+  set_identity(unknown.row_range(d, h));
+  set_unknown(beside(add_free(free, decision.slack, d + h, work), tracked(unknown, work), work), work);
 }
 
-void Latents::go_back(const Link& link, Workspace& work) {
+Tracked Latents::add_free(ConstMatrixView free, ConstVector slack, Index rows, Workspace& work) {
+  const Tracked exact = tracked_zeros(rows, std::ranges::count(slack, 0.0), work);
+  for (Index f = 0, next = 0; f < slack.size(); ++f) {
+    if (slack[f] == 0.0) {
+      track(free.block(free.rows() - rows, f, rows, 1), exact.col_range(next++, 1),
+            tolerance::inherited_error);
+    } else {
+      const Workspace::Frame frame(work);
+      free_.assign(work.beside(free_, free.col_range(f, 1)));
+      slack_.push_back(slack[f]);
+    }
+  }
+  return exact;
+}
+
+void Latents::go_back(const Link& link, const Record& earlier, Workspace& work) {
   const Workspace::Frame frame(work);
   const Index carried = mean_.rows() - link.J.cols();
   const ConstMatrixView J = transition(link, carried, work);
-  for (Matrix* part : {&mean_, &marked_}) carry(J, *part);
+  for (Matrix* part : {&mean_, &marked_, &free_}) carry(J, *part);
   add(1.0, link.offset, mean_);
   carry_factor(J, link.U, work);
-  carry_unknown(link, carried, work);
+
+  const Index rows = earlier.diffuse_count() + earlier.N().cols();
+  if (rows == 0) {
+    unknown_.reshape(0, 0);
+    free_.reshape(J.rows(), 0);
+    slack_.clear();
+    return;
+  }
+  Tracked all = carry_unknown(link, carried, rows, work);
+  if (!link.free.empty()) all = beside(all, add_free(link.free, link.slack.col(0), rows, work), work);
+  // Before their variables were opened, free directions were part of N.
+  if (earlier.diffuse_count() == 0 && free_.cols() > 0) {
+    const Index first = J.rows() - rows;
+    all = beside(all,
+                 motion_of(tracked(work.identity(rows), work), free_.view().row_range(first, rows), slack_,
+                           work.row_norms_of(factor_.view().row_range(first, rows)), work),
+                 work);
+    free_.reshape(J.rows(), 0);
+    slack_.clear();
+  }
+  set_unknown(all, work);
 }
 
 void Latents::go_back_settled(const Link& link, Workspace& work) {
@@ -82,53 +140,25 @@ void Latents::carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work
   factor_.swap(spare_);
 }
 
-void Latents::carry_unknown(const Link& link, Index carried, Workspace& work) {
-  const Index weak = unknown_.rows() - carried;
+Tracked Latents::carry_unknown(const Link& link, Index carried, Index rows, Workspace& work) const {
   const Index lost = link.directions.cols() - carried;
-  const Index count = link.directions.rows();
-  if (count == 0 || unknown_.cols() + lost == 0) {
-    unknown_.reshape(count, 0);
-    return;
-  }
-  const Tracked directions = tracked(link.directions, work, tolerance::inherited_error);
-  const Tracked all = tracked_zeros(count, unknown_.cols() + lost, work);
-  const ConstMatrixView through =
-      work.beside(link.J.block(link.J.rows() - count, link.J.cols() - weak, count, weak),
-                  link.directions.col_range(0, carried));
-  add_product(1.0, tracked(through, work, tolerance::inherited_error), tracked(unknown_, work),
-              all.col_range(0, unknown_.cols()));
-  copy(directions.col_range(carried, lost), all.col_range(unknown_.cols(), lost));
-  set_unknown(all, work);
+  const Index h = link.directions.rows();
+  const Tracked all = tracked_zeros(rows, unknown_.cols() + lost, work);
+  track(link.directions.col_range(carried, lost), all.block(rows - h, unknown_.cols(), h, lost),
+        tolerance::inherited_error);
+  if (unknown_.cols() == 0) return all;
+  const ConstMatrixView J = transition(link, carried, work);
+  add_product(1.0,
+              tracked(J.block(J.rows() - rows, J.cols() - unknown_.rows(), rows, unknown_.rows()), work,
+                      tolerance::inherited_error),
+              tracked(unknown_, work), all.col_range(0, unknown_.cols()));
+  return all;
 }
 
 void Latents::set_unknown(Tracked directions, Workspace& work) {
   const Basis basis = reveal(directions, spread(directions.rows(), work), work);
   unknown_.assign(basis.columns.value.col_range(0, basis.rank()));
   pivots_.assign(basis.pivots.begin(), basis.pivots.end());
-}
-
-// Weak variables are the same from step to step, so only the directions within N can turn.
-void Latents::hold_hidden(const Record& record, const Record& step, Workspace& work) {
-  const Workspace::Frame frame(work);
-  const Index d = record.weak_count();
-  const Index h = record.N().cols();
-  const Tracked directions = tracked(unknown_, work, tolerance::inherited_error);
-  Index within = 0;
-  for (Index j = 0; j < directions.cols(); ++j) {
-    if (!is_zero(directions.value.block(0, j, d, 1))) continue;
-    swap_cols(directions.value, within, j);
-    swap_cols(directions.terms, within++, j);
-  }
-  if (within == 0 || within == h) return;
-  const Model& model = *step.model();
-  const Shape shape = model.shape();
-  if (shape.before() != record.N().rows() || shape.after() != shape.before()) return;
-  if (hidden_model_ != &model)
-    hidden_.find(step_equations(remove_dust(model, clean_, work) ? clean_ : model, {}, shape.d_before, work),
-                 work);
-  hidden_model_ = &model;
-  hidden_.hold_within(record.N(), directions.block(d, 0, h, within), work);
-  set_unknown(directions, work);
 }
 
 ConstVector Latents::spread(Index count, Workspace& work) const {
@@ -138,16 +168,16 @@ ConstVector Latents::spread(Index count, Workspace& work) const {
   return result;
 }
 
-void Latents::reduce(Index weak, Workspace& work) {
+void Latents::reduce(Index diffuse, Workspace& work) {
   if (unknown_.cols() == 0) return;
   const Workspace::Frame frame(work);
-  for (Matrix* part : {&mean_, &factor_, &marked_}) {
+  for (Matrix* part : {&mean_, &factor_, &marked_, &free_}) {
     const MatrixView rows = part->view().row_range(part->rows() - unknown_.rows(), unknown_.rows());
     const MatrixView amounts = work.matrix(unknown_.cols(), rows.cols());
     const MatrixView along = work.matrix(rows.rows(), rows.cols());
     copy_rows(rows, pivots_, amounts);
     for (Index j = 0; j < unknown_.cols(); ++j) {
-      if (!is_zero(unknown_.block(0, j, weak, 1))) fill(amounts.row_range(j, 1), 0.0);
+      if (!is_zero(unknown_.block(0, j, diffuse, 1))) fill(amounts.row_range(j, 1), 0.0);
     }
     kernels::multiply(unknown_, amounts, Op::plain, along);
     add(-1.0, along, rows);
@@ -166,26 +196,16 @@ MatrixView Latents::factor(const Record& record, Workspace& work) const {
 }
 
 MatrixView Latents::unknown_directions(const Record& record, Workspace& work) const {
-  if (unknown_.cols() == 0) return {nullptr, record.N().rows(), 0, record.N().rows()};
-  const Index d = record.weak_count();
-  const auto add_within_N = [&](Tracked sum) {
-    add_product(1.0, tracked(record.N(), work, tolerance::inherited_error),
-                tracked(unknown_.view().row_range(d, record.N().cols()), work), sum);
-    return sum;
-  };
-  const ConstMatrixView changes = unknown_.view().row_range(0, d);
-  if (is_zero(changes)) return add_within_N(tracked_zeros(record.N().rows(), changes.cols(), work)).value;
-  const Weak weak = record.weak();
-  const Information information(d, 1, weak.rows, weak.row_terms, work);
-  const auto find = [&](double margin) {
-    const Tracked W = tracked_directions(weak, work);
-    scale(margin, W.terms);
-    const Tracked all = product(W, tracked(changes, work, margin * tolerance::inherited_error), work);
-    information.clear_determined(W, changes, all.value, work);
-    return add_within_N(all);
-  };
+  const ConstMatrixView loading = record.loading();
+  if (!has_unknown()) return {nullptr, loading.rows(), 0, loading.rows()};
+  const Tracked X = tracked(loading, work, tolerance::inherited_error);
+  Tracked all =
+      product(X.col_range(X.cols() - unknown_.rows(), unknown_.rows()), tracked(unknown_, work), work);
+  if (record.diffuse_count() == 0) return all.value;
+  if (free_.cols() > 0)
+    all = beside(all, motion_of(X, free_, slack_, work.row_norms_of(factor(record, work)), work), work);
   // The columns of W need not be independent.
-  const Basis basis = reveal_sharply(find, work.row_norms_of(record.L()), work);
+  const Basis basis = reveal(all, work.row_norms_of(record.L()), work);
   return basis.columns.value.col_range(0, basis.rank());
 }
 
@@ -198,7 +218,7 @@ void Latents::mark_changes(const Belief& last, ConstMatrixView z, Workspace& wor
   const Workspace::Frame frame(work);
   marked_.reset(mean_.rows(), z.cols());
   if (z.rows() == 0) return;
-  const ConstMatrixView factor = resolve(last, work, Resolving::variables).weak_factor;
+  const ConstMatrixView factor = decide(last.diffuse, Inverse::wanted, work).inverse;
   add(-1.0, kernels::product(factor, z, work), marked_.view().row_range(last.states(), factor.rows()));
 }
 

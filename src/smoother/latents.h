@@ -1,10 +1,15 @@
 // What all the data say about the latent variables (ε, δ, λ) of one belief in a history:
 //
-//   [ε; δ; λ] = mean + factor η + [0; unknown] μ,      η standard normal, μ unknown.
+//   [ε; δ; λ] = mean + factor η + [0; unknown] μ + free φ,      η standard normal, μ and φ unknown.
+//
+// The directions `unknown` are exact but for their own rounding. Those in `free` come from the rank decision
+// on the information, and move a state only if they do so by more than their slack allows.
 #pragma once
 
+#include <vector>
+
 #include "filter/history.h"
-#include "model/hidden.h"
+
 #include "model/unknown.h"
 
 namespace dkf {
@@ -12,22 +17,22 @@ namespace dkf {
 // [J, (0; carried)]: how the old latents depend on the new ones, of which `unknown` are λ.
 ConstMatrixView transition(const Link& link, Index unknown, Workspace& work);
 
+// The directions of the old (δ, λ) that a link leaves unknown for good, where it carries so many of λ.
+ConstMatrixView lost_directions(const Link& link, Index carried, Index diffuse, Workspace& work);
+
 class Latents {
  public:
   // At the end of a history, where the filter's belief already holds all the data.
-  Latents(const Belief& last, bool with_factor, Workspace& work);
+  Latents(const Belief& last, const History::Records& records, bool with_factor, Workspace& work);
 
-  // Becomes the latents of the belief before the link.
-  void go_back(const Link& link, Workspace& work);
+  // Becomes the latents of the record before the link.
+  void go_back(const Link& link, const Record& earlier, Workspace& work);
   // The same in O(n²), for a link that changes only the mean.
   void go_back_settled(const Link& link, Workspace& work);
-  // Going back is an inverse power iteration, in which rounding turns a hidden direction towards those that
-  // the data determine later. This turns it back, given the belief's record and the step that followed it.
-  void hold_hidden(const Record& record, const Record& step, Workspace& work);
   // Takes the unknown directions out of the mean and the factor, so that nothing grows along them.
-  // It leaves those that move any of the `weak` variables, which don't grow, and would only add their
+  // It leaves those that move any of the `diffuse` variables, which don't grow, and would only add their
   // rounding.
-  void reduce(Index weak, Workspace& work);
+  void reduce(Index diffuse, Workspace& work);
 
   // The mean, factor and unknown directions of the state, for the belief that these latents belong to.
   MatrixView state(const Record& record, Workspace& work) const;
@@ -36,7 +41,7 @@ class Latents {
 
   // Of the latents themselves.
   [[nodiscard]] ConstMatrixView factor() const { return factor_; }
-  [[nodiscard]] bool has_unknown() const { return unknown_.cols() > 0; }
+  [[nodiscard]] bool has_unknown() const { return unknown_.cols() + free_.cols() > 0; }
 
   // Marks the quantity `loading` η. marked_in_states() later gives the covariance of an earlier state with
   // it.
@@ -51,7 +56,9 @@ class Latents {
  private:
   void carry(ConstMatrixView J, Matrix& part);
   void carry_factor(ConstMatrixView J, ConstMatrixView U, Workspace& work);
-  void carry_unknown(const Link& link, Index carried, Workspace& work);
+  Tracked carry_unknown(const Link& link, Index carried, Index rows, Workspace& work) const;
+  // Adds the free directions that have a slack to free_, and returns the last `rows` rows of the others.
+  Tracked add_free(ConstMatrixView free, ConstVector slack, Index rows, Workspace& work);
   void set_unknown(Tracked directions, Workspace& work);
   // The size of the last `count` latents.
   ConstVector spread(Index count, Workspace& work) const;
@@ -64,9 +71,8 @@ class Latents {
   Matrix unknown_;
   std::vector<Index> pivots_;  // the rows in which unknown_ is the identity
   Matrix spare_;
-  HiddenSubspace hidden_;
-  Model clean_;
-  const Model* hidden_model_ = nullptr;  // whose subspace that is
+  Matrix free_;
+  std::vector<double> slack_;
 };
 
 }  // namespace dkf

@@ -1,12 +1,22 @@
 #include "smoother/multipliers.h"
 
+#include "diffuse/resolved.h"
 #include "linalg/dense.h"
 #include "smoother/factor.h"
 
 namespace dkf {
 
 Multipliers::Multipliers(const Belief& last)
-    : r_(last.weak.rank() + last.states(), 1), Omega_(r_.rows(), r_.rows()) {}
+    : r_(last.diffuse.count() + last.states(), 1), Omega_(r_.rows(), r_.rows()) {
+  if (!last.diffuse.improper()) return;
+  Workspace work;
+  const Decision decision = decide(last.diffuse, Inverse::wanted, work);
+  const ConstMatrixView unseen = decision.unseen();
+  if (unseen.cols() == 0) return;
+  kernels::multiply(unseen, decision.left, Op::plain, r_.view().row_range(0, unseen.rows()));
+  copy(unseen, Omega_.block(0, 0, unseen.rows(), unseen.cols()));
+  triangular_ = false;
+}
 
 // Only r waits for the step before, so all else is one product for all steps.
 void Multipliers::go_back(ConstMatrixView innovations, MatrixView lambda, Workspace& work) {

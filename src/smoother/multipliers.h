@@ -17,7 +17,7 @@ namespace dkf {
 
 class Multipliers {
  public:
-  // At the end of a history, where nothing depends on s.
+  // At the end of a history, where all that depends on s is the innovations of the free variables.
   explicit Multipliers(const Belief& last);
 
   // For the steps that follow, in this frame of the workspace.

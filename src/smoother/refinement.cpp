@@ -1,6 +1,8 @@
 #include "smoother/refinement.h"
 
-#include "filter/resolved.h"
+#include <cmath>
+
+#include "diffuse/resolved.h"
 #include "linalg/dense.h"
 
 namespace dkf {

@@ -1,6 +1,6 @@
 // Restores the relative accuracy of multipliers that a diffuse start makes tiny.
 //
-// A row that does little but determine an unknown direction is hardly checked. With weak directions its
+// A row that does little but determine an unknown direction is hardly checked. With a diffuse part its
 // multiplier is a difference of large terms, and only its absolute error is small. That is enough for a
 // gradient, but not for a standardized residual. The conditions that make the smoothed x(k), and the unknown
 // directions N before it, optimal give such a multiplier from the others:

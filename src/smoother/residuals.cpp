@@ -1,7 +1,9 @@
 #include "smoother/residuals.h"
 
 #include <limits>
+#include <utility>
 
+#include "diffuse/resolved.h"
 #include "smoother/checks.h"
 #include "smoother/multipliers.h"
 #include "smoother/refinement.h"
@@ -12,10 +14,12 @@ namespace {
 
 using Iterator = Responses::Iterator;
 
-// Directions may become weak, and join the factor, within one step.
-bool may_determine_weak(const Record& record, const Record& earlier) {
-  if (earlier.weak_count() > 0 && earlier.weak().has_free()) return true;
-  return earlier.N().cols() > 0 && (record.weak_count() > 0 || !identical(record.N(), earlier.N()));
+// Directions may become diffuse variables, and collapse into the factor, within one step.
+bool may_determine_diffuse(const Record& record, const Record& earlier, Workspace& work) {
+  const Workspace::Frame frame(work);
+  if (earlier.diffuse_count() > 0 && decide(earlier.diffuse(), Inverse::unwanted, work).free.cols() > 0)
+    return true;
+  return earlier.N().cols() > 0 && (record.diffuse_count() > 0 || !identical(record.N(), earlier.N()));
 }
 
 class ResidualPass {
@@ -70,7 +74,7 @@ class ResidualPass {
                both.col_range(both.cols() - H.cols(), H.cols()), work_);
     const Record& earlier = *(record - 1);
     const Index n = record->mean().rows();
-    if (may_determine_weak(*record, earlier)) {
+    if (may_determine_diffuse(*record, earlier, work_)) {
       refine_multipliers(*record, earlier, responses_.system(), later.row_range(later.rows() - n, n),
                          checks.deviations(), both, work_);
     }

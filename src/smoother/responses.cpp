@@ -1,5 +1,10 @@
 #include "smoother/responses.h"
 
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+
 #include "linalg/dense.h"
 #include "linalg/error.h"
 
@@ -55,15 +60,15 @@ Data wide_data(const Record& record, ConstVector u, Index time, Workspace& work)
   return {y, packed, missing, time};
 }
 
-bool is_determined(const Record& record) { return record.weak_count() + record.N().cols() == 0; }
+bool is_determined(const Record& record) { return record.diffuse_count() + record.N().cols() == 0; }
 
-bool same_weak_variables(const Record& record, const Belief& belief) {
-  if (record.weak_count() != belief.weak.count() || record.N().cols() != belief.N.cols()) return false;
-  if (record.weak_count() == 0) return true;
-  const Weak weak = record.weak();
+bool same_diffuse_variables(const Record& record, const Belief& belief) {
+  if (record.diffuse_count() != belief.diffuse.count() || record.N().cols() != belief.N.cols()) return false;
+  if (record.diffuse_count() == 0) return true;
+  const Diffuse diffuse = record.diffuse();
   // The data z round differently beside the further columns of a response.
-  const auto information = [](const Weak& each) { return each.rows.view().row_range(0, each.count()); };
-  return identical(weak.W, belief.weak.W) && identical(information(weak), information(belief.weak));
+  const auto T = [](const Diffuse& each) { return each.information.view().row_range(0, each.count()); };
+  return identical(diffuse.W, belief.diffuse.W) && identical(T(diffuse), T(belief.diffuse));
 }
 
 // The step's results are in the caller's workspace, and nothing else uses them.
@@ -169,8 +174,8 @@ Response Responses::find(const Iterator& record, Index time, bool with_offset, W
   (record - 1)->load(before_);
   const ConstVector u = inputs(*record);
   const Data data = wide_data(*record, u, time, work);
-  // A step with a link is slower to let weak directions go.
-  const bool starting = time == 0 || before_.weak.count() + record->weak_count() + before_.N.cols() > 0;
+  // A step with a link rounds differently.
+  const bool starting = time == 0 || before_.diffuse.count() + record->diffuse_count() + before_.N.cols() > 0;
   Extras extras{with_offset || starting, true};
   if (record->advances()) {
     stepper_.step(before_, data, record->model_was_new(), outcome_, extras, work);
@@ -178,13 +183,13 @@ Response Responses::find(const Iterator& record, Index time, bool with_offset, W
     (sensors_ ? *sensors_ : stepper_).observe(before_, data, stepper_, outcome_, extras, work);
   }
   determined_ = record->advances() && is_determined(*(record - 1));
-  if (!same_weak_variables(*record, outcome_.belief)) {
+  if (!same_diffuse_variables(*record, outcome_.belief)) {
     if (widened_) fail(Failure::internal, "a step of the history could not be repeated");
     throw Diverged();  // NOLINT(hicpp-exception-baseclass): of() catches it
   }
 
   Response response;
-  response.given = before_.weak.rank() + before_.states();
+  response.given = before_.diffuse.count() + before_.states();
   response.readings = data.y.size();
   response.equations = record->advances() ? (*record->model())[Part::A].rows() : 0;
   const Index cols = response.given + response.rows();

@@ -6,13 +6,14 @@
 // before it, with a model that has one more input for each equation.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "filter/filter.h"
 
 namespace dkf {
 
-// What a belief holds of the data is s = [z; mean], with z as in Weak. A step is linear in s and g:
+// What a belief holds of the data is s = [z; mean], with z as in Diffuse. A step is linear in s and g:
 //
 //   [ ν      ]     [ V ] [ s ]
 //   [ s⁺     ]  =  [ H ] [ g ]
@@ -71,8 +72,8 @@ class Responses {
   ConstMatrixView innovations(const Response& response, Iterator last, Index count, Workspace& work) const;
 
  private:
-  // Weak variables mean what the steps that follow take them for only if a step is repeated bit for bit. It
-  // isn't if the kernels have changed since, for example. The history is then recorded anew.
+  // Diffuse variables mean what the steps that follow take them for only if a step is repeated bit for bit.
+  // It isn't if the kernels have changed since, for example. The history is then recorded anew.
   struct Diverged {};
 
   Responses(const Filter& filter, bool widened);
@@ -85,8 +86,8 @@ class Responses {
   Workspace setup_;
   Stepper stepper_;
   const Model* model_ = nullptr;  // in the history, that the stepper has
-  bool determined_ = false;       // it last took a step from a belief with no unknown or weak directions
-  Iterator sensed_;               // the record of sensors alone for which that model was last sought
+  bool determined_ = false;  // it last took a step from a belief with no unknown directions or diffuse part
+  Iterator sensed_;          // the record of sensors alone for which that model was last sought
   std::optional<Stepper> sensors_;
   Model wide_;
   Belief before_;

@@ -1,6 +1,6 @@
 #include "smoother/sensitivity.h"
 
-#include "filter/resolved.h"
+#include "diffuse/resolved.h"
 #include "linalg/dense.h"
 #include "smoother/latents.h"
 
@@ -32,18 +32,18 @@ MatrixView pseudo_inverse(ConstMatrixView X, Workspace& work) {
 Sensitivity::Sensitivity(const Belief& last, const Record& record, Workspace& work) : X_(record.loading()) {
   const Workspace::Frame frame(work);
   const Index n = last.states();
-  const Index d = last.weak.count();
+  const Index d = last.diffuse.count();
   const Index h = last.N.cols();
   latents_.reset(n + d + h, 1);
-  Y_.reset(n + d + h, last.weak.rank() + n);
-  const Resolved resolved = resolve(last, work, Resolving::variables);
-  const Index free = resolved.weak_unknown.cols();
+  Y_.reset(n + d + h, d + n);
+  const Decision decision = d > 0 ? decide(last.diffuse, Inverse::wanted, work) : Decision{};
+  const Index free = decision.free.cols();
   const MatrixView unknown = work.matrix(d + h, free + h);
   set_identity(unknown.block(d, free, h, h));
   if (d > 0) {
-    copy(resolved.weak_mean, latents_.block(n, 0, d, 1));
-    copy_negated(resolved.weak_factor, Y_.block(n, 0, d, last.weak.rank()));
-    copy(resolved.weak_unknown, unknown.block(0, 0, d, free));
+    copy(decision.mean, latents_.block(n, 0, d, 1));
+    copy_negated(decision.inverse, Y_.block(n, 0, d, d));
+    copy(decision.free, unknown.block(0, 0, d, free));
   }
   set_gauge(unknown, work);
   fix_mean(record, work);
@@ -56,7 +56,7 @@ void Sensitivity::set_link(const Record& record, const Record& earlier, Workspac
   X_after_ = record.loading();
   X_ = earlier.loading();
   J_ = transition(link, carried, work);
-  set_gauge(link.directions.col_range(carried, link.directions.cols() - carried), work);
+  set_gauge(lost_directions(link, carried, earlier.diffuse_count(), work), work);
 }
 
 void Sensitivity::set_gauge(ConstMatrixView lost, Workspace& work) {
@@ -80,7 +80,7 @@ void Sensitivity::fix_mean(const Record& record, Workspace& work) {
 bool Sensitivity::has_drowned(const Record& record, Workspace& work) const {
   if (unknown_.empty()) return false;
   const Workspace::Frame frame(work);
-  return !(max_abs(kernels::product(record.loading(), unknown_, work)) * tolerance::exact_equation < 1.0) ||
+  return !(max_abs(kernels::product(record.loading(), unknown_, work)) * tolerance::half_the_digits < 1.0) ||
          !all_finite(unknown_);
 }
 

@@ -22,7 +22,7 @@ MatrixView pseudo_inverse(ConstMatrixView X, Workspace& work);
 
 class Sensitivity {
  public:
-  // At the end of a history. No weak direction that is still free may have vanished from the state.
+  // At the end of a history. No diffuse variable that is still free may have vanished from the state.
   Sensitivity(const Belief& last, const Record& record, Workspace& work);
 
   // For the steps that follow, in this frame of the workspace.

@@ -1,6 +1,10 @@
 #include "smoother/smoother.h"
 
+#include <algorithm>
+#include <cstddef>
 #include <limits>
+#include <utility>
+#include <vector>
 
 #include "filter/estimate.h"
 #include "linalg/dense.h"
@@ -55,7 +59,7 @@ class BackwardPass {
   BackwardPass(const History& history, const Belief& last, Contents contents)
       : result_(history.first_time(), contents, extents_of(history)),
         contents_(contents),
-        latents_(last, contents.covariances || contents.cross, work_) {}
+        latents_(last, history.records(), contents.covariances || contents.cross, work_) {}
 
   Trajectory run(const History::Records& records) && {
     Index time = result_.last_time();
@@ -71,7 +75,8 @@ class BackwardPass {
       const bool steady = record->stretch() != nullptr && record->stretch() == earlier.stretch();
       if (!steady) settling_ = {};
       const bool settled = settling_.settled();
-      settled ? latents_.go_back_settled(record->link(), work_) : latents_.go_back(record->link(), work_);
+      settled ? latents_.go_back_settled(record->link(), work_)
+              : latents_.go_back(record->link(), earlier, work_);
       if (record->kind() == Record::Kind::shift)
         add(-1.0, as_column(record->data()), state_.view().row_range(0, record->data().size()));
       if (!record->advances()) continue;
@@ -84,8 +89,8 @@ class BackwardPass {
         estimate_settled(earlier, time);
         continue;
       }
-      latents_.hold_hidden(earlier, *record, work_);
-      latents_.reduce(earlier.weak_count(), work_);
+
+      latents_.reduce(earlier.diffuse_count(), work_);
       estimate(earlier, time);
       if (steady && !latents_.has_unknown() && settling_.due()) look_at_covariance(earlier);
     }
@@ -154,18 +159,18 @@ class BackwardPass {
 
 }  // namespace
 
-bool history_is_inaccurate(const Filter& filter) {
-  const auto has_weak = [](const Record& record) { return record.weak_count() > 0; };
+Inaccuracy inaccuracy_of_history(const Filter& filter) {
+  const auto is_diffuse = [](const Record& record) { return record.diffuse_count() > 0; };
   const bool holds_start =
-      filter.history().first_time() == 0 || std::ranges::any_of(filter.history().records(), has_weak);
-  return holds_start ? log_likelihood(filter).notices.inaccurate : filter.sums().inaccurate;
+      filter.history().first_time() == 0 || std::ranges::any_of(filter.history().records(), is_diffuse);
+  return holds_start ? score_of(filter).inaccuracy : filter.sums().inaccuracy;
 }
 
 Trajectory smooth(const Filter& filter, Contents contents) {
   const History& history = filter.history();
   Trajectory trajectory = BackwardPass(history, filter.belief(), contents).run(history.records());
   if (contents.standardized) store_standardized(filter, trajectory);
-  trajectory.set_inaccurate(history_is_inaccurate(filter));
+  trajectory.set_inaccuracy(inaccuracy_of_history(filter));
   return trajectory;
 }
 

@@ -12,8 +12,8 @@
 
 namespace dkf {
 
-// Whether a step crossed a limit, or the history reaches back to a diffuse start that is rough.
-bool history_is_inaccurate(const Filter& filter);
+// Whether a step crossed a limit, or the history reaches back to a diffuse start that is ill conditioned.
+Inaccuracy inaccuracy_of_history(const Filter& filter);
 
 Trajectory smooth(const Filter& filter, Contents contents);
 

@@ -1,9 +1,13 @@
 // Estimates at a run of consecutive times: the result of smoothing, with or without a boundary condition.
 #pragma once
 
+#include <cstddef>
+#include <iterator>
+#include <utility>
 #include <vector>
 
 #include "linalg/matrix.h"
+#include "model/notice.h"
 
 namespace dkf {
 
@@ -55,6 +59,12 @@ class Trajectory {
   // Whether it rests on a step that crossed a limit of double precision.
   [[nodiscard]] bool inaccurate() const { return inaccurate_; }
   void set_inaccurate(bool inaccurate) { inaccurate_ = inaccurate; }
+  // Why, if it comes from a filter.
+  [[nodiscard]] const Inaccuracy& inaccuracy() const { return inaccuracy_; }
+  void set_inaccuracy(const Inaccuracy& inaccuracy) {
+    inaccuracy_ = inaccuracy;
+    inaccurate_ = static_cast<bool>(inaccuracy);
+  }
 
  private:
   [[nodiscard]] std::size_t slot(Index time) const { return static_cast<std::size_t>(time - first_time_); }
@@ -88,6 +98,7 @@ class Trajectory {
   Buffer values_;
   std::vector<Matrix> unknown_;  // empty until one is set
   bool inaccurate_ = false;
+  Inaccuracy inaccuracy_;
 };
 
 }  // namespace dkf

@@ -134,7 +134,7 @@ void add_share(const Start& start, Gradient& gradient) {
       start, {with_unknown_inputs(gradient.x0, n, 1), with_unknown_inputs(gradient.P0, n, n), for_N}, work);
   add_to_sum(Part::B, share.B, gradient.sum);
   add_to_sum(Part::Q, share.Q, gradient.sum);
-  gradient.inaccurate = gradient.inaccurate || start.solution.inaccurate();
+  if (start.solution.inaccurate()) gradient.inaccuracy |= {Cause::stationary_prior};
   if (!dynamics) return;
   gradient.restricted = gradient.restricted || N.cols() > 0;
   if (share.pencil.F.rows() < share.Q.rows()) {

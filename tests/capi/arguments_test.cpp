@@ -11,8 +11,16 @@
 namespace support {
 namespace {
 
+TEST(Arguments, TheCauseOfANoticeNeedsBothOutputs) {
+  std::int32_t cause = 0;
+  double condition = 0.0;
+  EXPECT_TRUE(refused(dkf_last_notice_cause(nullptr, &condition), DKF_ERR_ARGUMENT, "cause"));
+  EXPECT_TRUE(refused(dkf_last_notice_cause(&cause, nullptr), DKF_ERR_ARGUMENT, "condition"));
+}
+
 TEST(Arguments, TheSweepCoversEveryExportedFunction) {
-  std::set<std::string> covered{"dkf_version", "dkf_last_error", "dkf_set_last_error", "dkf_kernel"};
+  std::set<std::string> covered{"dkf_version", "dkf_last_error",  "dkf_set_last_error",
+                                "dkf_kernel",  "dkf_last_notice", "dkf_last_notice_cause"};
   for (const Call& call : all_calls()) covered.insert(call.function);
   std::ifstream map(DKF_VERSION_SCRIPT);
   int exported = 0;

@@ -67,6 +67,7 @@ std::vector<Call> filter_calls() {
             a.size("innovation", w.filter.count(DKF_COUNT_INNOVATIONS)), a.out("innovation")),
       READS(dkf_filter_residual, filter(a, w.filter), a.out("residual")),
       READS(dkf_filter_log_likelihood, filter(a, w.filter), a.out("log_likelihood")),
+      READS(dkf_filter_condition, filter(a, w.filter), a.out("condition")),
       READS(dkf_filter_get_belief, filter(a, w.filter), a.constant("layout", DKF_COL_MAJOR),
             a.size("mean|L|N", n), a.out("mean"), a.out("L"), a.ld("L", n),
             a.size("N", w.filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS)),

@@ -1,5 +1,10 @@
 // Models and data that make no sense, and extremes that do. tests/capi sweeps the plain bad arguments.
 #include <cfloat>
+#include <cmath>
+#include <functional>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 #include "support/boundary.h"
 #include "support/expect.h"
@@ -104,14 +109,14 @@ TEST(Refusals, AContradictionOnRandomStructure) {
 }
 
 // In these units the unknown directions are parallel to rounding, and the log-likelihood needs their volume.
-TEST(Refusals, AVolumeLostInRoundingIsANoticeAndTheCheckpointOpens) {
+TEST(Refusals, AVolumeThatIsNearlyLostInRoundingIsFoundAndTheCheckpointOpens) {
   const Mat A{{-1, -1, 1}, {-1, -1, 1e150}, {0, -2, 0}};
   const System system{{'A', A}, {'Q', Mat::identity(3)}, {'C', {{1, 0, -1}}}, {'R', {{1}}}};
   Filter filter(system);
   filter.step({{1}});
   double likelihood = 0.0;
-  EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
-  EXPECT_TRUE(std::isfinite(likelihood));
+  EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_OK);
+  EXPECT_NEAR(likelihood, -0.5 * std::log(2.0), 1e-12);
   Filter resumed(system);
   resumed.set_belief(filter.belief());
   const Mat sums = filter.sums();

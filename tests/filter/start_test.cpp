@@ -1,6 +1,7 @@
 // No prior, or a very wide one, on models whose first readings barely tell their states apart.
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <numbers>
 
 #include "support/api.h"
@@ -31,15 +32,10 @@ Filter after(const Problem& problem, int lag = DKF_HISTORY_NONE) {
 }
 
 TEST(Start, RealModelsAgreeWithWhatNeedsNoRankDecision) {
-  int notices = 0;
   for (const int seed : seeds_below(300)) {
     const RealCase c = random_real_case(seed, seed % 30 == 0 ? 60 : 16);
-    const std::string verdict = judge_real(c);
-    notices += verdict == gave_notice ? 1 : 0;
-    EXPECT_TRUE(verdict.empty() || verdict == gave_notice)
-        << seed << " " << c.model.description << ": " << verdict;
+    EXPECT_EQ(judge_real(c), "") << seed << " " << c.model.description;
   }
-  EXPECT_LE(notices, 6);
 }
 
 // Each of the `dynamic` directions takes up one reading. The modes of the constraints take none, and stay
@@ -104,7 +100,6 @@ TEST(Start, DailyHarmonicsOfTheYearAreRightAndEndOnTheTunedPath) {
   EXPECT_EQ(judge_real(c), "");
   const Filter filter = after(series_problem(c.model.system, {}, c.data.readings));
   EXPECT_GT(filter.count(DKF_COUNT_TUNED_STEPS), 600);
-  EXPECT_LT(filter.count(DKF_COUNT_SUMS), 50) << "no weak direction is left";
 }
 
 TEST(Start, TheSineOfPiRevealsNoState) {

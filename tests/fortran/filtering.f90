@@ -26,12 +26,29 @@ program filtering
   call minimax()
   call in_a_loop()
   call changing_matrices()
+  call notices()
   call dkf_filter_destroy(filter)
   call dkf_filter_destroy(filter)
   call expect('a destroyed handle is refused', dkf_filter_reset(filter) == DKF_ERR_ARGUMENT)
   call dkf_model_destroy(model)
 
 contains
+
+  ! Two exact sensors whose coefficients differ in the seventh digit.
+  subroutine notices()
+    type(dkf_filter) :: own
+    real(dp) :: condition, again
+    integer :: cause
+    call ok(dkf_filter_create(model, own))
+    call expect('nearly redundant sensors give a notice', DKF_INACCURATE == &
+        dkf_filter_observe_with(own, C=matrix(2, [1d0, 1d0, 1d0, 1.000001d0]), y=[1d0, 1d0]))
+    call expect('the notice names them', index(dkf_last_notice(), 'reading 1 and reading 2') > 0)
+    call ok(dkf_last_notice_cause(cause, condition))
+    call ok(dkf_filter_condition(own, again))
+    call expect('it has a cause', cause == DKF_CAUSE_NEAR_REDUNDANCY .and. abs(condition - 1d6) < 1d3)
+    call near('the condition', [again], [condition])
+    call dkf_filter_destroy(own)
+  end subroutine
 
   subroutine texts_and_refusals()
     real(dp) :: x(2, 4), P(2, 3)

@@ -93,9 +93,9 @@ void expect_same(const Filter& got, const Filter& want) {
                    {estimates.at(i).block(0, n, n, 1), {}, estimates.at(i).block(0, 0, n, n)});
   }
   EXPECT_LT(distance(estimates[0], estimates[1]), 1e-10);
-  EXPECT_NEAR(got.sums().log_likelihood, want.sums().log_likelihood,
-              1e-10 * std::abs(want.sums().log_likelihood));
-  EXPECT_EQ(got.sums().degrees_of_freedom, want.sums().degrees_of_freedom);
+  EXPECT_NEAR(got.sums().totals.log_likelihood, want.sums().totals.log_likelihood,
+              1e-10 * std::abs(want.sums().totals.log_likelihood));
+  EXPECT_EQ(got.sums().totals.degrees_of_freedom, want.sums().totals.degrees_of_freedom);
 }
 
 Index general_steps(const Filter& filter) {

@@ -82,23 +82,6 @@ TEST(Elimination, FindsTheRankAndTheNullSpaceInAnyUnits) {
   }
 }
 
-// A precise sensor reads 1e-9 x1 + x2, and two vague rows give x1 and x2. The sensor knows x2; if it took the
-// place of the row of x1 instead, nine digits would be lost.
-TEST(Pivoting, APreciseRowSolvesForTheUnknownThatItKnows) {
-  for (const double unit : {1e-30, 1.0, 1e30}) {
-    Workspace work;
-    const MatrixView M = work.matrix(3, 2);
-    M(0, 0) = unit;
-    M(1, 1) = M(2, 1) = 1.0;
-    M(2, 0) = 1e-9 * unit;
-    const std::array noise{1.0, 1.0, 1e-12};
-    const Tracked reduced = tracked(M, work);
-    const Echelon echelon = eliminate(reduced, scales_by_noise(M, noise, work.array<Level>(2), work), work);
-    EXPECT_EQ(echelon.origin[0], 2);
-    EXPECT_EQ(echelon.origin[2], 1);
-  }
-}
-
 TEST(Covariance, FactorsAnyRankInAnyUnits) {
   std::mt19937_64 random(2);
   for (Index trial = 0; trial < 200; ++trial) {

@@ -78,14 +78,14 @@ def test_modes_that_die_before_they_are_told_apart_give_a_notice_for_good_but_no
         warnings.simplefilter("error")
         lagged = dkf.Filter(model, history=5)
         for each in (f, lagged):
-            with pytest.warns(dkf.AccuracyWarning):
-                each.run(y[:50])
-            each.run(y[50:])
+            each.run(y)
         informed.run(y)
         lagged.smooth()
         np.testing.assert_allclose(f.state, informed.state, atol=1e-12)
     with pytest.warns(dkf.AccuracyWarning):
         f.smooth()
     for each in (f, restored(f)):
-        with pytest.warns(dkf.AccuracyWarning):
+        with pytest.warns(dkf.AccuracyWarning, match="barely determine") as caught:
             _ = each.log_likelihood
+        assert caught[0].message.cause == "ill_conditioned_start"
+        assert 1e9 < caught[0].message.condition == each.condition < 1e11

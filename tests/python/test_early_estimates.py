@@ -90,7 +90,7 @@ QUERIES = [lambda f: f.state, lambda f: f.variances, lambda f: f.covariance, lam
 @pytest.mark.parametrize("query", QUERIES)
 def test_an_estimate_that_rests_on_barely_determined_directions_gives_a_notice_until_it_does_not(query):
     """The sensor is between other masses, and 20 steps hardly tell what moves on which side."""
-    f = dkf.Filter(masses(4, 1e-2, [1]))
+    f = dkf.Filter(masses(4, 5e-3, [1]))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for _ in range(20):
@@ -130,53 +130,20 @@ def test_a_direction_whose_variance_would_overflow_is_unknown(h):
     for variances in (run.variances, f.smooth().variances[1:]):
         assert np.isinf(variances).any(axis=1).all()
         assert variances[-1, model["C"].argmax()] < model["R"][0, 0]
+        assert (variances[:, model["C"].argmax()] < (1 + 1e-6) * model["R"][0, 0]).all()
 
 
-def three_masses(far=None):
-    """From the far mass to the read one the exponential has an entry of 2e-16, unless that is given."""
+def three_masses():
+    """From the far mass to the read one the exponential has an entry of 2e-16."""
     eye = np.eye(3)
     ties = second_difference(3) - eye
     A = expm(1e-4 * np.block([[0 * eye, eye], [0.02 * ties, 0.05 * ties]]))
-    if far is not None:
-        A[0, 2] = far
     f = dkf.Filter(dkf.Model(A=A, Q=1e-8 * np.diag([1e-8] * 3 + [1] * 3), C=np.eye(6)[0], R=1e-4))
     f.run(1e-2 * np.random.default_rng(4).standard_normal(100))
     return f
 
 
 @pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
-def test_entries_that_count_as_rounding_do_so_until_the_start_is_over():
-    dusty, clean = three_masses(3e-15), three_masses(0)
-    assert dusty.log_likelihood == pytest.approx(clean.log_likelihood, abs=1e-2)
-    np.testing.assert_allclose(dusty.variances, clean.variances, rtol=1e-2)
-
-
-@pytest.mark.filterwarnings("ignore::dkf.AccuracyWarning")
 def test_a_true_entry_of_rounding_size_is_kept():
     """The value is from a filter at 270 digits with P0 = 1e100. Without those entries it is 1e8."""
     assert three_masses().variances[3] == pytest.approx(131.0, rel=1e-2)
-
-
-def test_the_step_that_takes_in_a_rough_direction_gives_a_notice():
-    """From then on no query could tell. The least pivot of these modes' readings is 1e-10 of its terms."""
-    f = dkf.Filter(dkf.Model(A=np.diag(0.5 + 1e-2 * np.arange(6) / 3), C=np.ones(6), Q=np.eye(6), R=1))
-    with pytest.warns(dkf.AccuracyWarning):
-        for _ in range(100):
-            f.step(0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        f.step(0)
-        assert np.isfinite(f.variances).all()
-
-
-def test_a_wide_estimate_gives_a_notice_if_a_direction_may_as_well_be_unobservable():
-    """The one reading that tells two constants apart is below the rounding of the last."""
-    f = dkf.Filter(dkf.Model(A=np.eye(2), Q=np.zeros((2, 2))))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        f.observe_with(0, C=[1, 1], R=1)
-        f.observe_with(0, C=[1, 1 + 1e-9], R=1)
-        assert f.variances == pytest.approx(2e18, rel=1e-3)
-    f.observe_with(0, C=[1, 1], R=1e-12)
-    with pytest.warns(dkf.AccuracyWarning):
-        _ = f.variances

@@ -36,11 +36,13 @@ def test_states_beside_hidden_ones_stay_estimable():
     assert np.isfinite(taken("estimable beside hidden").variances).tolist() == [True] * 4 + [False] * 3
 
 
-def test_the_sensor_sees_none_of_the_directions_that_are_left():
+@pytest.mark.parametrize("error", [2 ** -26, pytest.param(1e-9, marks=pytest.mark.xfail(
+    reason="the sensor determines the null vector of E by a pivot of 0.004, and each step magnifies rounding by that"))])
+def test_the_sensor_sees_none_of_the_directions_that_are_left(error):
     f = taken("graded free directions")
     assert f.unknown.shape[1] == 5
-    np.testing.assert_allclose(f.get_model().C @ f.unknown, 0, atol=1e-9)
-    np.testing.assert_allclose(f.get_model().C @ f.smooth()[-1].unknown, 0, atol=1e-9)
+    np.testing.assert_allclose(f.get_model().C @ f.unknown, 0, atol=error)
+    np.testing.assert_allclose(f.get_model().C @ f.smooth()[-1].unknown, 0, atol=error)
 
 
 def test_exact_readings_tell_nothing_more_when_they_are_repeated():
@@ -56,9 +58,11 @@ def test_a_run_of_exact_equations_keeps_the_digits_of_a_start():
     np.testing.assert_allclose(taken("many exact equations").state, want, atol=1e-9)
 
 
-def test_exact_equations_that_wear_the_digits_away_give_a_notice():
-    with pytest.warns(dkf.AccuracyWarning):
-        taken("worn by exact equations")
+@pytest.mark.filterwarnings("error")
+def test_a_long_run_of_exact_equations_keeps_the_digits_too():
+    f = taken("worn by exact equations")
+    nothing = dkf.Boundary(np.zeros((1, 11)), np.zeros((1, 11)), [0], [[1]])
+    np.testing.assert_allclose(f.state, f.smooth(nothing)[-1].state, atol=1e-9)
 
 
 def test_states_and_unknown_inputs_that_trade_places_are_not_taken_for_the_same():

@@ -40,7 +40,7 @@ def test_a_stored_checkpoint_resumes(release):
 
 @pytest.mark.parametrize("name, earlier", [("1.1", [1, 2]), ("1.1-determined", [1, 2, 4, 3])])
 def test_a_stored_checkpoint_of_a_diffuse_start_resumes(name, earlier):
-    """Release 1.1 took them while three integrators were weak, so the sums have their tail."""
+    """Release 1.1 took them during the start of three integrators, so the sums have their tail."""
     stored = json.loads((Path(__file__).parent / f"checkpoint-{name}.json").read_text())
     model = dkf.Model(A=np.eye(3) + 1e-3 * np.eye(3, k=1), Q=np.diag([0, 0, 1]), C=[[1, 0, 0]], R=1)
     resumed, whole = dkf.Filter(model), dkf.Filter(model)

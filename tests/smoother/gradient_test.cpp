@@ -1,4 +1,14 @@
 // The gradient against differences of the dense solve.
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "support/gradient.h"
 
 #include "support/expect.h"
@@ -297,7 +307,8 @@ TEST(Gradient, CountsAStateThatIsSeenOnlyLater) {
   EXPECT_TRUE(expect_slope(problem, got, solve_densely(problem, true), "AC", true, 1));
 }
 
-// With no prior these stay weak for many steps. A difference is as uncertain as it varies with its spacing.
+// With no prior these stay diffuse for many steps. A difference is as uncertain as it varies with its
+// spacing.
 TEST(Gradient, AgreesWithTheFilterOnRealModels) {
   for (const int seed : seeds_below(20)) {
     const RealModel model = random_real_model(seed, 16);
@@ -321,7 +332,7 @@ TEST(Gradient, AgreesWithTheFilterOnRealModels) {
   }
 }
 
-// The steps cannot be repeated bit for bit, while directions are weak.
+// The steps cannot be repeated bit for bit, while there is a diffuse part.
 TEST(Gradient, SurvivesAChangeOfKernels) {
   const System system = trend_and_harmonics(2, 12.0, false).system;
   Random random(1);

@@ -1,7 +1,11 @@
 #include "support/compare.h"
 
 #include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <optional>
 #include <sstream>
+#include <vector>
 
 namespace support {
 namespace {
@@ -37,11 +41,20 @@ bool is_regular(const System& system) {
   return s.q + s.q_before == 0 && s.n_before == s.n && has_invertible_E(system);
 }
 
+bool hides_a_direction(const System& system) {
+  const int n = sizes_of(system).n;
+  const Mat y = Mat::zeros(n, sizes_of(system).p);
+  return !is_regular(system) ||
+         solve_densely(series_problem(system, {}, y, Mat::zeros(n, sizes_of(system).m)), true)
+                 .estimates.back()
+                 .unknown.cols() > 0;
+}
+
 // A density of the readings follows their units. Any other likelihood is judged in plain units.
 void judge_likelihood(Verdict& verdict, const Case& c, const Answer& answer, const Filter& shown,
                       const char* kernel) {
   const std::optional<double> want = log_likelihood_of(c.plain, answer);
-  if (!want) return;
+  if (!want) return verdict.skip_likelihood();
   const double size = 1.0 + answer.residual;
   if (c.plain.prior && answer.free_dimensions == 0 && std::ranges::all_of(c.plain.systems, is_regular))
     return verdict.near("log-likelihood", {{shown.log_likelihood()}}, {{*want + c.log_jacobian}}, size);
@@ -85,15 +98,16 @@ std::optional<double> log_likelihood_of(const Problem& problem, const Answer& an
   const bool observed = first_step != problem.actions.begin();
   const System first = completed(problem.systems[problem.actions[0].system]);
   const auto regular = std::ranges::count_if(problem.systems, is_regular);
-  if (regular == 0) return answer.log_integral + sum;
   const bool gaps =
       std::ranges::any_of(problem.actions, [](const Action& a) { return std::isnan(a.y.max_abs()); });
-  if (!problem.prior && (observed || problem.systems.size() > 1 || (gaps && answer.free_dimensions > 0)))
-    return std::nullopt;
+  const bool vanished = answer.free_dimensions > answer.estimates.back().unknown.cols();
+  if (regular == 0) return gaps && vanished ? std::nullopt : std::optional(answer.log_integral + sum);
+  if (!problem.prior && observed) return std::nullopt;
   // What a regular model cannot see gets its flat density only when another model can.
   for (int taken = 1; regular < std::ssize(problem.systems) && taken < std::ssize(problem.actions); ++taken) {
     if (solve_densely(problem.prefix(taken), true).estimates.back().unknown.cols() > 0) return std::nullopt;
   }
+  if (!problem.prior && problem.systems.size() > 1 && hides_a_direction(first)) return std::nullopt;
   if (!problem.prior && is_regular(problem.systems[problem.actions[0].system]))
     sum += log_volume_of_transition(first.at('E'), first.at('A'));
   return answer.log_integral_from_start + sum;

@@ -1,7 +1,9 @@
 // Holds the library against the oracle.
 #pragma once
 
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "support/api.h"
 #include "support/generator.h"
@@ -30,18 +32,22 @@ class Verdict {
   // At all the times that the trajectory has.
   void same(const Trajectory& got, const Answer& want, const std::vector<Views>& views);
   void fail(const std::string& text);
+  void skip_likelihood() { likelihood_skipped_ = true; }
 
   // Empty if all agree.
   [[nodiscard]] const std::string& disagreement() const { return disagreement_; }
   [[nodiscard]] bool ill_conditioned() const { return amplification_ > hopeless; }
 
+  [[nodiscard]] bool likelihood_skipped() const { return likelihood_skipped_; }
+
  private:
+  bool likelihood_skipped_ = false;
   double amplification_ = 1.0;
   std::string disagreement_;
 };
 
-// By the table in docs/mathematics.md. It leaves open which equations are the redundant ones, and how
-// directions with no prior are measured if the model changes, or if gaps leave them unknown to the end.
+// By the table in docs/mathematics.md. The oracle cannot tell which equations are the redundant ones, nor
+// when a direction that only a later model or reading could have seen got its flat density.
 std::optional<double> log_likelihood_of(const Problem& problem, const Answer& answer);
 
 // After each action: the estimate, the variances, and the residual. At the end: the log-likelihood and the

@@ -1,6 +1,9 @@
 #include "support/expect.h"
 
+#include <cstddef>
 #include <numeric>
+#include <string>
+#include <vector>
 
 #include "support/written.h"
 
@@ -52,6 +55,7 @@ AssertionResult agrees_on(const std::vector<int>& seeds, const std::function<Ver
                           bool with_condition) {
   std::string report;
   std::size_t unjudged = 0;
+  std::size_t without_likelihood = 0;
   for (const int seed : seeds) {
     const Case c = random_case(seed, with_condition);
     Verdict verdict;
@@ -61,10 +65,13 @@ AssertionResult agrees_on(const std::vector<int>& seeds, const std::function<Ver
       verdict.fail(refusal.what());
     }
     unjudged += verdict.ill_conditioned() ? 1 : 0;
+    without_likelihood += verdict.likelihood_skipped() ? 1 : 0;
     if (verdict.disagreement().empty()) continue;
     report += "\nseed " + std::to_string(seed) + " [" + c.description + "] " + verdict.disagreement();
   }
   if (50 * unjudged > seeds.size()) report += "\ntoo many cases are too ill-conditioned to judge";
+  // The dense reference has no log-likelihood for about half of the cases, as with redundant equations.
+  if (3 * without_likelihood > 2 * seeds.size()) report += "\ntoo many log-likelihoods are not judged";
   return report.empty() ? AssertionSuccess() : AssertionFailure() << report;
 }
 

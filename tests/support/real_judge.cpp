@@ -1,6 +1,9 @@
 #include "support/real_judge.h"
 
+#include <cmath>
+#include <cstdint>
 #include <sstream>
+#include <string>
 
 #include "support/api.h"
 #include "support/oracle.h"
@@ -11,6 +14,8 @@ namespace {
 
 // Of an estimate in its own standard deviations, and of those relative to themselves.
 constexpr double tolerance = 1e-6;
+// A pivot may have as few as four digits.
+constexpr double tolerance_with_notice = 1e-2;
 // What rounding may do to a state that is known almost exactly, relative to its size.
 constexpr double rounding = 1e-9;
 
@@ -64,7 +69,8 @@ void require_near_truth(const std::string& what, const Marginals& got, const Mat
 
 // A state that a sensor reads alone is known at least as well as from that one reading.
 void require_no_worse_than_read(const std::string& what, const Marginals& got, const System& system,
-                                const Mat& y) {
+                                const Mat& y, dkf_status notices) {
+  const double slack = (notices & DKF_INACCURATE) != 0 ? tolerance_with_notice : tolerance;
   const Mat& C = system.at('C');
   for (int i = 0; i < C.rows() && !system.contains('H'); ++i) {
     for (int j = 0; j < C.cols(); ++j) {
@@ -72,23 +78,21 @@ void require_no_worse_than_read(const std::string& what, const Marginals& got, c
       others[j] = 0.0;
       if (C(i, j) == 0.0 || others.max_abs() > 0.0 || std::isnan(y[i])) continue;
       const double read = std::sqrt(system.at('R')(i, i)) / std::abs(C(i, j));
-      require(got.deviation[j] <= (1.0 + tolerance) * read,
+      require(got.deviation[j] <= (1.0 + slack) * read,
               what + " deviation " + std::to_string(j + 1) + " and its sensor's", got.deviation[j], read);
     }
   }
 }
 
-// That holds at the last step and at the first, unless the query gives a notice.
+// That holds at the last step and at the first.
 void require_read_states(const RealCase& c, const Filter& filter, const Trajectory& trajectory, int steps) {
   const int n = c.data.states.cols();
   Mat variances = Mat::zeros(n, 1);
-  if ((check(dkf_filter_variances(filter, n, variances.data())) & DKF_INACCURATE) == 0) {
-    require_no_worse_than_read("filtered", marginals_of({}, variances), c.model.system,
-                               c.data.readings.row_range(steps - 1, 1));
-  }
-  if ((trajectory.notices() & DKF_INACCURATE) == 0)
-    require_no_worse_than_read("smoothed", smoothed_at(trajectory, 1, n), c.model.system,
-                               c.data.readings.row_range(0, 1));
+  const dkf_status notices = check(dkf_filter_variances(filter, n, variances.data()));
+  require_no_worse_than_read("filtered", marginals_of({}, variances), c.model.system,
+                             c.data.readings.row_range(steps - 1, 1), notices);
+  require_no_worse_than_read("smoothed", smoothed_at(trajectory, 1, n), c.model.system,
+                             c.data.readings.row_range(0, 1), trajectory.notices());
 }
 
 // In the first steps most directions are still unknown.
@@ -150,6 +154,23 @@ void require_reference(const RealCase& c, const Filter& filter, const Marginals&
           filter.log_likelihood(), likelihood);
 }
 
+// If widening the prior 1e16 times leaves all variances as they are, no prior makes none of them infinite.
+void require_finite_if_the_start_is_forgotten(Problem problem, const Filter& informed, const Marginals& got) {
+  problem.prior->P0 = problem.prior->P0 * 1e16;
+  Filter vague(problem);
+  vague.take_all(problem);
+  const Mat narrow = informed.variances();
+  const Mat wide = vague.variances();
+  for (int i = 0; i < narrow.size(); ++i) {
+    if (std::abs(wide[i] - narrow[i]) > tolerance * narrow[i]) return;
+  }
+  for (int i = 0; i < narrow.size(); ++i) {
+    if (std::isfinite(narrow[i]))
+      require(std::isfinite(got.deviation[i]), "filtered deviation " + std::to_string(i + 1),
+              got.deviation[i], std::sqrt(narrow[i]));
+  }
+}
+
 void judge(const RealCase& c, int most_referenced) {
   const Mat& states = c.data.states;
   const int n = states.cols();
@@ -161,9 +182,9 @@ void judge(const RealCase& c, int most_referenced) {
   filter.take_all(problem);
   recorded.take_all(problem);
   const Trajectory trajectory = recorded.smooth(DKF_SMOOTH_COVARIANCES);
-  // The smoother's own notice of a rough start excuses nothing.
-  const int notices = (filter.notices() | recorded.notices()) & DKF_INACCURATE;
-  if (notices != 0) throw Disagreement{gave_notice};
+  // No notice excuses anything below. The steps of these models need none, and those that the smoother and
+  // the estimate give for an ill-conditioned start only widen the tolerance of a read state.
+  require(((filter.notices() | recorded.notices()) & DKF_INACCURATE) == 0, "the notice of a step", 1, 0);
 
   const int unknown = filter.count(DKF_COUNT_UNKNOWN_DIRECTIONS);
   require(unknown >= c.model.unseen.value_or(0), "unknown directions", unknown, c.model.unseen.value_or(0));
@@ -177,6 +198,8 @@ void judge(const RealCase& c, int most_referenced) {
   require_read_states(c, recorded, trajectory, steps);
   judge_opening(c);
 
+  // Under a wide prior the rounding in place of zeros would explain some of the readings.
+  problem = series_problem(meant_by(c.model), {}, c.data.readings);
   problem.prior = {Mat::zeros(n, 1), Mat::zeros(n, n)};
   for (int i = 0; i < n; ++i) problem.prior->P0(i, i) = 1e4 * sizes[i] * sizes[i];
   Filter informed(problem);
@@ -185,6 +208,7 @@ void judge(const RealCase& c, int most_referenced) {
     require(each->residual() <= informed.residual() + tolerance * (1.0 + informed.residual()),
             "residual with no prior and with one", each->residual(), informed.residual());
   }
+  require_finite_if_the_start_is_forgotten(problem, informed, last);
   if (n > most_referenced) return;
   // Directions that are seen very weakly, if at all, excuse what they can explain.
   try {

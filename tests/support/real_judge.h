@@ -1,6 +1,9 @@
 // Holds the filter and the smoother, with no prior, against what needs no rank decision.
 #pragma once
 
+#include <cstdint>
+#include <string>
+
 #include "support/real_models.h"
 
 namespace support {
@@ -13,9 +16,7 @@ struct RealCase {
 // A series long enough to end the start, from a state that is far from zero. A third have gaps.
 RealCase random_real_case(std::uint64_t seed, int most_states);
 
-inline constexpr const char* gave_notice = "the library gave DKF_INACCURATE";
-
-// Returns the first thing that is wrong, or nothing, or `gave_notice`.
+// Returns the first thing that is wrong, or nothing.
 //
 // At any size: the states that no reading sees are unknown, those that one reads are known at least as well
 // from the first step on, the true states lie within seven standard deviations, and the residual is at most

@@ -1,9 +1,14 @@
 // Holds the library against the dense solve on many seeded problems. See docs/reliability.md.
+#include <cstddef>
+#include <cstdint>
 #include <cstdlib>
+#include <exception>
 #include <functional>
 #include <iostream>
+#include <iterator>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "support/boundary.h"
 #include "support/real_judge.h"
@@ -58,18 +63,21 @@ void print(const Case& c, bool plain) {
 int run(const Subject& subject, std::uint64_t first, std::uint64_t last) {
   int disagreements = 0;
   int ill_conditioned = 0;
+  int without_likelihood = 0;
   for (std::uint64_t seed = first; seed <= last; ++seed) {
     const Case c = random_case(seed, subject.with_condition);
     const Verdict verdict = subject.judge(c);
     if (verdict.disagreement().empty()) {
       ill_conditioned += verdict.ill_conditioned() ? 1 : 0;
+      without_likelihood += verdict.likelihood_skipped() ? 1 : 0;
       continue;
     }
     ++disagreements;
     std::cout << seed << " [" << c.description << "] " << verdict.disagreement() << std::endl;
   }
   std::cout << last - first + 1 << " problems: " << disagreements << " disagree, " << ill_conditioned
-            << " too ill-conditioned to judge to the end\n";
+            << " too ill-conditioned to judge to the end, " << without_likelihood
+            << " without a judged log-likelihood\n";
   return disagreements == 0 ? 0 : 1;
 }
 
@@ -82,17 +90,16 @@ int run_real(const std::vector<std::string>& words) {
     return 0;
   }
   int disagreements = 0;
-  int notices = 0;
+
   const std::uint64_t last = std::stoull(words[3]);
   for (std::uint64_t seed = first; seed <= last; ++seed) {
     const RealCase c = random_real_case(seed, most_states);
     const std::string disagreement = judge_real(c);
     if (disagreement.empty()) continue;
-    ++(disagreement == gave_notice ? notices : disagreements);
+    ++disagreements;
     std::cout << seed << " [" << c.model.description << "] " << disagreement << std::endl;
   }
-  std::cout << last - first + 1 << " models: " << disagreements << " disagree, " << notices
-            << " gave a notice\n";
+  std::cout << last - first + 1 << " models: " << disagreements << " disagree\n";
   return disagreements == 0 ? 0 : 1;
 }
 

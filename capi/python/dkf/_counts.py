@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
+
+from . import _constants
 from . import _functions as c
 from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM, DKF_COUNT_EQUATIONS,
                          DKF_COUNT_GENERAL_STEPS, DKF_COUNT_HISTORY_BYTES, DKF_COUNT_HISTORY_ENTRIES,
@@ -10,6 +13,10 @@ from ._constants import (DKF_COUNT_CAUSALITY_INDEX, DKF_COUNT_DEGREES_OF_FREEDOM
                          DKF_COUNT_STEADY_STEPS, DKF_COUNT_SUMS, DKF_COUNT_TIME, DKF_COUNT_TUNED_STEPS,
                          DKF_COUNT_UNKNOWN_DIRECTIONS, DKF_COUNT_UNKNOWN_INPUTS)
 from ._handle import Handle
+from ._library import AccuracyWarning
+
+_CAUSES = {value: name.removeprefix("DKF_CAUSE_").lower()
+           for name, value in vars(_constants).items() if name.startswith("DKF_CAUSE_")}
 
 
 class Count:
@@ -30,8 +37,6 @@ class Count:
 
 class FilterCounts(Handle):
     handle_type = c.FILTER
-    _inaccuracy = ("the filter's result may be inaccurate, because rounding has grown in it, or because the "
-                   "readings barely determine some direction with no prior (a prior cures that)")
     _how_to_change = "see reset, set_belief, set_model and keep_history"
 
     state_count = Count(DKF_COUNT_STATES, "Entries of the present state, [x; d].")
@@ -53,3 +58,11 @@ class FilterCounts(Handle):
     _history_count = Count(DKF_COUNT_HISTORY_ENTRIES, "Entries of the history as plain numbers.")
     _history_times = Count(DKF_COUNT_HISTORY_TIMES, "Times that the history covers.")
     _sum_count = Count(DKF_COUNT_SUMS, "Entries of the running sums.")
+
+    @property
+    def _inaccuracy(self) -> AccuracyWarning:  # type: ignore[override]
+        cause, condition = ctypes.c_int32(), ctypes.c_double()
+        c.last_notice_cause(cause, condition)
+        warning = AccuracyWarning(c.last_notice())
+        warning.cause, warning.condition = _CAUSES[cause.value], condition.value
+        return warning

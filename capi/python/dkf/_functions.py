@@ -136,6 +136,9 @@ filter_unknown = Function("dkf_filter_unknown", filter=FILTER, layout=INT32, n=I
 filter_innovation = Function("dkf_filter_innovation", filter=FILTER, count=INT64, innovation=DOUBLES)
 filter_residual = Function("dkf_filter_residual", filter=FILTER, residual=DOUBLES)
 filter_log_likelihood = Function("dkf_filter_log_likelihood", filter=FILTER, log_likelihood=DOUBLES)
+last_notice = Function("dkf_last_notice", returns=TEXT)
+last_notice_cause = Function("dkf_last_notice_cause", cause=INT32S, condition=DOUBLES)
+filter_condition = Function("dkf_filter_condition", filter=FILTER, condition=DOUBLES)
 filter_get_belief = Function("dkf_filter_get_belief", filter=FILTER, layout=INT32, n=INT64, mean=DOUBLES,
                              L=DOUBLES, ldl=INT64, directions=INT64, N=DOUBLES, ldn=INT64)
 filter_set_belief = Function("dkf_filter_set_belief", filter=FILTER, layout=INT32, n=INT64, mean=DOUBLES,

@@ -28,7 +28,14 @@ class Error(Exception):
 
 
 class AccuracyWarning(UserWarning):
-    """A result may be inaccurate: the library gave the notice DKF_INACCURATE."""
+    """A result may be inaccurate: the library gave the notice DKF_INACCURATE.
+
+    From a filter, `cause` is the name of the DKF_CAUSE_ constant in lower case, such as "near_redundancy",
+    and `condition` is the estimate behind it.
+    """
+
+    cause: str | None = None
+    condition: float | None = None
 
 
 def is_in_package(module: str) -> bool:
@@ -36,12 +43,12 @@ def is_in_package(module: str) -> bool:
     return f"{module}.".startswith(f"{_PACKAGE}.")
 
 
-def warn_of_inaccuracy(message: str) -> None:
+def warn_of_inaccuracy(warning: str | AccuracyWarning) -> None:
     """Warns in the name of the first caller outside this package."""
     level, frame = 1, sys._getframe()
     while frame.f_back is not None and is_in_package(frame.f_globals.get("__name__", "")):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    warnings.warn(AccuracyWarning(warning) if isinstance(warning, str) else warning, stacklevel=level)
 
 
 @functools.cache

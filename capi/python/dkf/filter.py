@@ -273,6 +273,11 @@ class Filter(GradientMethods, LoopMethods, SmoothingMethods, RobustMethods):
         """The log-likelihood of all readings since the start."""
         return c.filter_log_likelihood.number(self)
 
+    @property
+    def condition(self) -> float:
+        """The condition estimate behind a notice of the log-likelihood, or else that of a diffuse start."""
+        return c.filter_condition.number(self)
+
     def get_belief(self) -> Belief:
         """The belief as the filter holds it. With get_sums it is a checkpoint."""
         n, directions = self.state_count, self.unknown_count

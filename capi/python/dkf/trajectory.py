@@ -116,8 +116,7 @@ class Trajectory(Handle, Sequence[Estimate]):
     """The estimates at `times`, indexed from 0. The whole-series arrays need a state of one size."""
 
     handle_type = c.TRAJECTORY
-    _inaccuracy = ("the smoothed result may be inaccurate, because rounding has grown in it, or because the "
-                   "readings barely determine some direction with no prior (a prior cures that)")
+    _inaccuracy = "the smoothed result may be inaccurate, for the cause that smoothing warned of"
     _stored: list[dict[str, Any]] | None = None  # in place of the handle, after unpickling
     _times = range(0)
 

@@ -1,0 +1,316 @@
+#include "diffuse/update.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+
+#include "diffuse/thresholds.h"
+#include "diffuse/variables.h"
+#include "filter/exact.h"
+#include "kernels/kernels.h"
+#include "kernels/multiplier.h"
+#include "linalg/dense.h"
+#include "linalg/error.h"
+#include "linalg/householder.h"
+
+namespace dkf {
+namespace {
+
+// How the rows of a step, once conditioned, depend on δ. The terms are those of the first `tracked` rows.
+Tracked dependence_on(ConstMatrixView W, const Array& array, Index tracked, Workspace& work) {
+  const Index count = array.gains.cols();
+  const Tracked result{work.matrix(array.KY.rows(), W.cols()), work.matrix(tracked, W.cols())};
+  const Workspace::Frame frame(work);
+  kernels::Multiplier(array.KY.value.col_range(0, W.rows()), work).times(W, result.value);
+  substitute(array.gains, result.value);
+  if (!all_finite(result.value))
+    fail(Failure::overflow, "the step overflowed: a direction with no prior is beyond the range of a double");
+
+  kernels::Multiplier(array.KY.terms.block(0, 0, tracked, W.rows()), work)
+      .times(work.abs_of(W), result.terms);
+  const ConstMatrixView gains = work.abs_of(array.gains.row_range(0, tracked));
+  const MatrixView own = result.terms.row_range(0, count);
+  const ConstMatrixView shared =
+      kernels::product(gains.row_range(0, count), work.abs_of(result.value.row_range(0, count)), work);
+  for (Index j = 0; j < own.cols(); ++j) {
+    for (Index k = 0; k < count; ++k) own(k, j) = std::max(own(k, j), shared(k, j)) / gains(k, k);
+  }
+  add(1.0, kernels::product(gains.row_range(count, tracked - count), own, work),
+      result.terms.row_range(count, tracked - count));
+  return result;
+}
+
+class Update {
+ public:
+  Update(const Belief& before, Index given, Outcome& outcome, Extras& extras, Workspace& work)
+      : before_(before),
+        outcome_(outcome),
+        after_(outcome.belief),
+        extras_(extras),
+        work_(work),
+        n_(after_.states()),
+        count_(outcome.innovation.rows()),
+        latents_(extras.wants_link ? before.states() + before.diffuse.count() + before.N.cols() : 0),
+        // The data are the mean, and then for a response z, the mean before, y and u.
+        first_given_(extras.wants_response ? 1 + given : 1),
+        columns_(first_given_ + (extras.wants_response ? extras.response.cols() : 0)),
+        deviation_(work.row_norms_of(after_.L)),
+        variables_(before.diffuse, n_, latents_, columns_, work),
+        left_(work.matrix(columns_, count_ + before.diffuse.count())) {
+    set_identity(variables_.z().block(1, 0, first_given_ - 1, given));
+  }
+
+  void run(const Data& data, bool advances, System& dynamics) {
+    Diffuse& diffuse = after_.diffuse;
+    diffuse.units.assign(before_.states() == n_ ? before_.diffuse.units.view()
+                                                : as_column(units_of(after_, dynamics, work_)));
+    diffuse.age = before_.diffuse.age + (advances ? 1 : 0);
+    diffuse.proper = before_.diffuse.proper;
+    diffuse.regular = dynamics.regular(work_);
+    const ConstVector units = diffuse.units.col(0);
+
+    take_rows(load_rows());
+    const bool grown = variables_.has_grown(units, deviation_);
+    if (grown || (advances && (data.missing > 0 || count_ == 0)))
+      variables_.separate_unseen(units, deviation_, work_);
+    if (grown) rebase(units, dynamics.noise_reach(n_, after_.unknown_inputs, work_));
+    store_diffuse();
+    if (advances && std::has_single_bit(static_cast<std::size_t>(diffuse.age))) try_collapse();
+    store_rest();
+  }
+
+ private:
+  [[nodiscard]] MatrixView states(MatrixView rows) const { return rows.row_range(0, n_); }
+  [[nodiscard]] MatrixView latents(MatrixView rows) const { return rows.row_range(n_, latents_); }
+  [[nodiscard]] MatrixView given(MatrixView data) const {
+    return data.col_range(first_given_, columns_ - first_given_);
+  }
+
+  // The latent variables of the belief before are (ε, δ, λ). The step gave the rows of ε and λ.
+  void spread(ConstMatrixView source, MatrixView target) const {
+    const Index n = before_.states();
+    const Index h = before_.N.cols();
+    copy(source.row_range(0, n), target.row_range(0, n));
+    copy(source.row_range(n, h), target.row_range(target.rows() - h, h));
+  }
+
+  // Fills the rows of the states and the latent variables, and returns those of the innovations. Rounding in
+  // W must not make a state without noise uncertain, nor show a later reading a variable that none has seen.
+  Tracked load_rows() {
+    const ConstVector terms = variables_.terms();
+    const auto has_zero = [](ConstVector sizes) { return std::ranges::find(sizes, 0.0) != sizes.end(); };
+    const bool flushes = has_zero(deviation_) || has_zero(terms);
+    constexpr double decayed = tolerance::diffuse_range * std::numeric_limits<double>::epsilon();
+    const Tracked rows = dependence_on(before_.diffuse.W, extras_.array, count_ + (flushes ? n_ : 0), work_);
+    const MatrixView W = variables_.W();
+    const ConstVector units = after_.diffuse.units.col(0);
+    for (Index j = 0; j < W.cols(); ++j) {
+      const bool unseen = terms[j] == 0.0 && is_zero(rows.terms.block(0, j, count_, 1));
+      for (Index i = 0; i < n_; ++i) {
+        const double rounding = flushes && (unseen || deviation_[i] == 0.0)
+                                    ? tolerance::cancellation * rows.terms(count_ + i, j)
+                                    : 0.0;
+        const double entry = rows.value(count_ + i, j);
+        W(i, j) = std::abs(entry) < std::max(rounding, decayed * units[i]) ? 0.0 : entry;
+      }
+    }
+    const MatrixView data = variables_.data();
+    copy(after_.mean, states(data).col_range(0, 1));
+    if (extras_.wants_response) copy(extras_.response.row_range(count_, n_), given(states(data)));
+    if (extras_.wants_link) {
+      spread(rows.value.row_range(count_ + n_, extras_.link.J.rows()), latents(variables_.X()));
+      set_identity(latents(variables_.X()).row_range(before_.states(), W.cols()));
+      spread(extras_.link.offset, latents(data).col_range(0, 1));
+      if (extras_.wants_response) spread(extras_.offset_response, given(latents(data)));
+    }
+    return rows.row_range(0, count_);
+  }
+
+  // Adds the exact equations for δ, and then the innovations.
+  void take_rows(Tracked innovations) {
+    const Constraints& constraints = extras_.array.constraints;
+    const Index d = variables_.count();
+    Additions& kept = outcome_.additions;
+    kept.information.assign(before_.diffuse.information);
+    kept.terms_before.assign(before_.diffuse.terms);
+    kept.pivots.assign(constraints.pivots.begin(), constraints.pivots.end());
+    kept.equations.reshape(0, d + 1);
+    if (!constraints.pivots.empty()) {
+      const MatrixView equations =
+          work_.beside(constraints.entries.value, work_.matrix(constraints.pivots.size(), columns_));
+      copy(constraints.mean, equations.col_range(d, 1));
+      if (extras_.wants_response) copy(constraints.KY, given(equations.col_range(d, columns_)));
+      kept.equations.assign(equations.col_range(0, d + 1));
+      keep_left(variables_.eliminate(equations, constraints.pivots, work_));
+    }
+
+    const Index left = variables_.count();
+    const MatrixView rows = work_.matrix(left + columns_, count_);
+    for (Index j = 0, next = 0; j < d; ++j) {
+      if (std::ranges::find(constraints.pivots, j) != constraints.pivots.end()) continue;
+      for (Index k = 0; k < count_; ++k) rows(next, k) = innovations.value(k, j);
+      double& terms = variables_.terms()[next];
+      terms = length_of(terms, norm(innovations.terms.col_range(j, 1)));
+      ++next;
+    }
+    copy_transposed(outcome_.innovation, rows.row_range(left, 1));
+    if (extras_.wants_response)
+      copy_transposed(extras_.response.row_range(0, count_),
+                      rows.row_range(left + first_given_, columns_ - first_given_));
+    kept.rows.assign(rows.row_range(0, left + 1));
+    kept.terms.assign(as_column(variables_.terms()));
+    kept.improper = !before_.diffuse.proper;
+    rotate_into_triangle(variables_.information(), rows);
+    keep_left(rows.row_range(left, columns_));
+    kept.innovations = kept_;
+  }
+
+  void keep_left(ConstMatrixView innovations) {
+    copy(innovations, left_.col_range(kept_, innovations.cols()));
+    kept_ += innovations.cols();
+  }
+
+  // How the states and the latent variables depend on ε⁺, and then on further columns.
+  MatrixView factor(Index further) {
+    const MatrixView wide = work_.matrix(n_ + latents_, n_ + further);
+    copy(after_.L, wide.block(0, 0, n_, n_));
+    if (!J_.empty()) {
+      copy(J_, latents(wide).col_range(0, n_));
+    } else if (extras_.wants_link) {
+      spread(extras_.link.J, latents(wide).col_range(0, n_));
+    }
+    return wide;
+  }
+
+  void rebase(ConstVector units, ConstVector reach) {
+    const MatrixView both = factor(0);
+    const MatrixView sample = after_.drift.view().col_range(0, after_.drift.empty() ? 0 : 1);
+    variables_.rebase(units, deviation_, reach, {sample, after_.rounding}, both, work_);
+    copy(states(both), after_.L);
+    after_.triangular = is_lower_triangular(after_.L);
+    J_ = latents(both);
+  }
+
+  void store_diffuse() {
+    Diffuse& diffuse = after_.diffuse;
+    diffuse.W.assign(variables_.W());
+    diffuse.information.assign(variables_.information().row_range(0, variables_.count() + 1));
+    diffuse.terms.assign(as_column(variables_.terms()));
+    diffuse.origin.assign(variables_.origin());
+    require_in_range("the step overflowed: the information", diffuse.information);
+    require_in_range("the step overflowed: the information", diffuse.terms);
+    outcome_.log_constant += variables_.log_jacobian();
+  }
+
+  // With δ = mean + T⁻¹ η, the columns of X T⁻¹ are those of a noise η, and join the factor.
+  void try_collapse() {
+    Diffuse& diffuse = after_.diffuse;
+    const Index d = variables_.count();
+    if (d == 0) return;
+    const Decision decision =
+        decide(variables_.information(), variables_.terms(), diffuse.proper, Inverse::wanted, work_);
+    const Contribution part = contribution_to(tracked(diffuse.W, work_), after_.L, decision, work_);
+    if (part.unknown.rank() > 0 || part.inaccuracy) return;
+    const ConstVector own = work_.row_norms_of(after_.L);
+    for (Index i = 0; i < n_; ++i) {
+      if (!(part.deviation[i] <= tolerance::diffuse_share * own[i])) return;
+    }
+
+    const Vector terms = work_.vector(n_);
+    const ConstMatrixView sizes = work_.abs_of(diffuse.W);
+    add_terms(1.0, sizes, decision.mean.col(0), terms);
+    add_terms(1.0, sizes, work_.row_norms_of(decision.inverse), terms);
+    add_rounding(terms, after_, work_);
+    add(1.0, kernels::product(variables_.X(), decision.mean, work_), variables_.data());
+    const MatrixView wide = factor(d);
+    kernels::multiply(variables_.X(), decision.inverse, Op::plain, wide.col_range(n_, d));
+    absorb_columns(wide, after_, work_);
+    J_ = latents(wide).col_range(0, n_);
+    U_ = latents(wide).col_range(n_, d);
+    extras_.link.free = kernels::product(latents(variables_.X()), decision.free, work_);
+    extras_.link.slack = as_column(decision.slack);
+    keep_left(work_.transpose_of(decision.left));
+    outcome_.log_constant -=
+        decision.log_determinant + log_volume_at_origin(diffuse.origin, decision.free, work_);
+    outcome_.start = inaccuracy_of_start(decision, diffuse);
+
+    diffuse.W.reshape(n_, 0);
+  }
+
+  void store_link(Index d) {
+    Link& link = extras_.link;
+    const MatrixView J = work_.matrix(latents_, n_ + d);
+    J_.empty() ? spread(link.J, J.col_range(0, n_)) : copy(J_, J.col_range(0, n_));
+    copy(latents(variables_.X()).col_range(0, d), J.col_range(n_, d));
+    const MatrixView U = work_.matrix(latents_, link.U.cols() + U_.cols());
+    spread(link.U, U.col_range(0, link.U.cols()));
+    if (!U_.empty()) copy(U_, U.col_range(link.U.cols(), U_.cols()));
+    link.offset = latents(variables_.data()).col_range(0, 1);
+    link.J = J;
+    link.U = U;
+  }
+
+  void store_rest() {
+    const Index d = after_.diffuse.count();
+    const MatrixView data = variables_.data();
+    copy(states(data).col_range(0, 1), after_.mean);
+    copy_transposed(left_.block(0, 0, 1, kept_), outcome_.innovation.reshape(kept_, 1));
+    outcome_.squares = dot(outcome_.innovation.col(0), outcome_.innovation.col(0));
+    require_in_range("the step overflowed: the estimate", after_.mean);
+    if (extras_.wants_link) store_link(d);
+    if (!extras_.wants_response) return;
+    const MatrixView response = work_.matrix(kept_ + d + n_, columns_ - 1);
+    copy_transposed(left_.block(1, 0, columns_ - 1, kept_), response.row_range(0, kept_));
+    copy_transposed(variables_.z().block(1, 0, columns_ - 1, d), response.row_range(kept_, d));
+    copy(states(data).col_range(1, columns_ - 1), response.row_range(kept_ + d, n_));
+    extras_.response = response;
+    extras_.offset_response = latents(data).col_range(1, columns_ - 1);
+  }
+
+  const Belief& before_;
+  Outcome& outcome_;
+  Belief& after_;
+  Extras& extras_;
+  Workspace& work_;
+  Index n_;
+  Index count_;  // of the innovations given δ
+  Index latents_;
+  Index first_given_;
+  Index columns_;
+  ConstVector deviation_;  // in L
+  Variables variables_;
+  MatrixView left_;  // a column for each innovation that the information leaves over
+  Index kept_ = 0;
+  // If not empty, how the latent variables depend on ε⁺, and on the noise that a collapse leaves unseen.
+  ConstMatrixView J_;
+  ConstMatrixView U_;
+};
+
+}  // namespace
+
+void update_diffuse(const Belief& before, Index given, const Data& data, bool advances, System& dynamics,
+                    Outcome& outcome, Extras& extras, Workspace& work) {
+  Update(before, given, outcome, extras, work).run(data, advances, dynamics);
+}
+
+void absorb_columns(MatrixView wide, Belief& belief, Workspace& work) {
+  const Index n = belief.states();
+  belief.triangular ? rotate_into_triangle(wide.col_range(0, n), wide.col_range(n, wide.cols() - n))
+                    : compress(wide, n, work);
+  copy(wide.block(0, 0, n, n), belief.L);
+  belief.triangular = is_lower_triangular(belief.L);
+}
+
+ConstVector units_of(const Belief& belief, System& dynamics, Workspace& work) {
+  constexpr Level range = 200 * octave;  // which leaves room for diffuse_range below it
+  const Span<Level> sizes = work.array<Level>(belief.states());
+  if (dynamics.shape().after() == belief.states()) {
+    std::ranges::transform(dynamics.sizes(work), sizes.begin(),
+                           [&](Level size) { return std::clamp(size, -range, range); });
+  }
+  return magnitudes(sizes, work);
+}
+
+}  // namespace dkf
