@@ -6,6 +6,7 @@
 #include <functional>
 #include <iterator>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "estimator/nonlinear.h"
@@ -36,7 +37,11 @@ constexpr double crawling_length = 1e-4;
 constexpr int most_crawls = 8;
 
 constexpr Index most_reserved = Index{1} << 22U;  // doubles
-constexpr Index undamped_iterations = 5;
+// After this many iterations a step that was cut brings damping, and one that has gained `too_short` more
+// than was predicted is extended.
+constexpr Index plain_iterations = 5;
+constexpr double too_short = 0.4;
+constexpr double longest_length = 256.0;
 constexpr double most_damping = 1e6;
 
 constexpr Index warm_iterations = 15;
@@ -166,8 +171,11 @@ class GaussNewton {
   bool move(double length, bool with_jacobians, bool insist) {
     std::vector<double>& x = window_.estimate.states;
     for (Index j = 0; j < d_.size(); ++j) x[j] = window_.linearized.states[j] + length * d_[j];
-    for (Index j = 0; j < std::ssize(window_.lower); ++j)
+    for (Index j = 0; j < std::ssize(window_.lower); ++j) {
+      const bool inside = x[j] > window_.lower[j] && x[j] < window_.upper[j];
+      if (length > 1.0 && !inside) x[j] = window_.linearized.states[j] + d_[j];
       x[j] = std::clamp(x[j], window_.lower[j], window_.upper[j]);
+    }
     if (!window_.evaluate(window_.estimate, with_jacobians, insist, work_)) return false;
     rows_.whiten_residuals(window_, window_.estimate, r_, work_);
     return true;
@@ -221,7 +229,7 @@ class GaussNewton {
     if (!constrained_) return static_cast<void>(observer(1, r_));
     outcome.iterations = last_.iterations;
     outcome.converged = last_.solved;
-    if (!window_.bounded() || last_.stopped) return;
+    if (!window_.bounded() || last_.stopped || outcome.doubtful) return;
     measure_exact_rows();
     if (!misses(r_, held_of_terms).empty()) refuse_bounds();
   }
@@ -319,6 +327,18 @@ class GaussNewton {
     return true;
   }
 
+  [[nodiscard]] double merit_of(ConstVector r) const { return 0.5 * rows_.cost(r) + penalty_ * broken(r); }
+
+  // Doubles a whole step for as long as that lowers the merit, and returns the best length.
+  double extend(double merit) {
+    double length = 1.0;
+    for (; length < longest_length && move(2.0 * length, false, false); length *= 2.0) {
+      const double reached = merit_of(r_);
+      if (!(reached < std::exchange(merit, reached))) break;
+    }
+    return length;
+  }
+
   // Returns the length of the step that it took. With `trusted`, only the domain of the models can shorten
   // it.
   double search(const Step& step, double noise, bool trusted, bool last) {
@@ -326,20 +346,26 @@ class GaussNewton {
     const double before = broken(rows_.residual);
     const double mended = std::max(before - step.broken, 0.0);
     if (mended > noise) penalty_ = std::max({least_penalty, 0.5 * penalty_, 2.0 * step.change / mended});
-    const double merit =
-        0.5 * cost + penalty_ * before + noise * (std::sqrt(cost) + penalty_) + rounding * 16.0 * cost;
+    const double allowance = noise * (std::sqrt(cost) + penalty_) + rounding * 16.0 * cost;
+    const double merit = merit_of(rows_.residual) + allowance;
     const double slope = std::min(step.change - penalty_ * mended, 0.0);
     // Differences are worth taking only at a point that has been accepted.
     const bool at_once = !last && !window_.differences();
     for (double length = 1.0;; length *= 0.5) {
       const bool shortest = length < shortest_length;
       if (!move(length, at_once, shortest)) continue;
-      const bool enough =
-          0.5 * rows_.cost(r_) + penalty_ * broken(r_) <= merit + sufficient_decrease * length * slope;
+      const double reached = merit_of(r_);
+      const bool enough = reached <= merit + sufficient_decrease * length * slope;
       if (!(enough || trusted || shortest)) continue;
       const double gain = step.change < 0.0 ? length * (2.0 - length) : length;
-      surprise_ = 0.5 * rows_.cost(r_) + penalty_ * broken(r_) -
-                  (merit + gain * step.change - length * penalty_ * mended);
+      surprise_ = reached - (merit - allowance + gain * step.change - length * penalty_ * mended);
+      if (length == 1.0 && !last && window_.outcome.iterations >= plain_iterations &&
+          surprise_ < -allowance + too_short * slope) {
+        const double longer = extend(reached - allowance);
+        if (move(longer, true, false)) return longer;
+        move(1.0, at_once, true);
+      }
+      surprise_ -= allowance;
       if (last || at_once || window_.evaluate(window_.estimate, true, shortest, work_)) return length;
     }
   }
@@ -353,11 +379,11 @@ class GaussNewton {
   // Where large residuals bend the cost more than their Jacobian shows, the search alone zigzags. Levenberg's
   // term then stands for the missing curvature, as the last step has measured it.
   void adapt_damping(double length) {
-    if (damping_ == 0.0 && (length == 1.0 || window_.outcome.iterations < undamped_iterations)) return;
+    if (damping_ == 0.0 && (length >= 1.0 || window_.outcome.iterations < plain_iterations)) return;
     const double squares = length * length * squared_length();
     if (!(squares > 0.0)) return;
     const double measured = std::min(2.0 * surprise_ / squares, most_damping);
-    damping_ = std::max(measured, length < 1.0 ? damping_ : damping_ * (surprise_ > 0.0 ? 0.5 : 0.8));
+    damping_ = std::max(measured, length < 1.0 ? damping_ : 0.5 * damping_);
   }
 
   void iterate() {
@@ -366,7 +392,7 @@ class GaussNewton {
     double length = 0.0;
     for (int crawls = 0;;) {
       const bool capped = ++outcome.iterations == options_.iterations;
-      Step step = find_step(length == 1.0, last_size < settled_step, !capped);
+      Step step = find_step(length >= 1.0, last_size < settled_step, !capped);
 
       if (damping_ > 0.0) step.size = std::sqrt(step.size * step.size + damping_ * squared_length());
       record_units();
@@ -394,7 +420,7 @@ class GaussNewton {
         if (outcome.converged || !incurable) return;
       }
       if (capped || stopped) return;
-      caution_ = std::clamp(caution_ * (length == 1.0 ? 0.5 : 2.0), 1e-6, 1.0);
+      caution_ = std::clamp(caution_ * (length >= 1.0 ? 0.5 : 2.0), 1e-6, 1.0);
       last_size = step.size;
       adapt_damping(length);
       window_.linearized = window_.estimate;

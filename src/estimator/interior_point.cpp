@@ -19,6 +19,9 @@ constexpr double rough_gap = 1e-2;
 constexpr double rough_share = 1e-3;
 // Multipliers that have grown so far show that the bounds cannot be met.
 constexpr double diverged = 1e14;
+// A barrier would push undetermined states away without end. So their squared distance from the start, in
+// units, costs this multiple of the gap, and vanishes with it.
+constexpr double tether = 1e-3;
 constexpr double stalled = 0.9;    // a step that leaves this much of the gap
 constexpr double touching = 1e-7;  // a slack, in deviations
 
@@ -77,7 +80,9 @@ class InteriorPoint::Iteration {
         change_(problem.work.vector(rows_.size())),
         b_(problem.work.vector(rows_.size())),
         count_(static_cast<double>(std::ssize(limits_) + cones_.count())),
-        refines_(std::ranges::count(rows_.kinds, Row::exact) > 0) {
+        refines_(std::ranges::count(rows_.kinds, Row::exact) > 0),
+        tethered_(problem.solver.undetermined_count() > 0 && !problem.solver.damped()),
+        moved_(problem.work.vector(tethered_ ? d.size() : 0)) {
     multiply(d_);
     for (Index i = 0; i < r_.size(); ++i) r_[i] = problem.residual[i] + change_[i];
     for (Limit& limit : limits_) limit.offset = distance(problem, limit, d_) - limit.s;
@@ -90,8 +95,9 @@ class InteriorPoint::Iteration {
     Result result;
     while (result.iterations < goal.most_iterations) {
       ++result.iterations;
-      factor();
       const double mu = gap(0.0);
+      if (tethered_) problem_.solver.damp_undetermined(std::sqrt(tether * std::clamp(mu, final_gap, 1.0)));
+      factor();
       first_gap = first_gap > 0.0 ? first_gap : std::max(mu, 1.0);
       const double reach = std::min(1.0, 1.0 / direction(0.0, 0.0));
       for (Limit& limit : limits_) {
@@ -157,8 +163,9 @@ class InteriorPoint::Iteration {
         b_[limit.row] += limit.sign * (limit.aim - limit.z * limit.offset) / (limit.s * weight(limit));
     }
     cones_.right_sides(rows_, r_, target, second_order, b_);
-    refines_&& target > 0.0 ? problem_.solver.refine(b_, step_, d_)
-                            : problem_.solver.solve_once(b_, step_, d_);
+    const ConstVector offset = tethered_ ? moved_ : d_;
+    const bool refined = refines_ && target > 0.0;
+    refined ? problem_.solver.refine(b_, step_, offset) : problem_.solver.solve_once(b_, step_, offset);
     multiply(step_);
     double inverse = cones_.follow(rows_, r_, change_);
     for (Limit& limit : limits_) {
@@ -177,6 +184,7 @@ class InteriorPoint::Iteration {
 
   void advance(double length) {
     for (Index j = 0; j < d_.size(); ++j) d_[j] += length * step_[j];
+    for (Index j = 0; j < moved_.size(); ++j) moved_[j] += length * step_[j];
     for (Index i = 0; i < r_.size(); ++i) r_[i] += length * change_[i];
     for (Limit& limit : limits_) {
       limit.s += length * limit.ds;
@@ -198,6 +206,8 @@ class InteriorPoint::Iteration {
   Vector b_;
   double count_;
   bool refines_;
+  bool tethered_;
+  Vector moved_;  // d less its start
 };
 
 InteriorPoint::Result InteriorPoint::solve(const Problem& problem, const Goal& goal, Vector d) {

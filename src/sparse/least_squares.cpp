@@ -66,6 +66,14 @@ void LeastSquares::damp(ConstVector damping) {
   for (Index j = 0; j < damping.size(); ++j) qr_.prior[j] = std::max(qr_.prior[j], damping[j] * qr_.units[j]);
 }
 
+void LeastSquares::damp_undetermined(double weight) {
+  stage_ = Stage::analyzed;
+  damped_ = true;
+  for (Index j = 0; j < pattern().cols; ++j) {
+    if (unknowns_[j] == Unknown::undetermined) qr_.prior[j] = weight;
+  }
+}
+
 double LeastSquares::largest_term(Index i, ConstVector sizes) const {
   double largest = 0.0;
   for_each_entry(pattern(), i,

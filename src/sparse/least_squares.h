@@ -44,6 +44,9 @@ class LeastSquares {
   // From the next refactor() to the next factor(), the sum of (damping (x + offset))² is minimized too, where
   // the offset is that of the solve.
   void damp(ConstVector damping);
+  // The same for the undetermined unknowns alone, with one weight in their units(). It replaces their prior.
+  void damp_undetermined(double weight);
+  [[nodiscard]] bool damped() const { return damped_; }
 
   // For any number of right sides, one after the other. The first refines, and gives undetermined unknowns
   // values of least norm in units(). The second only refines. The third is one pass, for an iteration that
