@@ -150,9 +150,10 @@ dkf_status dkf_estimator_observe(dkf_estimator *estimator, int64_t p, const doub
                                  const double *u);
 
 /* Creates an estimator whose window holds the solution for y[steps][p] and u[steps][m], at the times 0 to
- * `steps`, from the prior of the last reset. `guess`[steps + 1][n] may be NULL, for x0 at all times. The
- * given estimator stays as it is, and its next solve of a linear model with the same gaps reuses the
- * factorization. Statuses: those of a step, and DKF_ERR_UNAVAILABLE for a snapshot model. */
+ * `steps`, from the prior of the last reset. `guess`[steps + 1][n] may be NULL, for x0 at all times; if that
+ * leads a nonlinear model to a cost that the noise cannot explain, the estimates of a short moving horizon
+ * are tried too. The given estimator stays as it is, and its next solve of a linear model with the same gaps
+ * reuses the factorization. Statuses: those of a step, and DKF_ERR_UNAVAILABLE for a snapshot model. */
 dkf_status dkf_estimator_solve(const dkf_estimator *estimator, int64_t steps, int64_t p, const double *y,
                                int64_t m, const double *u, int64_t n, const double *guess,
                                dkf_estimator **solution);

@@ -12,6 +12,7 @@ target_sources(dkf_objects PRIVATE
   queries.cpp
   rows.cpp
   stored.cpp
+  subproblem.cpp
   system.cpp
   window.cpp
 )

@@ -1,6 +1,7 @@
 #include "estimator/estimator.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <limits>
 #include <memory>
@@ -14,6 +15,12 @@ namespace dkf::estimator {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+
+// For a series without a guess: the window and the iterations of the filter that may provide one, and how far
+// above its mean a cost may be without that.
+constexpr Index guessing_window = 5;
+constexpr Index guessing_iterations = 10;
+constexpr double plausible_deviations = 4.0;
 
 void tile(ConstVector x, Index times, std::vector<double>& states) {
   states.resize(times * x.size());
@@ -200,7 +207,47 @@ void Estimator::take(bool advances, ConstVector y, ConstVector u) {
   });
 }
 
+// The same estimator, run through the series with a short window.
+Matrix Estimator::filtered_guess(ConstMatrixView y, ConstMatrixView u) const {
+  Estimator filter(settings_, std::make_shared<Engine>());
+  filter.window_ = first_window(*settings_.start);
+  filter.settings_.length = guessing_window;
+  filter.settings_.options.iterations = guessing_iterations;
+  filter.settings_.options.monitor = nullptr;
+  Matrix guess(window_.n, y.cols() + 1);
+  for (Index k = 0; k < y.cols(); ++k) {
+    filter.take(true, y.col(k), u.col(k));
+    std::ranges::copy(filter.window_.estimate.states, &guess(0, filter.window_.first_time));
+    poll(settings_.options);
+  }
+  return guess;
+}
+
+// From x0 at all times, a long series of a strongly nonlinear model often ends in a poor local minimum. A
+// cost that the noise cannot explain shows that, and then a filter's estimates get their turn as the guess.
 Estimator Estimator::solve(ConstMatrixView y, ConstMatrixView u, ConstMatrixView guess) const {
+  Estimator first = solve_from(y, u, guess);
+  const Outcome& outcome = first.window_.outcome;
+  if (!guess.empty() || system().linear || !has_arrival() || y.cols() <= guessing_window) return first;
+  if (!outcome.converged && outcome.iterations < Options().iterations) return first;  // as the caller wished
+  const auto plausible = [&](double freedom) {
+    return outcome.cost <= freedom + plausible_deviations * std::sqrt(2.0 * std::max(freedom, 1.0));
+  };
+  // The first count is too low where rows are exact, but needs no factorization.
+  if (outcome.converged &&
+      (plausible(outcome.noisy_rows - window_.n * (y.cols() + 1)) || plausible(first.degrees_of_freedom())))
+    return first;
+  try {
+    Estimator second = solve_from(y, u, filtered_guess(y, u));
+    const Outcome& other = second.window_.outcome;
+    if (other.converged && (!outcome.converged || other.cost < outcome.cost)) return second;
+  } catch (const Error& error) {
+    if (error.kind() == callback_failure || error.kind() == Failure::memory) throw;
+  }
+  return first;
+}
+
+Estimator Estimator::solve_from(ConstMatrixView y, ConstMatrixView u, ConstMatrixView guess) const {
   if (!system().dynamic)
     fail(Failure::unavailable, "a snapshot model has no series to solve; give each snapshot to observe");
   const Index steps = y.cols();

@@ -94,6 +94,8 @@ class Estimator {
   void fill_stage(Stage& stage, bool advances, ConstVector y, ConstVector u) const;
   void apply_bounds(Window& window, Index from_time) const;
   void advance(bool advances, ConstVector y, ConstVector u, Engine& engine);
+  [[nodiscard]] Estimator solve_from(ConstMatrixView y, ConstMatrixView u, ConstMatrixView guess) const;
+  [[nodiscard]] Matrix filtered_guess(ConstMatrixView y, ConstMatrixView u) const;
   void factor_last(Engine& engine) const;
 
   Settings settings_;

@@ -1,6 +1,6 @@
 // Minimizes the cost of a window.
 //
-// Each iteration linearizes the models, solves the convex problem that results (interior_point.h), and
+// Each iteration linearizes the models, solves the convex problem that results (subproblem.h), and
 // searches along its solution on the cost plus a penalty on the exact rows (Burke and Ferris 1995). It needs
 // no multipliers and no second derivatives. Every point is within the bounds, since both ends of the search
 // are. Steps are measured in deviations, so the method has no units. A linear model without Student's loss
@@ -25,6 +25,9 @@ struct Options {
   Monitor monitor = nullptr;
   void* monitor_user = nullptr;
 };
+
+// Lets the monitor end a long piece of work.
+void poll(const Options& options);
 
 // Memory, and factorizations that may serve again. No result depends on what it holds.
 struct Engine {

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "estimator/estimator.h"
-#include "estimator/nonlinear.h"
 
 namespace dkf::estimator {
 namespace {
@@ -32,7 +31,7 @@ void Estimator::factor_last(Engine& engine) const {
     const double root = rows.exact(i) ? 1.0 : std::sqrt(window_.weights[k]);
     for_each_entry(rows.pattern, i, [&](Index e, Index /*j*/) { rows.values[e] *= root; });
   }
-  engine.solver.factor(rows.values, rows.kinds, window_.differences() ? difference_precision : 0x1p-53);
+  engine.solver.factor(rows.values, rows.kinds, window_.precision());
 }
 
 bool Estimator::variances(MatrixView last_times) const {

@@ -47,6 +47,7 @@ struct Outcome {
   double miss = 0.0;  // the largest residual of an exact row
   Index iterations = 0;
   Index factorizations = 0;
+  Index noisy_rows = 0;
   bool converged = true;
   bool undetermined = false;
   bool doubtful = false;  // see LeastSquares::doubtful()
@@ -57,6 +58,8 @@ struct Window {
   [[nodiscard]] bool bounded() const { return !lower.empty(); }
   [[nodiscard]] bool linear() const;
   [[nodiscard]] bool differences() const;
+  // The relative error of the Jacobians.
+  [[nodiscard]] double precision() const;
   [[nodiscard]] Point point(const Stage& stage, ConstVector states) const;
   [[nodiscard]] const double* jacobian(const Stage& stage, const Evaluation& at) const;
   // Sets the places in the stages, and the two sizes.

@@ -100,6 +100,18 @@ def test_one_iteration_is_the_extended_kalman_filter():
     assert_allclose(e.covariance, P, rtol=1e-6)
 
 
+def test_without_a_guess_a_series_of_many_turns_finds_its_way():
+    rng, X = np.random.default_rng(1), [np.array([0.0, 1])]
+    for _ in range(40):
+        X.append([X[-1][0] + 0.3 * X[-1][1], X[-1][1] + 0.01 * rng.normal()])
+    y = np.c_[np.cos(X), np.sin(X)][1:, ::2] + 0.1 * rng.normal(size=(40, 2))
+    model = dkf.NonlinearModel(transition=lambda x, u: [x[0] + 0.3 * x[1], x[1]], Q=np.diag([0, 1e-4]),
+                               sensor=lambda x, u: [np.cos(x[0]), np.sin(x[0])], R=0.01 * np.eye(2))
+    e = dkf.Estimator(model, [0, 0.8], 0.1 * np.eye(2), tolerance=1e-3)
+    assert e.solve(y).cost == pytest.approx(e.solve(y, guess=X).cost)
+    assert e.solve(y, guess=[0, 0.8]).cost > 1000  # which is where x0 at all times leads
+
+
 def test_the_covariance_is_that_of_the_errors():
     rng, runs, squares, costs = np.random.default_rng(0), 200, [], []
     e = pendulum(window=3)

@@ -1,0 +1,234 @@
+#include "estimator/subproblem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "linalg/dense.h"
+
+namespace dkf::estimator {
+namespace {
+
+constexpr double rounding = 0x1p-50;  // of a residual, beside its terms
+constexpr Index warm_iterations = 15;
+// Where linearized exact rows and bounds cannot both be met, the rows become noisy, with this weight.
+constexpr double elastic_weight = 0x1p10;
+
+}  // namespace
+
+Subproblem::Subproblem(Window& window, Engine& engine, bool searches)
+    : window_(window),
+      solver_(engine.solver),
+      rows_(engine.rows),
+      interior_(engine.interior),
+      work_(engine.work),
+      frame_(work_),
+      values_(work_.vector(rows_.pattern.entries())),
+      model_(by_rows()),
+      r_(by_rows()),
+      scale_(by_rows()),
+      reach_(by_rows()),
+      d_(work_.vector(rows_.pattern.cols)),
+      metric_(work_.vector(searches ? d_.size() : 0)),
+      problem_{window_, rows_, solver_, values_, model_, work_},
+      searches_(searches),
+      any_exact_(std::ranges::count(rows_.kinds, Row::exact) > 0) {}
+
+double Subproblem::largest_miss(ConstVector r) const {
+  double largest = 0.0;
+  for (Index i = 0; i < r.size() && any_exact_; ++i)
+    largest = std::max(largest, rows_.exact(i) ? std::abs(r[i]) : 0.0);
+  return largest;
+}
+
+double Subproblem::broken(ConstVector r) const {
+  double sum = 0.0;
+  for (Index i = 0; i < r.size() && any_exact_; ++i) sum += (scale_[i] * r[i]) * (scale_[i] * r[i]);
+  return std::sqrt(sum);
+}
+
+// Student's loss becomes a square with the same slope. Its curvature is Newton's, but at least `caution`
+// times that of reweighting, which is safe and slow.
+void Subproblem::make_model() {
+  std::ranges::copy(rows_.values, values_.begin());
+  std::ranges::copy(rows_.residual, model_.begin());
+  for (const Penalty& penalty : rows_.penalties) {
+    if (penalty.loss.kind != Loss::student) continue;
+    const Workspace::Frame frame(work_);
+    const Vector direction = work_.vector(penalty.count);
+    const double size = rows_.norm(penalty, rows_.residual);
+    const double slope = penalty.loss.weight(size);
+    const double nu = penalty.loss.parameter;
+    const double along = std::sqrt(slope * std::max((nu - size * size) / (nu + size * size), caution));
+    for (Index k = 0; k < penalty.count; ++k) {
+      double& r = model_[rows_.rows_of(penalty)[k]];
+      direction[k] = size > 0.0 ? r / size : 0.0;
+      r *= slope / along;
+    }
+    rows_.rescale(penalty, direction.data(), along, std::sqrt(slope), values_);
+  }
+}
+
+// Without bounds and conic losses.
+void Subproblem::solve_plain(Span<const Row> kinds, bool settled, bool refined) {
+  settled ? solver_.refactor(values_) : solver_.factor(values_, kinds, window_.precision());
+  for (Index j = 0; j < metric_.size(); ++j) metric_[j] = std::max(metric_[j], 1.0 / solver_.units()[j]);
+  if (damping > 0.0) {
+    for (Index j = 0; j < d_.size(); ++j) d_[j] = std::sqrt(damping) * metric_[j];
+    solver_.damp(d_);
+    solver_.refactor(values_);
+  }
+  window_.outcome.undetermined = solver_.undetermined_count() > 0;
+  window_.outcome.doubtful = solver_.doubtful();
+  for (Index i = 0; i < r_.size(); ++i) r_[i] = -model_[i];
+  refined || any_exact_ || window_.outcome.undetermined ? solver_.solve(r_, d_) : solver_.solve_once(r_, d_);
+  require_in_range("the estimate", as_column(d_));
+}
+
+// A state that rounding or a rough solution has taken to a bound goes most of the way.
+void Subproblem::keep_inside() {
+  for (Index j = 0; j < std::ssize(window_.lower); ++j) {
+    const double x = window_.linearized.states[j];
+    const double next = x + d_[j];
+    if (next > window_.lower[j] && next < window_.upper[j]) continue;
+    const double bound = next <= window_.lower[j] ? window_.lower[j] : window_.upper[j];
+    d_[j] =
+        bound - x + std::copysign(std::min(std::abs(x - bound) * 0x1p-10, std::abs(next - bound)), x - bound);
+  }
+}
+
+ConstIndices Subproblem::misses(ConstVector r, double deviations) {
+  if (!any_exact_) return {};
+  const Workspace::Frame frame(work_);
+  const Vector terms = by_rows();
+  for (Index i = 0; i < terms.size(); ++i) {
+    terms[i] = rows_.terms[i] + deviations / held_of_terms * reach_[i];
+    if (!searches_) terms[i] += row_terms(rows_.pattern, rows_.values.data(), i, d_.data());
+  }
+  return solver_.contradictions(r, terms);
+}
+
+void Subproblem::refuse(const char* what, ConstIndices rows, double miss) const {
+  Message message;
+  message << what << ": ";
+  rows_.describe(window_, rows, message);
+  if (miss != 0.0)
+    message << (rows.size() > 1 ? "; the first misses by " : " misses by ") << rounded(std::abs(miss), 3);
+  throw Error(Failure::contradiction, message);
+}
+
+void Subproblem::refuse_bounds() const {
+  refuse("these cannot be met together with the exact equations", interior_.culprits(problem_), 0.0);
+}
+
+void Subproblem::solve_linear(const InteriorPoint::Goal& goal) {
+  Outcome& outcome = window_.outcome;
+  make_model();
+  solve_plain(rows_.kinds, false, true);
+  for (Index i = 0; i < r_.size(); ++i) r_[i] = rows_.exact(i) ? rows_.residual[i] + rows_.times(i, d_) : 0.0;
+  const ConstIndices found = misses(r_, 0.0);
+  if (!outcome.doubtful && std::ranges::any_of(found, [&](Index i) { return solver_.redundant(i); }))
+    refuse("exact equations contradict each other", found, r_[found[0]]);
+  for (const Index i : found)
+    outcome.doubtful = outcome.doubtful || std::abs(r_[i]) * solver_.weights()[i] > held * solver_.heavy();
+  constrained_ = interior_.needed(problem_, d_);
+  if (!constrained_) return;
+  last_ = interior_.solve(problem_, goal, d_);
+  measure_exact_rows();
+}
+
+// Leaves in r_ the residuals that the linearization predicts.
+Subproblem::Step Subproblem::predict() {
+  keep_inside();
+  for (Index i = 0; i < r_.size(); ++i) r_[i] = rows_.times(i, d_);
+  double student = 0.0;  // its model's change, less that of its loss
+  const Workspace::Frame frame(work_);
+  const Vector weighted = by_rows();
+  for (Index i = 0; i < r_.size(); ++i) {
+    weighted[i] = rows_.exact(i) ? 0.0 : r_[i];
+    r_[i] += rows_.residual[i];
+  }
+  for (const Penalty& penalty : rows_.penalties) {
+    const double size = rows_.norm(penalty, rows_.residual);
+    for (const Id i : rows_.rows_of(penalty)) weighted[i] *= std::sqrt(penalty.loss.weight(size));
+    if (penalty.loss.kind != Loss::student) continue;
+    student -= penalty.loss.value(rows_.norm(penalty, r_)) - penalty.loss.value(size);
+    for (const Id i : rows_.rows_of(penalty)) {
+      const double change = row_times(rows_.pattern, values_.data(), i, d_.data());
+      student += change * (2.0 * model_[i] + change);
+    }
+  }
+  return {norm(as_column(weighted)), 0.5 * (rows_.cost(r_) - rows_.cost(rows_.residual) + student),
+          broken(r_)};
+}
+
+void Subproblem::solve_cold(Span<const Row> kinds, bool settled, bool rough) {
+  solve_plain(kinds, settled, false);
+  constrained_ = interior_.needed(problem_, d_);
+  last_ = constrained_ ? interior_.solve(problem_, {rough}, d_) : InteriorPoint::Result{0, true, true};
+}
+
+void Subproblem::solve_elastic(bool rough) {
+  const Workspace::Frame frame(work_);
+  const Span<Row> kinds = work_.array<Row>(rows_.size());
+  make_model();
+  for (Index i = 0; i < rows_.size(); ++i) {
+    kinds[i] = i < rows_.first_bound_row ? Row::noisy : rows_.kinds[i];
+    if (kinds[i] == rows_.kinds[i]) continue;
+    model_[i] *= elastic_weight * scale_[i];
+    for_each_entry(rows_.pattern, i, [&](Index e, Index /*j*/) { values_[e] *= elastic_weight * scale_[i]; });
+  }
+  solve_cold(kinds, false, rough);
+}
+
+// The scale of an exact row in the merit function stays as it was first found.
+void Subproblem::measure_exact_rows() {
+  for (Index i = 0; i < rows_.size() && any_exact_; ++i) {
+    if (!rows_.exact(i)) continue;
+    if (scale_[i] == 0.0) scale_[i] = solver_.weights()[i] / solver_.heavy();
+    largest_terms_ = std::max(largest_terms_, scale_[i] * rows_.terms[i]);
+  }
+  // Without noise the scales have no common unit, and the terms set it.
+  const double unit = rows_.noisy_rows > 0 ? 1.0 : std::min(largest_terms_, 1.0);
+  for (Index i = 0; i < rows_.size() && any_exact_; ++i) reach_[i] = scale_[i] > 0.0 ? unit / scale_[i] : 0.0;
+}
+
+Subproblem::Step Subproblem::find_step(bool whole, bool settled, bool rough) {
+  const bool usable = whole && !elastic_ && damping == 0.0 && !window_.outcome.undetermined;
+  make_model();
+  std::ranges::fill(d_, 0.0);
+  const bool warm =
+      usable && constrained_ && (last_ = interior_.solve(problem_, {rough, warm_iterations}, d_)).solved;
+  if (!warm && usable && constrained_) make_model();
+  if (!warm) solve_cold(rows_.kinds, usable && settled, rough);
+  measure_exact_rows();
+  const Step step = predict();
+  elastic_ = constrained_ && any_exact_ && window_.bounded() &&
+             (!last_.solved || step.broken > 0.5 * broken(rows_.residual) + short_step);
+  if (!elastic_) return step;
+  solve_elastic(rough);
+  return predict();
+}
+
+double Subproblem::rounding_level() const {
+  double sum = 0.0;
+  for (Index i = 0; i < rows_.size(); ++i)
+    sum += std::pow(rows_.terms[i] * (rows_.exact(i) ? scale_[i] : 1.0), 2);
+  return rounding * std::sqrt(sum);
+}
+
+bool Subproblem::exact_rows_hold() const {
+  for (Index i = 0; i < rows_.size() && any_exact_; ++i) {
+    if (rows_.exact(i) && std::abs(rows_.residual[i]) > held * reach_[i] + held_of_terms * rows_.terms[i])
+      return false;
+  }
+  return true;
+}
+
+double Subproblem::squared_length() const {
+  double sum = 0.0;
+  for (Index j = 0; j < d_.size(); ++j) sum += std::pow(metric_[j] * d_[j], 2);
+  return sum;
+}
+
+}  // namespace dkf::estimator
