@@ -251,16 +251,22 @@ class Estimator(Results):
 
     # ---- Results ----
 
+    def _present(self, query: Callable[..., Any]) -> Array:
+        values = np.empty(self._count(k.DKF_ESTIMATOR_STATES))
+        query(self, values.size, values)
+        return values
+
     @property
     def state(self) -> Array:
         """The estimate of the present time."""
-        return self._get(k.DKF_WINDOW_STATES, last=True)
+        return self._present(c.estimator_state)
 
     @property
     def variances(self) -> Array:
         """Those of `state`, at the last linearization and without the bounds; infinite if it is undetermined.
         """
-        return self._get(k.DKF_WINDOW_VARIANCES, last=True)
+        with Call():
+            return self._present(c.estimator_variances)
 
     @property
     def covariance(self) -> Array:

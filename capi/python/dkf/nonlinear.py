@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _functions as c
-from ._arrays import Array, doubles, shape_error, vector
+from ._arrays import Array, doubles, matrix, shape_error, vector
 from ._calls import Call, callback
 from ._constants import (DKF_COL_MAJOR, DKF_DIFFERENCES, DKF_JACOBIAN_BEFORE, DKF_JACOBIAN_SENSOR,
-                         DKF_JACOBIAN_STATE, DKF_MATRIX_Q, DKF_MATRIX_R, DKF_ROW_MAJOR, Status)
+                         DKF_JACOBIAN_STATE, DKF_ROW_MAJOR, Status)
 from ._handle import Handle
 from ._library import Error
+from .model import which_matrix
 from .sparse import Compressed, Integers, compressed, is_sparse
 
 _JACOBIANS = {"before": DKF_JACOBIAN_BEFORE, "x": DKF_JACOBIAN_STATE, "sensor": DKF_JACOBIAN_SENSOR}
@@ -184,8 +185,11 @@ class Bridge(Handle):
         for name, noise in noises.items():
             if noise.rows != noise.cols:
                 raise Error(f"{name} is {noise.rows} x {noise.cols} but must be square", Status.ERR_SIZE)
-            c.nonlinear_model_set_sparse_noise(self, DKF_MATRIX_Q if name == "Q" else DKF_MATRIX_R,
-                                               *noise[2:])
+            which, given = which_matrix(name), getattr(source, name)
+            if is_sparse(given):
+                c.nonlinear_model_set_sparse_noise(self, which, *noise[2:])
+            else:
+                c.nonlinear_model_set_noise(self, which, noise.rows, matrix(name, given), 0)
         self.places: Places = dict(places or {})
         self._callbacks: list[Any] = []
         address, count = ctypes.c_void_p, ctypes.c_int64
