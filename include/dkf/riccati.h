@@ -129,7 +129,7 @@ dkf_status dkf_filter_reset_steady(dkf_filter *filter, const dkf_are *solution, 
  *   theta = A' U^-1 A + C' R^-1 C, U = E theta^-1 E' + Q,          backward = A' U^-1 E theta^-1
  *
  * The first stores psi and the forward transition (l x l each), the second theta and the backward transition
- * (n x n each). Neither inverts Q or R. Statuses: as for dkf_are_compute; the second also gives
+ * (n x n each). Q may be singular, and so may theta. Statuses: as for dkf_are_compute; the second also gives
  * DKF_ERR_NO_SOLUTION if theta is infinite, because the future determines part of the state exactly. */
 dkf_status dkf_two_point_forward(const dkf_model *model, int32_t layout, int64_t l, double *psi, int64_t ldp,
                                  double *transition, int64_t ldt);

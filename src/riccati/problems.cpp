@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
-#include "algebra/division.h"
 #include "analysis/balance.h"
 #include "analysis/properties.h"
 #include "linalg/covariance.h"
 #include "linalg/error.h"
+#include "linalg/tolerances.h"
+#include "model/noise.h"
+#include "sparse/whitening.h"
 
 namespace dkf::riccati {
 namespace {
@@ -35,6 +38,27 @@ InvariantModel two_point_model(const Model& model, Workspace& work) {
     if (part == S ? is_zero(model[S]) : model[part].cols() == 0) continue;
     fail(Failure::argument, "the model has ", name_of(part), ", which the two-point equations do not allow");
   }
+  return result;
+}
+
+[[noreturn]] void refuse_infinite_theta() {
+  fail(Failure::no_solution, "theta is infinite: later data determine a combination of the states exactly");
+}
+
+// C' inverse(R) C. Readings may share their noise as long as they then say the same.
+Matrix information(ConstMatrixView sensors, const Factor& noise, Index states, Workspace& work) {
+  const Index p = sensors.rows();
+  Matrix W(p, p);
+  std::vector<sparse::Row> kinds(p);
+  sparse::whiten(noise.columns(), Matrix(p, 0), {}, W, kinds, work);
+  const Matrix source = transpose(sensors);
+  Matrix whitened(states, p);
+  for (Index i = 0; i < p; ++i) {
+    sparse::combine(W, i, kinds[i], source, whitened.col(i));
+    if (kinds[i] == sparse::Row::exact && !is_zero(whitened.view().col_range(i, 1))) refuse_infinite_theta();
+  }
+  Matrix result = symmetric_product(whitened, whitened);
+  require_in_range("theta", result);
   return result;
 }
 
@@ -110,30 +134,36 @@ TwoPoint two_point_forward(const Model& model, Workspace& work) {
   return result;
 }
 
-// With time reversed, E and A change places. That filter has P = inverse(θ), and the transition P A' U^-1 E.
+// x' θ x is the least cost of the readings and the noise from x on, so this is the dual of a control problem
+// whose inputs are the noise: F = [E -Γ]' and K = [A 0]', with the weights C' inverse(R) C and I. Its P is
+// inverse(U). Nothing inverts θ, which is nearly singular where the readings tell little of some mode.
 TwoPoint two_point_backward(const Model& model, Workspace& work) {
-  InvariantModel system = two_point_model(model, work);
-  const Index n = system.states();
-  copy(model[A], system.pencil.F.view().row_range(0, system.shape.equations));
-  copy(descriptor(model), system.pencil.K.view().row_range(0, system.shape.equations));
-  TwoPoint result{{}, Matrix::identity(n), {}};
+  const Shape shape = two_point_model(model, work).shape;
+  const Noise noise = factor_noise(model, work);
+  const Matrix seen = information(model[C], noise.sensor, shape.x_after, work);
+  const Index n = shape.x_after;
+  const Index rank = noise.process.rank;
+  const Matrix At = transpose(model[A]);
+  InvariantSystem dual{{transpose(beside(descriptor(model), noise.process.columns())),
+                        above(At, Matrix(rank, shape.equations))},
+                       Matrix(n + rank, n + rank)};
+  add_block(1.0, seen, dual.W, 0, 0);
+  add_block(1.0, Matrix::identity(rank), dual.W, n, n);
+  TwoPoint result;
   try {
-    result.solution = solve(system, {}, work);
+    result.solution = solve(dual, {Method::automatic, Purpose::control}, work);
   } catch (const Error& error) {
-    fail(error.kind(), "with time reversed, so that E and A change places, ", error.what());
+    if (error.kind() == Failure::no_solution) refuse_infinite_theta();
+    if (error.kind() != Failure::not_unique) throw;
+    fail(Failure::no_solution,
+         "the backward transition is not unique: a combination of the states is in no reading, and no "
+         "equation determines it");
   }
-  const Matrix& P = result.solution.P;
-  if (factor_covariance("P", P, Matrix(n, n), work) < n || !divide(result.value, Matrix(P))) {
-    fail(Failure::no_solution, "theta is infinite: later data determine a combination of the states exactly");
-  }
-  result.value = symmetric_part(std::move(result.value));
-  result.transition = result.value * result.solution.gain.T * P;
+  if (!is_zero(clean_product(At, result.solution.N, tolerance::cancellation))) refuse_infinite_theta();
+  result.value = congruence(At, result.solution.P) + seen;
+  result.transition = At * result.solution.gain.Z.view().col_range(0, n);
+  require_in_range("theta", result.value);
   require_in_range("the backward transition", result.transition);
-  // Inverting magnifies the error by the condition of P, with a unit diagonal.
-  double condition = 1.0;
-  for (Index i = 0; i < n; ++i) condition = std::max(condition, P(i, i) * result.value(i, i));
-  result.solution.quality.error =
-      std::max(result.solution.quality.worst(), 2 * threshold::rounding) * condition;
   return result;
 }
 

@@ -1,9 +1,15 @@
 // The filter's Riccati equation.
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <numbers>
+#include <tuple>
+#include <utility>
 
 #include "riccati/expect.h"
 #include "riccati/reference.h"
 #include "riccati/solver.h"
+#include "support/real_models.h"
 
 namespace support {
 namespace {
@@ -273,6 +279,33 @@ TEST(TwoPoint, SatisfiesTheEquationsOfThePaper) {
   s['R'] = zeros(2, 2);
   EXPECT_EQ(dkf_two_point_backward(Model(s), DKF_ROW_MAJOR, 3, theta.data(), 0, backward.data(), 0),
             DKF_ERR_NO_SOLUTION);
+}
+
+// One sensor tells little of most modes of the chains, and nothing of the force in the bar, so θ is singular
+// or nearly. The equation is checked in a form that needs no inverse of it.
+TEST(TwoPoint, FindsAThetaThatHasNoInverse) {
+  Random random(5);
+  const Sampling sampling{Sampling::backward_euler, 0.5, 1};
+  for (const RealModel& model :
+       {mass_chain(8, false, sampling, random), mass_chain(5, true, sampling, random),
+        ladder(4, 1, sampling, random), power_swing(6, true, sampling, random)}) {
+    System s = completed(model.system);
+    const int n = s['A'].cols();
+    const QuadMat E(s['E']), A(s['A']), Q(s['Q']), C(s['C']);
+    const QuadMat seen = C.t() * QuadMat(s['R']).inverse() * C;
+    Mat theta = zeros(n, n), backward = theta;
+    ASSERT_EQ(
+        dkf_two_point_backward(Model(model.system), DKF_ROW_MAJOR, n, theta.data(), 0, backward.data(), 0),
+        DKF_OK)
+        << model.description;
+    // [Q E; E' -θ] [λ; x] = [A; 0] has λ = inverse(U) A, and x is the transposed transition.
+    const QuadMat solved =
+        Q.beside(E).above(E.t().beside(-QuadMat(theta))).inverse() * A.above(QuadMat(zeros(n, n)));
+    EXPECT_TRUE(agree(theta, Mat(A.t() * solved.row_range(0, n) + seen), 1e-10)) << model.description;
+    EXPECT_TRUE(agree(backward.t(), Mat(solved.row_range(n, n)), 1e-8)) << model.description;
+    for (int k = 0; k < 30; ++k) backward = backward * backward;
+    EXPECT_LT(backward.max_abs(), 1e-20) << model.description;
+  }
 }
 
 }  // namespace
