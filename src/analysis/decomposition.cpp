@@ -12,6 +12,7 @@
 #include "algebra/division.h"
 #include "analysis/basis.h"
 #include "linalg/svd.h"
+#include "linalg/tolerances.h"
 
 namespace dkf::analysis {
 
@@ -194,6 +195,12 @@ NullSpace null_space(ConstMatrixView A, Workspace& work) {
   const ConstMatrixView determined = found.determined().cols;
   return {determined.cols() == A.cols() ? Matrix(A.cols(), 0) : complement(determined, work),
           found.scaling()};
+}
+
+Matrix orthonormal_range(ConstMatrixView directions, Workspace& work) {
+  if (is_zero(directions)) return {directions.rows(), 0};
+  const auto [unreached, units] = null_space(transpose(directions), work);
+  return orthonormal_in(-units.cols, complement(unreached, work), tolerance::cancellation);
 }
 
 bool has_full_column_rank(ConstMatrixView A, Workspace& work) {

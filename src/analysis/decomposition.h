@@ -82,6 +82,8 @@ struct NullSpace {
 };
 NullSpace null_space(ConstMatrixView A, Workspace& work);
 bool has_full_column_rank(ConstMatrixView A, Workspace& work);
+// Orthonormal columns that span the same space as those of `directions`, which may be dependent.
+Matrix orthonormal_range(ConstMatrixView directions, Workspace& work);
 
 // The pencil [z F - K; C], whose hidden modes are those that C does not see.
 Pencil with_constraints(const Pencil& pencil, ConstMatrixView C, Workspace& work);

@@ -3,4 +3,5 @@ target_sources(dkf_objects PRIVATE
   finite.cpp
   infinite.cpp
   law.cpp
+  steering.cpp
 )

@@ -1,5 +1,8 @@
 #include "control/conditions.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "algebra/division.h"
 #include "analysis/basis.h"
 #include "analysis/decomposition.h"
@@ -10,12 +13,6 @@ namespace dkf::control {
 
 using namespace algebra;
 using namespace analysis;
-
-Matrix orthonormal_range(ConstMatrixView directions, Workspace& work) {
-  if (is_zero(directions)) return {directions.rows(), 0};
-  const auto [unreached, units] = null_space(transpose(directions), work);
-  return orthonormal_in(-units.cols, complement(unreached, work), tolerance::cancellation);
-}
 
 // The combinations of rows in which J cancels are the conditions. Without as many of its rows, J has full row
 // rank, and column operations give a right inverse and a null space.
@@ -40,7 +37,14 @@ Solutions solutions_of(ConstMatrixView J, ConstMatrixView A, ConstVector weights
   V = scaled(V, sizes, {});
   const Index rank = rows.rows();
   return {V.view().col_range(0, rank) * (rows * A), Matrix(V.view().col_range(rank, J.cols() - rank)),
-          orthonormal_range(demands, work)};
+          orthonormal_range(demands, work), cancelling.basis};
+}
+
+Matrix independent_rows(ConstMatrixView conditions, const Solutions& solutions, Workspace& work) {
+  const ConstMatrixView all = solutions.dependent;
+  const Matrix combinations =
+      orthonormal_range(all.row_range(all.rows() - conditions.rows(), conditions.rows()), work);
+  return transpose(sparse_basis(combinations, tolerance::cancellation).others) * conditions;
 }
 
 }  // namespace dkf::control

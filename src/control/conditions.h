@@ -5,17 +5,19 @@
 
 namespace dkf::control {
 
-// Orthonormal columns that span the same space as those of `directions`, which may be dependent.
-Matrix orthonormal_range(ConstMatrixView directions, Workspace& work);
-
 // The solutions are z = particular x + free v, for any v, provided that conditions' x = 0.
 struct Solutions {
   Matrix particular;
   Matrix free;
   Matrix conditions;  // orthonormal columns
+  Matrix dependent;   // each column is a combination of rows in which J cancels, in some units
 };
 
 // `weights` are the square roots of what the entries of z cost; they help to choose units.
 Solutions solutions_of(ConstMatrixView J, ConstMatrixView A, ConstVector weights, Workspace& work);
+
+// `conditions` are the last rows of the J that gave these solutions. Returns as many of them as are
+// independent of each other and of the rows before. The others then hold for any x that is feasible.
+Matrix independent_rows(ConstMatrixView conditions, const Solutions& solutions, Workspace& work);
 
 }  // namespace dkf::control

@@ -1,19 +1,24 @@
 // Dynamic programming in square-root form, the transpose of the filter's step. With z = [x(k); u(k)], the
-// cost |L x(k)|^2 of the later stages, and the conditions c' x(k) = 0 under which they are feasible, a stage
-// is
+// cost |L x(k)|^2 of the later stages, a stage is
 //
-//   minimize | [ root ] z |^2      subject to   [ E  -B ] z = [ A ] x(k-1).
-//            | [ L  0 ]   |                     [ c'  0 ]     [ 0 ]
+//   minimize | [ root ] z |^2      subject to   [ E  -B ] z = A x(k-1).
+//            | [ L  0 ]   |
 //
 // The equations leave z = particular x(k-1) + free v, and a QR factorization gives the best v and the next L.
+//
+// The later stages may be feasible only under conditions c' x(k) = 0. Those that no choice of v can meet
+// become conditions on x(k-1), and steering.h meets the others.
 //
 // The optimum is unique unless some z meets the equations from x(k-1) = 0 and costs nothing, now or later. If
 // the stage's own cost leaves that open, the states from which nothing need be paid are tracked as conditions
 // of their own. So this is decided from the data, and not from an L whose zeros are rounding.
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "algebra/division.h"
 #include "algebra/expressions.h"
@@ -62,8 +67,15 @@ Matrix heavy_rows_first(ConstMatrixView M, Index leading_cols) {
   return result;
 }
 
-// Returns the best z for each x(k-1), and replaces L by the factor of what it costs.
-Matrix minimize(ConstMatrixView root, const Solutions& allowed, Matrix& L, Workspace& work) {
+// The best z for each x(k-1) is best x(k-1), and z + choices f costs |f|^2 more.
+struct Minimum {
+  Matrix best;
+  Matrix choices;
+};
+
+// Replaces L by the factor of what the best z costs.
+Minimum minimize(ConstMatrixView root, const Solutions& allowed, bool with_choices, Matrix& L,
+                 Workspace& work) {
   const Index free = allowed.free.cols();
   const Index n = allowed.particular.cols();
   Matrix array = heavy_rows_first(root * beside(allowed.free, allowed.particular), free);
@@ -75,13 +87,35 @@ Matrix minimize(ConstMatrixView root, const Solutions& allowed, Matrix& L, Works
     fail(Failure::numerical, "the cost of a free choice was lost to rounding");
   }
   L = Matrix(R.block(free, free, R.rows() - free, n));
-  return allowed.particular - allowed.free * transpose(best);
+  Matrix choices;
+  if (with_choices) {
+    choices = transpose(allowed.free);
+    solve_lower(transpose(R.block(0, 0, free, free)), choices);
+  }
+  return {allowed.particular - allowed.free * transpose(best), transpose(choices)};
+}
+
+// The conditions as rows of a cost. That changes no optimum, since they hold there. But a choice that only
+// they decide then has a price, and the unsteered law damps a growing mode that only they would. Each weighs
+// no more than the states in it do, nor than the choices that move the state.
+Matrix penalty(Matrix rows, ConstMatrixView root, ConstMatrixView free, ConstVector weights) {
+  const double moved = norm(free.row_range(0, rows.cols()));
+  const double price = moved > 0.0 ? norm(root * free) / moved : 0.0;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    double inverse = price > 0.0 ? 1.0 / price : 0.0;
+    for (Index j = 0; j < rows.cols(); ++j)
+      inverse = std::max(inverse, weights[j] > 0.0 ? std::abs(rows(i, j)) / weights[j] : 0.0);
+    scale(inverse > 0.0 ? 1.0 / inverse : 1.0, rows.view().row_range(i, 1));
+  }
+  return rows;
 }
 
 // One stage, and what equal stages before it can use again.
 class BackwardStep {
  public:
-  BackwardStep(const Model& model, Workspace& work) : problem_(model, work), J_(problem_.J), A_(problem_.A) {
+  // A stage with more equations than the one before it may hold a terminal condition, or a waypoint.
+  BackwardStep(const Model& model, bool more_equations, Workspace& work)
+      : problem_(model, work), J_(problem_.J), A_(problem_.A), demands_(0, states()) {
     if (problem_.shape.x_before == problem_.shape.x_after) {
       if (const auto meant = analysis::without_rounding(problem_.dual())) {
         J_ = transpose(meant->pencil.F);
@@ -90,6 +124,7 @@ class BackwardStep {
       }
     }
     strictly_convex_ = definite() || analysis::has_full_column_rank(above(J_, problem_.W), work);
+    if (more_equations) set_demands_apart();
   }
 
   [[nodiscard]] Index states() const { return problem_.shape.x_after; }
@@ -98,9 +133,9 @@ class BackwardStep {
 
   // Turns the conditions under which x(k) costs nothing into those on x(k-1).
   void carry_costless(Matrix& conditions, bool repeated, Workspace& work) const {
-    if (definite()) return update(conditions, orthonormal_range(transpose(A_), work), repeated);
-    Solutions costless =
-        meet(with_rows(above(J_, problem_.W), transpose(conditions)), A_, column_norms(problem_.root), work);
+    if (definite()) return update(conditions, analysis::orthonormal_range(transpose(A_), work), repeated);
+    Solutions costless = meet(with_rows(above(J_, problem_.W), above(demands_, transpose(conditions))), A_,
+                              column_norms(problem_.root), work);
     if (costless.free.cols() > 0 && !strictly_convex_) {
       fail(Failure::not_unique,
            "the optimum is not unique: some choice of x and u is free and costs nothing");
@@ -108,27 +143,66 @@ class BackwardStep {
     update(conditions, std::move(costless.conditions), repeated);
   }
 
-  // Turns the cost factor L and the conditions of feasibility of x(k) into those of x(k-1).
-  StageLaw optimize(Matrix& L, Matrix& feasible, bool repeated, Workspace& work) {
-    const Matrix root = with_rows(problem_.root, L);
+  // Turns the cost factors L and H and the conditions of feasibility of x(k) into those of x(k-1).
+  StageLaw optimize(Matrix& L, Matrix& H, Matrix& feasible, bool repeated, Workspace& work) {
+    Matrix root = with_rows(problem_.root, L);
     std::vector<double> weights = column_norms(root);
     const auto alike = [](double a, double b) { return a <= weight_drift * b && b <= weight_drift * a; };
-    if (!allowed_ || !identical(feasible, feasible_) || !std::ranges::equal(weights, weights_, alike)) {
-      feasible_ = feasible;
+    if (!allowed_ || !std::ranges::equal(weights, weights_, alike)) {
       weights_ = std::move(weights);
-      allowed_ = allowed_choices(work);
+      allowed_ = allowed_choices(Matrix(0, states()), work);
     }
     Solutions allowed = *allowed_;
+    Matrix reached(0, states());
+    if (feasible.cols() + demands_.rows() > 0) {
+      if (!restricted_ || !identical(feasible, feasible_)) {
+        feasible_ = feasible;
+        const Matrix conditions = above(demands_, transpose(feasible));
+        restricted_ = allowed_choices(conditions, work);
+        reached_ = independent_rows(conditions, *restricted_, work);
+      }
+      allowed.conditions = restricted_->conditions;
+      reached = reached_;
+      if (reached.rows() > allowed.free.cols())
+        fail(Failure::numerical, "the rank of [E B] could not be told from rounding");
+      root = with_rows(root, penalty(reached, root, allowed.free, weights_));
+    }
     update(feasible, std::move(allowed.conditions), repeated);
     // What is infeasible is projected away, so that rounding does not grow along a trajectory.
     add_product(-1.0, allowed.particular * feasible, transpose(feasible), allowed.particular);
-    StageLaw law{minimize(root, allowed, L, work), problem_.shape.inputs};
+    const bool steered = reached.rows() + H.rows() > 0;
+    Minimum minimum = minimize(root, allowed, steered, L, work);
+    StageLaw law{std::move(minimum.best), problem_.shape.inputs};
+    if (steered) {
+      law.steering = steer(law.map, minimum.choices, reached, H, work);
+      add_product(1.0, law.steering->push, H, law.map);
+    } else {
+      H.reset(0, law.before());
+    }
     require_in_range("the law", law.map);
     return law;
   }
 
  private:
   [[nodiscard]] bool definite() const { return problem_.root.rows() == problem_.root.cols(); }
+
+  // Takes the equations in x(k) alone out of the others, to be met by steering.
+  void set_demands_apart() {
+    std::vector<Index> kept;
+    for (Index i = 0; i < J_.rows(); ++i) {
+      const ConstMatrixView row = J_.view().row_range(i, 1);
+      if (is_zero(A_.view().row_range(i, 1)) && is_zero(row.col_range(states(), problem_.shape.inputs))) {
+        demands_ = above(demands_, problem_.J.block(i, 0, 1, states()));
+      } else {
+        kept.push_back(i);
+      }
+    }
+    for (Matrix* part : {&J_, &A_, &problem_.J, &problem_.A}) {
+      Matrix rest(std::ssize(kept), part->cols());
+      copy_rows(*part, kept, rest);
+      *part = std::move(rest);
+    }
+  }
 
   // `repeated` says that all later stages equal this one. The conditions can then only grow in number, and
   // once they do not they are kept, since recomputing them would let rounding turn them.
@@ -137,10 +211,10 @@ class BackwardStep {
   }
 
   // Entries that may be rounding count, unless the equations are independent only through them.
-  Solutions allowed_choices(Workspace& work) const {
-    const Matrix J = with_rows(J_, transpose(feasible_));
+  Solutions allowed_choices(ConstMatrixView conditions, Workspace& work) const {
+    const Matrix J = with_rows(J_, conditions);
     if (has_rounding_ && analysis::has_full_column_rank(transpose(J), work)) {
-      return meet(with_rows(problem_.J, transpose(feasible_)), problem_.A, weights_, work);
+      return meet(with_rows(problem_.J, conditions), problem_.A, weights_, work);
     }
     return meet(J, A_, weights_, work);
   }
@@ -148,12 +222,15 @@ class BackwardStep {
   StageProblem problem_;
   Matrix J_;  // these two have zeros for the entries that are rounding
   Matrix A_;
+  Matrix demands_;  // its product with x(k) is zero
   bool has_rounding_ = false;
   bool strictly_convex_ = false;
 
-  std::optional<Solutions> allowed_;  // for these conditions on x(k), and about these weights
-  Matrix feasible_;
+  std::optional<Solutions> allowed_;  // for about these weights
   std::vector<double> weights_;
+  std::optional<Solutions> restricted_;  // by these conditions on x(k)
+  Matrix feasible_;
+  Matrix reached_;  // the rows of those, and of the demands, that the choices meet
 };
 
 // Goes through the stages from the last.
@@ -166,7 +243,9 @@ class BackwardWalk {
     --k_;
     const bool same = step_ && stages_[k_ - 1] == stages_[k_];
     repeated_ = same && (repeated_ || k_ + 1 == std::ssize(stages_));
-    if (!same || !step_) step_.emplace(*stages_[k_ - 1], work);
+    const Model& model = *stages_[k_ - 1];
+    const bool more_equations = k_ > 1 && model[Part::A].rows() > (*stages_[k_ - 2])[Part::A].rows();
+    if (!same || !step_) step_.emplace(model, more_equations, work);
     return *step_;
   }
   [[nodiscard]] Index stage() const { return k_; }
@@ -193,7 +272,7 @@ Law solve_finite(const std::vector<const Model*>& stages) {
       BackwardStep& step = walk.next(work);
       const Index n = step.states();
       if (walk.stage() == std::ssize(stages)) {
-        law.cost_factor.reset(0, n);
+        law.cost_factor = law.effort = Matrix(0, n);
         law.conditions = costless = Matrix(n, 0);
       }
       if (law.cost_factor.cols() != n) {
@@ -204,11 +283,13 @@ Law solve_finite(const std::vector<const Model*>& stages) {
         const BackwardStep& later = costless_walk.next(work);
         later.carry_costless(costless, costless_walk.repeated(), work);
       }
-      law.stages[walk.stage() - 1] = step.optimize(law.cost_factor, law.conditions, walk.repeated(), work);
+      law.stages[walk.stage() - 1] =
+          step.optimize(law.cost_factor, law.effort, law.conditions, walk.repeated(), work);
     } catch (const Error& error) {
       fail(error.kind(), "at stage ", walk.stage(), ", ", error.what());
     }
   }
+  law.cost_factor = above(law.cost_factor, law.effort);
   return law;
 }
 

@@ -2,7 +2,7 @@
 // With its gain Z the law is [x(k); u(k)] = Z' A x(k-1), at the cost x(0)' A' P A x(0). A direction N that
 // this filter never determines is a condition N' A x(0) = 0, and a redundant equation is a choice that is
 // free.
-#include "control/conditions.h"
+#include "analysis/decomposition.h"
 #include "control/law.h"
 #include "linalg/covariance.h"
 #include "linalg/error.h"
@@ -26,7 +26,7 @@ Law solve_infinite(const Model& model) {
   law.marginal = dual.marginal;
   law.inaccurate = dual.inaccurate();
   law.stages.push_back({transpose(At * dual.gain.Z), shape.inputs});
-  law.conditions = orthonormal_range(clean_product(At, dual.N, tolerance::cancellation), work);
+  law.conditions = analysis::orthonormal_range(clean_product(At, dual.N, tolerance::cancellation), work);
   Matrix factor(shape.equations, shape.equations);
   factor_covariance("P", dual.P, factor, work);
   law.cost_factor = transpose(At * factor);

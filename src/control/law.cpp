@@ -60,9 +60,16 @@ void Law::trajectory(ConstVector x0, Index steps, Vector x, Vector u) const {
   require_feasible(conditions, x0);
   if (x.empty() && u.empty()) return;
   Matrix state(as_column(x0));
+  Matrix needed;  // the effort
   for (Index k = 1, x_done = 0, u_done = 0; k <= steps; ++k) {
     const StageLaw& law = stage(k);
-    state = law.map * state;
+    if (const std::optional<Steering>& steering = law.steering) {
+      if (k == 1) needed = effort * state;
+      state = steering->unsteered * state + steering->push * needed;
+      needed = steering->onward * needed;
+    } else {
+      state = law.map * state;
+    }
     if (!all_finite(state)) fail(Failure::overflow, "the trajectory overflows at stage ", k);
     copy(state.view().row_range(law.after(), law.inputs), as_column(u.part(u_done, law.inputs)));
     state.crop(0, 0, law.after(), 1);

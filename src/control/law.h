@@ -3,9 +3,11 @@
 //   minimize the sum of [x(k); u(k)]' [Q S; S' R] [x(k); u(k)]   subject to   E x(k) = A x(k-1) + B u(k)
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "analysis/time_invariant.h"
+#include "control/steering.h"
 #include "linalg/workspace.h"
 #include "model/model.h"
 
@@ -15,6 +17,7 @@ namespace dkf::control {
 struct StageLaw {
   Matrix map;
   Index inputs = 0;
+  std::optional<Steering> steering{};  // the same in two parts, if there are conditions to steer toward
 
   [[nodiscard]] Index before() const { return map.cols(); }
   [[nodiscard]] Index after() const { return map.rows() - inputs; }
@@ -24,6 +27,7 @@ struct Law {
   std::vector<StageLaw> stages;  // one, if the horizon is infinite
   bool infinite = false;
   Matrix cost_factor;  // the cost is |cost_factor x(0)|^2
+  Matrix effort;       // the H of steering.h for x(0), if the first stage steers
   Matrix conditions;   // orthonormal columns c; the problem is feasible if c' x(0) = 0
   bool marginal = false;
   bool inaccurate = false;

@@ -1,3 +1,7 @@
+#include <cmath>
+#include <utility>
+#include <vector>
+
 #include "control/law_handle.h"
 #include "riccati/expect.h"
 #include "riccati/solver.h"
@@ -89,6 +93,68 @@ TEST(FiniteHorizon, CarriesATerminalConditionBack) {
   const Law hurried({last});
   EXPECT_EQ(hurried.notices, DKF_PARTIAL);
   EXPECT_TRUE(refuses([&] { (void)hurried.cost(x0); }, DKF_ERR_NO_SOLUTION, "infeasible"));
+}
+
+// The same stage, which also demands that rows x = 0.
+System demanding(System stage, const Mat& rows) {
+  for (const char part : {'A', 'B'}) stage[part] = stage[part].above(zeros(rows.rows(), stage[part].cols()));
+  stage['E'] = stage['E'].above(rows);
+  return stage;
+}
+
+// The trajectory, the cost, and the law of the first stage and of one in the middle.
+void expect_optimal(const std::vector<System>& stages, const Mat& x0, double tolerance) {
+  const int horizon = static_cast<int>(stages.size());
+  const Law law(stages);
+  const Optimum want = dense_optimum(stages, x0);
+  EXPECT_EQ(law.notices, DKF_OK);
+  EXPECT_TRUE(agree(law.trajectory(x0, horizon), want.trajectory, tolerance));
+  EXPECT_NEAR(law.cost(x0) / want.cost, 1.0, tolerance);
+  EXPECT_NEAR((x0.t() * law.cost_matrix() * x0)[0] / want.cost, 1.0, tolerance);
+  const int size = want.trajectory.rows() / horizon;
+  const auto stage = [&](int k) { return want.trajectory.row_range((k - 1) * size, size); };
+  EXPECT_TRUE(agree(law.map(1) * x0, stage(1), tolerance));
+  EXPECT_TRUE(agree(law.map(horizon / 2 + 1) * stage(horizon / 2).row_range(0, x0.rows()),
+                    stage(horizon / 2 + 1), tolerance));
+}
+
+// Each cell takes a share of the one before it, so the last input reaches the far end by only 1e-15.
+TEST(FiniteHorizon, SteersAnEndThatTheLastInputsBarelyReach) {
+  constexpr int n = 6;
+  Mat A = eye(n) * 0.7;
+  Mat B = zeros(n, 1);
+  for (int i = 0; i < n; ++i) B[i] = std::pow(1e-3, i);
+  for (int i = 1; i < n; ++i) A(i, i - 1) = 0.4;
+  const System stage{{'E', eye(n)}, {'A', A}, {'B', B}, {'Q', eye(n)}, {'S', zeros(n, 1)}, {'R', {{1}}}};
+  for (const int conditions : {1, 2}) {
+    std::vector<System> stages(20, stage);
+    stages.back() = demanding(stage, eye(n).row_range(n - conditions, conditions));
+    expect_optimal(stages, column({1, 1, 1, 1, 1, 1}), 1e-11);
+  }
+}
+
+TEST(FiniteHorizon, StopsAGrowingStateWithTheLeastInput) {
+  const System stage{{'E', eye(2)},      {'A', {{3, 1}, {0, 0.5}}}, {'B', column({0, 1})},
+                     {'Q', zeros(2, 2)}, {'S', zeros(2, 1)},        {'R', {{1}}}};
+  std::vector<System> stages(30, stage);
+  stages.back() = demanding(stage, eye(2));
+  const Mat x0 = column({1, 2});
+  EXPECT_TRUE(agree(Law(stages).trajectory(x0, 30), dense_optimum(stages, x0).trajectory, 1e-12));
+}
+
+// Half of the problems have inputs that cost nothing but through the states.
+TEST(FiniteHorizon, PassesThroughWaypoints) {
+  for (int seed = 0; seed < 20; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    System stage = random_stage(random, 3, 3, 3, 2);
+    if (seed % 2 == 0)
+      stage = {{'E', eye(3)},     {'A', stage['A']},  {'B', stage['B']},
+               {'Q', stage['Q']}, {'S', zeros(3, 2)}, {'R', zeros(2, 2)}};
+    std::vector<System> stages(10, stage);
+    for (int k = 2; k < 10; ++k) stages[k] = demanding(stage, random.normal(random.between(0, 2), 3));
+    expect_optimal(stages, random.normal(3, 1), 1e-9);
+  }
 }
 
 TEST(Control, IsTheDualOfFiltering) {
