@@ -3,8 +3,8 @@
  *
  *   first x(0) + last x(N) = value + noise
  *
- * A boundary problem records its steps and solves them all at once, in time and memory linear in N. It does
- * not filter them, because a forward filter may overflow where the whole is well conditioned.
+ * A boundary problem records its steps and solves them all at once, in time and memory linear in N. So it
+ * also solves problems that are well conditioned as a whole, but on which a forward filter overflows.
  *
  * Threads: functions that take a `const` handle may share it; the others need it to themselves. */
 #ifndef DKF_BOUNDARY_H
@@ -64,8 +64,7 @@ dkf_status dkf_boundary_count(const dkf_boundary *boundary, int32_t which, int64
 
 /* Creates the estimates at the times 0 to N, given the prior, all steps and the condition. `contents` is as
  * for dkf_filter_smooth. Statuses: DKF_PARTIAL if a direction is unknown at any time, DKF_ERR_CONTRADICTION,
- * DKF_ERR_OVERFLOW, and DKF_ERR_NUMERICAL if a mode that nothing holds grows or decays beyond what a double
- * can follow, or if the problem is so ill-conditioned that the solution misses its exact equations. */
+ * DKF_ERR_OVERFLOW, DKF_ERR_NUMERICAL, and DKF_INACCURATE as for dkf_filter_smooth. */
 dkf_status dkf_boundary_smooth(const dkf_boundary *boundary, int32_t contents, dkf_trajectory **trajectory);
 
 /* Creates the states that solve the deterministic problem

@@ -1,9 +1,10 @@
 target_sources(dkf_objects PRIVATE
-  backward.cpp
-  chain.cpp
-  innovations.cpp
+  at_once.cpp
+  by_filter.cpp
+  directions.cpp
+  factored.cpp
   problem.cpp
-  rotations.cpp
+  restated.cpp
+  rows.cpp
   solver.cpp
-  sweep.cpp
 )

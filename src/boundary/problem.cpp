@@ -1,5 +1,9 @@
 #include "boundary/problem.h"
 
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
 #include "linalg/covariance.h"
 #include "linalg/error.h"
 #include "model/equations.h"
@@ -34,6 +38,26 @@ StateSize size_after(const Event& event, StateSize before) {
   const Shape shape = event.model->shape();
   if (event.advances) return {shape.x_after, shape.d_after};
   return {before.x, before.d > 0 ? before.d : (*event.model)[Part::H].cols()};
+}
+
+std::vector<StateSize> sizes_of(const TwoPointProblem& problem) {
+  std::vector<StateSize> sizes{problem.first_size()};
+  for (const Event& event : problem.events()) {
+    const StateSize after = size_after(event, sizes.back());
+    (event.advances ? sizes.emplace_back() : sizes.back()) = after;
+  }
+  return sizes;
+}
+
+std::vector<Trajectory::Extent> extents_of(const TwoPointProblem& problem) {
+  std::vector<Trajectory::Extent> extents;
+  for (const StateSize size : sizes_of(problem)) extents.push_back({size.total(), 0, 0});
+  auto extent = extents.begin();
+  for (const Event& event : problem.events()) {
+    if (event.advances) (++extent)->equations = (*event.model)[Part::A].rows();
+    extent->readings += (*event.model)[Part::C].rows();
+  }
+  return extents;
 }
 
 TwoPointProblem::TwoPointProblem(const Model& model) : model_(checked_copy(model)), shape_(model.shape()) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/belief.h"
+#include "smoother/trajectory.h"
 
 namespace dkf::boundary {
 
@@ -22,6 +23,7 @@ struct StateSize {
   Index d = 0;
 
   [[nodiscard]] Index total() const { return x + d; }
+  bool operator==(const StateSize&) const = default;
 };
 
 // It only records. A call that fails leaves it as it was.
@@ -42,6 +44,7 @@ class TwoPointProblem {
   // An empty covariance makes the condition exact.
   void set_condition(Matrix first, Matrix last, ConstVector value, ConstMatrixView covariance);
 
+  [[nodiscard]] const Model& model() const { return *model_; }
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] Index first_time() const { return first_time_; }
   [[nodiscard]] Index time() const { return time_; }
@@ -67,5 +70,9 @@ class TwoPointProblem {
 };
 
 StateSize size_after(const Event& event, StateSize before);
+
+// For each time, after its observes.
+std::vector<StateSize> sizes_of(const TwoPointProblem& problem);
+std::vector<Trajectory::Extent> extents_of(const TwoPointProblem& problem);
 
 }  // namespace dkf::boundary

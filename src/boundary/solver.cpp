@@ -1,120 +1,138 @@
 #include "boundary/solver.h"
 
 #include <algorithm>
-#include <cstddef>
-#include <iterator>
+#include <cmath>
+#include <optional>
 #include <utility>
-#include <vector>
 
-#include "boundary/backward.h"
+#include "algebra/expressions.h"
+#include "analysis/decomposition.h"
+#include "boundary/at_once.h"
+#include "boundary/by_filter.h"
+#include "boundary/restated.h"
 #include "linalg/error.h"
+#include "linalg/tolerances.h"
 
 namespace dkf::boundary {
 namespace {
 
-// A link is much larger than its estimate. So the forward pass keeps only the front at the start of each run
-// of this many stages, and the backward pass makes the links again, a run at a time.
-constexpr Index run_length = 256;
+using namespace algebra;
 
-struct Solved {
-  Trajectory trajectory;
-  Defects defects;
-  double mismatch = 0.0;  // of the first redundant equation that fails
-  Index failing_stage = -1;
-  double solution_mismatch = 0.0;
-};
-
-std::vector<Trajectory::Extent> extents_of(const Chain& chain) {
-  std::vector<Trajectory::Extent> extents{{chain.size_after(0).total(), 0, 0}};
-  for (Index k = 1; k < chain.stages() - 1; ++k) {
-    const Shape shape = chain.event(k).model->shape();
-    if (chain.advances(k)) extents.push_back({0, shape.equations, 0});
-    extents.back().states = chain.size_after(k).total();
-    extents.back().readings += shape.readings;
-  }
-  return extents;
-}
-
-Solved run(const TwoPointProblem& problem, bool deterministic, Contents contents) {
-  Workspace work;
-  Chain chain(problem, deterministic, work);
-  Solved outcome{Trajectory(problem.first_time(), contents, extents_of(chain)), {}};
-  const Index stages = chain.stages();
-  const Index last_run = (stages - 1) / run_length * run_length;
-  std::vector<StageLink> links(static_cast<std::size_t>(std::min(stages, run_length)));
-  const auto link = [&](Index k) { return &links[static_cast<std::size_t>(k % run_length)]; };
-  Front front;
-  const auto take = [&](Index k, StageLink* to_fill) {
-    const Workspace::Frame frame(work);
-    return advance(front, chain.stage(k, work), k == stages - 1, to_fill, work);
+void require_fit(const TwoPointProblem& problem) {
+  const auto require = [](const char* name, const Matrix& matrix, const char* state, Index entries) {
+    if (matrix.rows() == 0 || matrix.cols() == entries) return;
+    fail(Failure::size, name, " has ", matrix.cols(), " columns but ", state, " has ", entries, " entries");
   };
-
-  std::vector<Front> starts;
-  for (Index k = 0; k < stages; ++k) {
-    if (k % run_length == 0 && k < last_run) starts.push_back(front);
-    const Findings findings = take(k, k >= last_run ? link(k) : nullptr);
-    outcome.defects.free_dimensions += findings.free;
-    outcome.defects.redundant_equations += findings.redundant;
-    if (outcome.failing_stage < 0 && findings.mismatch > tolerance::contradiction) {
-      outcome.mismatch = findings.mismatch;
-      outcome.failing_stage = k;
-    }
-  }
-
-  // It runs even after a contradiction, because it tells a true one from a mode that left the range of a
-  // double.
-  BackSubstitution backward(chain, outcome.trajectory);
-  for (Index start = last_run; start >= 0; start -= run_length) {
-    const Index end = std::min(start + run_length, stages);
-    if (start < last_run) {
-      front = std::move(starts[static_cast<std::size_t>(start / run_length)]);
-      for (Index k = start; k < end; ++k) take(k, link(k));
-    }
-    for (Index k = end - 1; k >= start; --k) backward.retreat(k, *link(k), work);
-  }
-  outcome.solution_mismatch = backward.mismatch();
-  return outcome;
+  require("first", problem.condition().first, "x(0)", problem.first_size().x);
+  require("last", problem.condition().last, "x(N)", problem.size().x);
 }
 
-void require_agreement(const TwoPointProblem& problem, const Solved& outcome, Failure kind,
-                       const char* verdict) {
-  if (outcome.failing_stage < 0) {
-    if (outcome.solution_mismatch <= tolerance::half_the_digits) return;
-    fail(Failure::numerical,
-         "the problem is too ill-conditioned: its solution misses the exact equations by ",
-         rounded(outcome.solution_mismatch, 2), " of their terms");
+// Whether two answers have the same means to half the digits, and about the same covariances.
+bool alike(const Trajectory& first, const Trajectory& second) {
+  constexpr double roughly = 0x1p-10;
+  double mean = 0.0;
+  double mean_gap = 0.0;
+  double moment = 0.0;
+  double moment_gap = 0.0;
+  for (Index time = first.first_time(); time <= first.last_time(); ++time) {
+    const EstimateView<const double> a = first.at(time);
+    const EstimateView<const double> b = second.at(time);
+    mean = std::max(mean, max_abs(as_column(a.mean)));
+    mean_gap = std::max(mean_gap, max_abs(Matrix(as_column(a.mean)) - as_column(b.mean)));
+    moment = std::max({moment, max_abs(a.covariance), max_abs(a.cross)});
+    moment_gap = std::max(
+        {moment_gap, max_abs(Matrix(a.covariance) - b.covariance), max_abs(Matrix(a.cross) - b.cross)});
   }
-  const std::vector<Event>& events = problem.events();
-  const double mismatch = rounded(outcome.mismatch, 2);
-  if (outcome.failing_stage > std::ssize(events)) {
-    fail(kind, verdict, "the boundary condition contradicts the other exact equations, by ", mismatch,
-         " of their terms");
+  return mean_gap <= tolerance::half_the_digits * (mean + std::sqrt(moment)) &&
+         moment_gap <= roughly * moment;
+}
+
+// The filter treats unknown directions and redundant equations exactly, so its covariances are the better
+// ones unless it has lost digits on the way. Its means then show that.
+Trajectory sharpened(const TwoPointProblem& problem, Trajectory rough) {
+  try {
+    const Trajectory sharp = solve_by_filter(problem, rough.contents(), &rough);
+    if (sharp.inaccurate() || !alike(rough, sharp)) return rough;
+    for (Index time = rough.first_time(); time <= rough.last_time(); ++time) {
+      copy(sharp.at(time).covariance, rough.at(time).covariance);
+      copy(sharp.at(time).cross, rough.at(time).cross);
+    }
+  } catch (const Error& error) {
+    if (error.kind() == Failure::memory) throw;
   }
-  const Index steps = std::count_if(events.begin(), events.begin() + outcome.failing_stage,
-                                    [](const Event& event) { return event.advances; });
-  fail(kind, verdict, "exact equations contradict each other at time ", problem.first_time() + steps, ", by ",
-       mismatch, " of their terms");
+  return rough;
+}
+
+// The filter has the last word on a contradiction, and names its place, if it can follow the problem.
+Trajectory despite(const Error& contradiction, const TwoPointProblem& problem, Contents contents) {
+  try {
+    return solve_by_filter(problem, contents);
+  } catch (const Error& error) {
+    if (error.kind() == Failure::contradiction) throw;
+    fail(contradiction.kind(), contradiction.what());
+  }
 }
 
 }  // namespace
 
 Trajectory smooth(const TwoPointProblem& problem, Contents contents) {
-  Solved outcome = run(problem, false, contents);
-  require_agreement(problem, outcome, Failure::contradiction, "");
-  return std::move(outcome.trajectory);
+  require_fit(problem);
+  if (is_zero(problem.condition().last)) return solve_by_filter(problem, contents);
+  std::optional<AtOnce> found;
+  try {
+    found = solve_at_once(problem, contents);
+  } catch (const Error& error) {
+    if (error.kind() != Failure::contradiction) throw;
+    return despite(error, problem, contents);
+  }
+  if (!found) return solve_by_filter(problem, contents);
+  return found->rough_covariances ? sharpened(problem, std::move(found->trajectory))
+                                  : std::move(found->trajectory);
 }
 
 Trajectory solve(const TwoPointProblem& problem) {
-  Solved outcome = run(problem, true, {});
-  require_agreement(problem, outcome, Failure::no_solution, "the deterministic problem has no solution: ");
-  if (outcome.defects.free_dimensions > 0) {
-    fail(Failure::not_unique,
-         "the solution of the deterministic problem is not unique: the steps and the condition leave ",
-         outcome.defects.free_dimensions, " of its dimensions free");
+  try {
+    Trajectory result = smooth(without_noise(problem), {});
+    if (!result.partial()) return result;
+  } catch (const Error& error) {
+    if (error.kind() != Failure::contradiction) throw;
+    fail(Failure::no_solution, "the deterministic problem has no solution: ", error.what());
   }
-  return std::move(outcome.trajectory);
+  fail(Failure::not_unique,
+       "the solution of the deterministic problem is not unique: the steps and the condition leave ",
+       defects(problem).free_dimensions, " of its dimensions free");
 }
 
-Defects defects(const TwoPointProblem& problem) { return run(problem, true, {}).defects; }
+// A solution of the homogeneous problem is a choice at time 0, and at each later time one more among the
+// unknown directions that E does not see. With a condition that holds only if x(0) is carried along.
+Defects defects(const TwoPointProblem& problem) {
+  require_fit(problem);
+  const TwoPointProblem bare = homogeneous(problem);
+  Index excess = bare.condition().value.rows();  // of equations over unknowns
+  for (const Trajectory::Extent& extent : extents_of(bare)) excess += extent.equations - extent.states;
+  Trajectory found = smooth(bare, {});
+  Index free = found.unknown(bare.first_time()).cols();
+  if (!found.partial()) return {0, excess};
+
+  // The further choices are those of the problem whose x(0) is zero.
+  TwoPointProblem pinned = bare;
+  const Condition& condition = bare.condition();
+  const Index n = bare.first_size().x;
+  const Index rows = condition.value.rows();
+  pinned.set_condition(above(Matrix::identity(n), Matrix(rows, n)),
+                       rows > 0 ? above(Matrix(n, bare.size().x), condition.last) : Matrix(n, bare.size().x),
+                       Matrix(n + rows, 1).col(0), {});
+  found = smooth(pinned, {});
+  Workspace work;
+  Index time = bare.first_time();
+  for (const Event& event : bare.events()) {
+    const ConstMatrixView unknown = found.unknown(++time);
+    if (unknown.cols() == 0 || !event.model->has(Part::E)) continue;
+    free += analysis::null_space(clean_product((*event.model)[Part::E], unknown, tolerance::half_the_digits),
+                                 work)
+                .basis.cols();
+  }
+  return {free, excess + free};
+}
 
 }  // namespace dkf::boundary

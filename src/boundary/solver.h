@@ -1,5 +1,7 @@
-// Solves boundary problems by orthogonal compressions along the chain of steps. Gaussian elimination, even
-// with partial pivoting, can grow exponentially on these matrices.
+// Solves boundary problems. One with a condition is solved at once, as sparse least squares: a filter would
+// overflow on a growing mode that only the far end holds. The filter takes the problems with no condition,
+// and those with a mode that nothing holds and that grows or fades by many orders, which it follows step by
+// step.
 #pragma once
 
 #include "boundary/problem.h"

@@ -1,4 +1,7 @@
 // Long intervals, over which modes grow and decay far beyond the range of a double.
+#include <cmath>
+#include <utility>
+
 #include "support/boundary.h"
 #include "support/expect.h"
 #include "support/systems.h"
@@ -69,7 +72,7 @@ TEST_F(Modes, AnInitialValueProblemMayGrowUntilItOverflows) {
   for (int k = 0; k < 600; ++k) x = diagonal({0.5, 2}) * x + row(u, k);
   EXPECT_TRUE(close(T * Boundary(problem(0, initial, 600)).solve().at(600).state, x, 1e-11));
   const Boundary too_long(problem(0, initial, 2000));
-  EXPECT_TRUE(refused([&] { static_cast<void>(too_long.solve()); }, DKF_ERR_NUMERICAL, "grown or decayed"));
+  EXPECT_TRUE(refused([&] { static_cast<void>(too_long.solve()); }, DKF_ERR_OVERFLOW, "at time"));
 }
 
 // Wright (1993) showed that elimination with partial pivoting grows exponentially on this problem.
@@ -95,7 +98,10 @@ TEST(Intervals, AgreesWithTheSmootherOnALongSeries) {
   Filter filter(problem, DKF_HISTORY_ALL);
   filter.take_all(problem);
   const Trajectory want = filter.smooth();
-  const Trajectory got = Boundary(problem).smooth();
+  Boundary boundary(problem);
+  const Mat ends = Mat::identity(6).row_range(0, 1);  // a condition that says next to nothing
+  boundary.set_condition({ends * 0.0, ends, {{0}}, {{1e30}}});
+  const Trajectory got = boundary.smooth();
   for (int k = 0; k <= 3000; k += 7) {
     ASSERT_TRUE(close(got.at(k), want.at(k), 1e-11)) << k;
     ASSERT_TRUE(close(got.at(k).w, want.at(k).w, 1e-11)) << k;
@@ -103,7 +109,7 @@ TEST(Intervals, AgreesWithTheSmootherOnALongSeries) {
 }
 
 // The last state is never read. A wrong answer would call it known once it has decayed.
-TEST(Intervals, AHiddenModeStaysUnknownOrIsRefused) {
+TEST(Intervals, AHiddenModeStaysUnknown) {
   Random random(62);
   const Mat T = rotation(2, random);
   for (const double mode : {1.0, 0.9, 0.1, 3.0}) {
@@ -115,13 +121,11 @@ TEST(Intervals, AHiddenModeStaysUnknownOrIsRefused) {
       Filter filter(problem, DKF_HISTORY_ALL);
       filter.take_all(problem);
       const Trajectory want = filter.smooth();
-      try {
-        const Trajectory got = Boundary(problem).smooth();
-        for (int k = 0; k <= count; ++k) ASSERT_TRUE(close(got.at(k), want.at(k), 1e-7)) << k;
-      } catch (const Refusal& refusal) {
-        EXPECT_EQ(refusal.status, DKF_ERR_NUMERICAL);
-        EXPECT_GT(count * std::abs(std::log10(mode)), 7.0);
-      }
+      Boundary boundary(problem);
+      const Mat seen = T.row_range(0, 1);  // a condition that says next to nothing
+      boundary.set_condition({seen, seen, {{0}}, {{1e20}}});
+      const Trajectory got = boundary.smooth();
+      for (int k = 0; k <= count; ++k) ASSERT_TRUE(close(got.at(k), want.at(k), 1e-7)) << k;
     }
   }
 }

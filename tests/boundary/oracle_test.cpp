@@ -1,4 +1,8 @@
 // The boundary solver against the dense solve.
+#include <cstddef>
+#include <map>
+#include <utility>
+
 #include "support/boundary.h"
 #include "support/expect.h"
 #include "support/systems.h"
@@ -27,10 +31,8 @@ TEST(BoundaryOracle, TakesNoInheritedRoundingForAPivot) {
 
 // Exact rows pin modes that grow 20 and 300 times a step, in both directions, and the condition pulls at
 // them.
-TEST(BoundaryOracle, RefusesASolutionThatMissesItsExactEquations) {
-  const Boundary boundary(written("boundary_refusal").at(0).shown);
-  EXPECT_TRUE(refused([&] { static_cast<void>(boundary.smooth()); }, DKF_ERR_NUMERICAL,
-                      "misses the exact equations"));
+TEST(BoundaryOracle, FollowsModesThatGrowFastInBothDirections) {
+  EXPECT_TRUE(agrees_on_written("boundary_pinned_modes", judge_boundary));
 }
 
 TEST(BoundaryOracle, AgreesOverLongerIntervals) {
