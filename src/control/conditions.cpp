@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <vector>
+
 #include "algebra/division.h"
 #include "analysis/basis.h"
 #include "analysis/decomposition.h"
@@ -25,8 +27,13 @@ Solutions solutions_of(ConstMatrixView J, ConstMatrixView A, ConstVector weights
   const Matrix rows = transpose(cancelling.others);
   const Matrix independent = rows * J;
   // Pivots go to the entries of z that are cheap beside their effect, so that a costly one is not found as a
-  // small difference.
-  Exponents sizes = balance(transpose(independent), weights).rows;
+  // small difference. A takes part in the balance, or the units of a state would follow an input that barely
+  // reaches it, and that input could be found by dividing by its effect.
+  const Matrix right = rows * A;
+  std::vector<double> anchors(weights.begin(), weights.end());
+  anchors.resize(J.cols() + A.cols());
+  Exponents sizes = balance(transpose(beside(independent, right)), anchors).rows;
+  sizes.resize(J.cols());
   for (Index j = 0; j < J.cols(); ++j) {
     if (weights[j] > 0.0) sizes[j] = std::min(sizes[j], -std::ilogb(weights[j]));
   }
@@ -36,8 +43,8 @@ Solutions solutions_of(ConstMatrixView J, ConstMatrixView A, ConstVector weights
   }
   V = scaled(V, sizes, {});
   const Index rank = rows.rows();
-  return {V.view().col_range(0, rank) * (rows * A), Matrix(V.view().col_range(rank, J.cols() - rank)),
-          orthonormal_range(demands, work), cancelling.basis};
+  return {V.view().col_range(0, rank) * right, Matrix(V.view().col_range(rank, J.cols() - rank)),
+          orthonormal_range(demands, work), scaled(cancelling.basis, units.cols, {})};
 }
 
 Matrix independent_rows(ConstMatrixView conditions, const Solutions& solutions, Workspace& work) {

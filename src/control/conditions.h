@@ -10,7 +10,7 @@ struct Solutions {
   Matrix particular;
   Matrix free;
   Matrix conditions;  // orthonormal columns
-  Matrix dependent;   // each column is a combination of rows in which J cancels, in some units
+  Matrix dependent;   // each column is a combination of rows in which J cancels
 };
 
 // `weights` are the square roots of what the entries of z cost; they help to choose units.

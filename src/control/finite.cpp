@@ -114,7 +114,7 @@ Matrix penalty(Matrix rows, ConstMatrixView root, ConstMatrixView free, ConstVec
 class BackwardStep {
  public:
   // A stage with more equations than the one before it may hold a terminal condition, or a waypoint.
-  BackwardStep(const Model& model, bool more_equations, Workspace& work)
+  BackwardStep(const Model& model, const Model& before, Workspace& work)
       : problem_(model, work), J_(problem_.J), A_(problem_.A), demands_(0, states()) {
     if (problem_.shape.x_before == problem_.shape.x_after) {
       if (const auto meant = analysis::without_rounding(problem_.dual())) {
@@ -124,7 +124,7 @@ class BackwardStep {
       }
     }
     strictly_convex_ = definite() || analysis::has_full_column_rank(above(J_, problem_.W), work);
-    if (more_equations) set_demands_apart();
+    if (model[Part::A].rows() > before[Part::A].rows()) set_demands_apart(before);
   }
 
   [[nodiscard]] Index states() const { return problem_.shape.x_after; }
@@ -186,13 +186,23 @@ class BackwardStep {
  private:
   [[nodiscard]] bool definite() const { return problem_.root.rows() == problem_.root.cols(); }
 
-  // Takes the equations in x(k) alone out of the others, to be met by steering.
-  void set_demands_apart() {
+  // Takes the equations in x(k) alone out of the others, to be met by steering. Those that are also in
+  // the stage before belong to the plant, and stay.
+  void set_demands_apart(const Model& before) {
+    const ConstMatrixView usual = before[Part::E];
+    const auto is_usual = [&](ConstMatrixView row) {
+      for (Index i = 0; i < usual.rows(); ++i) {
+        if (identical(usual.row_range(i, 1), row) && is_zero(before[Part::A].row_range(i, 1))) return true;
+      }
+      return false;
+    };
     std::vector<Index> kept;
     for (Index i = 0; i < J_.rows(); ++i) {
+      const ConstMatrixView given = problem_.J.block(i, 0, 1, states());
       const ConstMatrixView row = J_.view().row_range(i, 1);
-      if (is_zero(A_.view().row_range(i, 1)) && is_zero(row.col_range(states(), problem_.shape.inputs))) {
-        demands_ = above(demands_, problem_.J.block(i, 0, 1, states()));
+      if (is_zero(A_.view().row_range(i, 1)) && is_zero(row.col_range(states(), problem_.shape.inputs)) &&
+          !is_usual(given)) {
+        demands_ = above(demands_, given);
       } else {
         kept.push_back(i);
       }
@@ -243,9 +253,7 @@ class BackwardWalk {
     --k_;
     const bool same = step_ && stages_[k_ - 1] == stages_[k_];
     repeated_ = same && (repeated_ || k_ + 1 == std::ssize(stages_));
-    const Model& model = *stages_[k_ - 1];
-    const bool more_equations = k_ > 1 && model[Part::A].rows() > (*stages_[k_ - 2])[Part::A].rows();
-    if (!same || !step_) step_.emplace(model, more_equations, work);
+    if (!same || !step_) step_.emplace(*stages_[k_ - 1], *stages_[std::max<Index>(k_ - 2, 0)], work);
     return *step_;
   }
   [[nodiscard]] Index stage() const { return k_; }

@@ -130,6 +130,8 @@ TEST(FiniteHorizon, SteersAnEndThatTheLastInputsBarelyReach) {
     std::vector<System> stages(20, stage);
     stages.back() = demanding(stage, eye(n).row_range(n - conditions, conditions));
     expect_optimal(stages, column({1, 1, 1, 1, 1, 1}), 1e-11);
+    for (System& each : stages) each['Q'] = zeros(n, n);
+    expect_optimal(stages, column({1, 1, 1, 1, 1, 1}), 1e-9);
   }
 }
 
