@@ -1,5 +1,6 @@
 #include "boundary/by_filter.h"
 
+#include <algorithm>
 #include <cmath>
 #include <iterator>
 #include <optional>
@@ -7,9 +8,10 @@
 #include <vector>
 
 #include "algebra/expressions.h"
-#include "analysis/decomposition.h"
+#include "analysis/basis.h"
 #include "boundary/restated.h"
 #include "linalg/error.h"
+#include "linalg/svd.h"
 #include "linalg/tolerances.h"
 #include "smoother/smoother.h"
 
@@ -48,16 +50,15 @@ void replay(const TwoPointProblem& problem, Index conditions, Filter& filter) {
   }
 }
 
-// Zeros for the entries of an orthonormal basis that are rounding beside their row.
-Matrix without_dust(ConstMatrixView basis) {
-  Matrix result(basis);
-  std::vector<double> rows(basis.rows());
-  row_norms(basis, rows);
-  for (Index j = 0; j < basis.cols(); ++j) {
-    for (Index i = 0; i < basis.rows(); ++i)
-      result(i, j) = std::abs(basis(i, j)) > tolerance::cancellation * rows[i] ? basis(i, j) : 0.0;
-  }
-  return result;
+// An orthonormal basis of the span of some rows of one. Its rounding is in proportion to each row.
+Matrix span_of(ConstMatrixView rows, Workspace& work) {
+  if (is_zero(rows)) return {rows.rows(), 0};
+  Exponents sizes(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i) sizes[i] = std::ilogb(std::max(row_norm(rows, i), 0x1p-1000));
+  const auto [U, values] = left_singular(scaled(rows, -sizes, {}), work);
+  const auto rank = std::ranges::count_if(
+      values, [](double value) { return value > tolerance::cancellation * tolerance::inherited_error; });
+  return analysis::orthonormal_in(sizes, Matrix(U.view().col_range(0, rank)), tolerance::cancellation);
 }
 
 Trajectory smoothed(const TwoPointProblem& problem, Index conditions, Contents contents) {
@@ -85,8 +86,8 @@ Trajectory solve_by_filter(const TwoPointProblem& problem, Contents contents, co
     Matrix view(size.total(), size.total() + copies);
     for (Index i = 0; i < size.total(); ++i) view(i, i < size.x ? i : i + copies) = 1.0;
     const Matrix U = unknown != nullptr ? Matrix(unknown->unknown(time))
-                     : copies > 0 ? analysis::orthonormal_range(view * without_dust(wide.unknown(time)), work)
-                                  : Matrix(wide.unknown(time));
+                     : copies > 0       ? span_of(view * wide.unknown(time), work)
+                                        : Matrix(wide.unknown(time));
     view = view - U * (transpose(U) * view);
     result.set_unknown(time, U);
 

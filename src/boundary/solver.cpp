@@ -27,7 +27,8 @@ void require_fit(const TwoPointProblem& problem) {
   require("last", problem.condition().last, "x(N)", problem.size().x);
 }
 
-// Whether two answers have the same means to half the digits, and about the same covariances.
+// Whether two answers have the same means to half the digits, and about the same covariances. Means that are
+// smaller than their deviations are too little evidence against a notice of the second.
 bool alike(const Trajectory& first, const Trajectory& second) {
   constexpr double roughly = 0x1p-10;
   double mean = 0.0;
@@ -43,6 +44,7 @@ bool alike(const Trajectory& first, const Trajectory& second) {
     moment_gap = std::max(
         {moment_gap, max_abs(Matrix(a.covariance) - b.covariance), max_abs(Matrix(a.cross) - b.cross)});
   }
+  if (second.inaccurate() && mean * mean < moment) return false;
   return mean_gap <= tolerance::half_the_digits * (mean + std::sqrt(moment)) &&
          moment_gap <= roughly * moment;
 }
@@ -52,7 +54,7 @@ bool alike(const Trajectory& first, const Trajectory& second) {
 Trajectory sharpened(const TwoPointProblem& problem, Trajectory rough) {
   try {
     const Trajectory sharp = solve_by_filter(problem, rough.contents(), &rough);
-    if (sharp.inaccurate() || !alike(rough, sharp)) return rough;
+    if (!alike(rough, sharp)) return rough;
     for (Index time = rough.first_time(); time <= rough.last_time(); ++time) {
       copy(sharp.at(time).covariance, rough.at(time).covariance);
       copy(sharp.at(time).cross, rough.at(time).cross);
