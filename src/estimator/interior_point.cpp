@@ -14,7 +14,7 @@ namespace {
 constexpr double final_gap = 1e-10;
 // What may be left of the residuals of the start.
 constexpr double final_share = 1e-12;
-// The same two for a rough solution; the gap is beside the change of the cost.
+// The same two for a rough solution; the gap is beside the fall of the cost.
 constexpr double rough_gap = 1e-2;
 constexpr double rough_share = 1e-3;
 // Multipliers that have grown so far show that the bounds cannot be met.
@@ -120,7 +120,7 @@ class InteriorPoint::Iteration {
       share *= 1.0 - length;
       result.accurate = next <= final_gap && share <= (goal.rough ? rough_share : final_share);
       result.solved = result.accurate || (goal.rough && share <= rough_share &&
-                                          next * count_ <= rough_gap * std::abs(rows_.cost(r_) - cost));
+                                          next * count_ <= rough_gap * (cost - rows_.cost(r_)));
       result.stopped = goal.observer != nullptr && !(*goal.observer)(result.iterations, r_);
       if (result.solved || result.stopped) break;
     }

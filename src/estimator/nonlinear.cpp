@@ -386,7 +386,7 @@ void check_jacobians(const NonlinearModel& model, const Point& point) { Nonlinea
 double difference_step(double size, double unit) {
   constexpr double size_of_zero = 1e-2;
   size = std::max(size, unit > 0.0 ? std::min(0x1p6 * unit, 1.0) : size > 0.0 ? 0.0 : size_of_zero);
-  const double bend = unit > 0.0 ? std::clamp(0x1p13 * unit / size, 0x1p-8, 1.0) : 1.0;
+  const double bend = unit > 0.0 ? std::clamp(0x1p13 * unit / size, 0x1p-12, 1.0) : 1.0;
   return size * std::cbrt(0x1p-52 * bend * bend);
 }
 

@@ -10,6 +10,7 @@ namespace dkf::estimator {
 namespace {
 
 constexpr double rounding = 0x1p-50;  // of a residual, beside its terms
+constexpr double gross = 1e5;         // a residual, in deviations
 constexpr Index warm_iterations = 15;
 // Where linearized exact rows and bounds cannot both be met, the rows become noisy, with this weight.
 constexpr double elastic_weight = 0x1p10;
@@ -69,8 +70,26 @@ void Subproblem::make_model() {
   }
 }
 
-// Without bounds and conic losses.
+// Lightens the rows of gross outliers, and returns whether there are any. Least squares would follow them so
+// far that the rounding of the way back would swamp the result.
+bool Subproblem::lighten_gross_rows() {
+  bool found = false;
+  for (const Penalty& penalty : rows_.penalties) {
+    const double size = rows_.norm(penalty, rows_.residual);
+    if (!penalty.loss.conic() || size <= gross) continue;
+    const double root = std::sqrt(gross / size);
+    for (const Id i : rows_.rows_of(penalty)) {
+      model_[i] *= root;
+      for_each_entry(rows_.pattern, i, [&](Index e, Index /*j*/) { values_[e] *= root; });
+    }
+    found = true;
+  }
+  return found;
+}
+
+// Without bounds and conic losses. It finds out whether they are needed.
 void Subproblem::solve_plain(Span<const Row> kinds, bool settled, bool refined) {
+  const bool lightened = lighten_gross_rows();
   settled ? solver_.refactor(values_) : solver_.factor(values_, kinds, window_.precision());
   for (Index j = 0; j < metric_.size(); ++j) metric_[j] = std::max(metric_[j], 1.0 / solver_.units()[j]);
   if (damping > 0.0) {
@@ -83,6 +102,11 @@ void Subproblem::solve_plain(Span<const Row> kinds, bool settled, bool refined) 
   for (Index i = 0; i < r_.size(); ++i) r_[i] = -model_[i];
   refined || any_exact_ || window_.outcome.undetermined ? solver_.solve(r_, d_) : solver_.solve_once(r_, d_);
   require_in_range("the estimate", as_column(d_));
+  for (const Penalty& penalty : rows_.penalties) {
+    for (const Id i : rows_.rows_of(penalty))
+      model_[i] = penalty.loss.conic() ? rows_.residual[i] : model_[i];
+  }
+  constrained_ = interior_.needed(problem_, d_) || lightened;
 }
 
 // A state that rounding or a rough solution has taken to a bound goes most of the way.
@@ -131,7 +155,6 @@ void Subproblem::solve_linear(const InteriorPoint::Goal& goal) {
     refuse("exact equations contradict each other", found, r_[found[0]]);
   for (const Index i : found)
     outcome.doubtful = outcome.doubtful || std::abs(r_[i]) * solver_.weights()[i] > held * solver_.heavy();
-  constrained_ = interior_.needed(problem_, d_);
   if (!constrained_) return;
   last_ = interior_.solve(problem_, goal, d_);
   measure_exact_rows();
@@ -164,7 +187,6 @@ Subproblem::Step Subproblem::predict() {
 
 void Subproblem::solve_cold(Span<const Row> kinds, bool settled, bool rough) {
   solve_plain(kinds, settled, false);
-  constrained_ = interior_.needed(problem_, d_);
   last_ = constrained_ ? interior_.solve(problem_, {rough}, d_) : InteriorPoint::Result{0, true, true};
 }
 
@@ -211,10 +233,12 @@ Subproblem::Step Subproblem::find_step(bool whole, bool settled, bool rough) {
 }
 
 double Subproblem::rounding_level() const {
-  double sum = 0.0;
-  for (Index i = 0; i < rows_.size(); ++i)
-    sum += std::pow(rows_.terms[i] * (rows_.exact(i) ? scale_[i] : 1.0), 2);
-  return rounding * std::sqrt(sum);
+  for (Index i = 0; i < rows_.size(); ++i) r_[i] = rows_.terms[i] * (rows_.exact(i) ? scale_[i] : 1.0);
+  for (const Penalty& penalty : rows_.penalties) {
+    const double weight = penalty.loss.weight(rows_.norm(penalty, rows_.residual));
+    for (const Id i : rows_.rows_of(penalty)) r_[i] *= weight;
+  }
+  return rounding * norm(as_column(r_));
 }
 
 bool Subproblem::exact_rows_hold() const {

@@ -95,6 +95,22 @@ def test_an_outlier_keeps_its_low_weight_after_it_has_left(loss, window):
     assert e.cost == pytest.approx(s.cost, rel=1e-3)
 
 
+@pytest.mark.parametrize("loss", [dkf.Huber(), dkf.Absolute(), dkf.Student()])
+@pytest.mark.parametrize("linear", [True, False])
+def test_a_fill_value_is_an_outlier_like_any_other(loss, linear):
+    model = dkf.Model(A=1, Q=0.01, C=1, R=1) if linear else dkf.NonlinearModel(
+        transition=lambda x, u: x, sensor=lambda x, u: x + 0.1 * np.sin(x), Q=0.01, R=1)
+    y, found = np.random.default_rng(0).normal(size=15), []
+    for y[8] in 1e7, 1e14, 1e20, 9.97e36:
+        e = dkf.Estimator(model, [0], 1, loss=loss, window=3)
+        for reading in y:
+            e.step(reading)
+        s = e.solve(y)
+        assert s.converged
+        found.append(np.r_[e.state, s.states.ravel()])
+    assert_allclose(found, [found[0]] * 4, atol=1e-4)
+
+
 def test_bounds_may_change_and_equal_ones_fix_a_state():
     e = level(window=5)
     for lower, upper in ((None, None), (0.5, None), (None, 0.485), (0.48, 0.48)):

@@ -59,7 +59,7 @@ class NonlinearModel:
 
     def __post_init__(self) -> None:
         if self.transition is not None and self.equations is not None:
-            raise Error("a model has a transition or equations, not both")
+            raise Error("a model has a transition or equations, not both; give the sensor as sensor=")
         for name, noise in (("transition", "Q"), ("equations", "Q"), ("sensor", "R")):
             function = getattr(self, name)
             if function is not None and not callable(function) and _address(function) is None:
