@@ -1,6 +1,7 @@
 #include "filter/stepper.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <utility>
 
@@ -117,6 +118,9 @@ void Stepper::replace_model(const Model& model, System::Change change) noexcept 
 
 void Stepper::step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                    Extras& extras, Workspace& work) {
+  assert(&before != &outcome.belief && before.L.rows() == before.states() &&
+         before.N.rows() == before.states());
+  assert(data.y.size() == system_.shape().readings && data.missing <= data.y.size());
   const Release release =
       before.N.cols() > 0 ? release_for_step(before, data, extras.wants_link, model_is_new, work) : Release{};
   with_diffuse_part(
@@ -221,12 +225,14 @@ inline ConstVector Stepper::plain_step(const Belief& before, const Data& data, b
   }
   prepare_plain(before, outcome, extras);
   outcome.belief.unknown_inputs = system_.shape().d_after;
-  // Where squares have failed they are tried again now and then.
+  // After Cholesky's method fails its accuracy test, use Householder's, and retry at every 16th step.
   constexpr Index retry = 16;
   const bool due = !before.graded || data.time % retry == 0;
   using enum Extras::Squares;
   extras.squares = due && !extras.wants_link && !extras.wants_every_digit ? allowed : barred;
-  if (kernels_ == nullptr || !try_planned_step(before, data, model_is_new, outcome, extras, work)) {
+  const Route route =
+      kernels_ == nullptr ? Route::general : route_of_step(system_, before, data.time, model_is_new, extras);
+  if (!try_step(route, before, data, model_is_new, outcome, extras, work)) {
     const Problem problem = system_.step_problem(before.unknown_inputs, before.N, data.y, work);
     const ConstVector shares =
         take_general_step(problem, before, data, !before.rounding.empty() && !problem.equations.definite,
@@ -245,8 +251,9 @@ ConstVector Stepper::plain_observe(const Belief& before, const Data& data, bool 
   const Index gained = before.unknown_inputs == 0 ? system_.model()[Part::H].cols() : 0;
   outcome.belief.unknown_inputs = before.unknown_inputs + gained;
   const bool track_rounding = !before.rounding.empty();
-  if (kernels_ == nullptr || gained > 0 || sees_unknown || (track_rounding && before.drift.empty()) ||
-      !try_planned_observe(before, data, outcome, extras, work)) {
+  const ObserveRoute route =
+      kernels_ == nullptr ? ObserveRoute::general : route_of_observe(system_, before, sees_unknown, extras);
+  if (!try_observe(route, before, data, outcome, extras, work)) {
     const Problem problem =
         system_.observe_problem(before.unknown_inputs, before.N, data.y, sees_unknown, work);
     const ConstVector shares =
@@ -259,11 +266,27 @@ ConstVector Stepper::plain_observe(const Belief& before, const Data& data, bool 
   return {};
 }
 
+inline bool Stepper::try_step(Route route, const Belief& before, const Data& data, bool model_is_new,
+                              Outcome& outcome, Extras& extras, Workspace& work) {
+  switch (route) {
+    case Route::direct:
+      if (try_direct_step(system_, *kernels_, before, data, outcome, work)) return true;
+      extras.squares = Extras::Squares::failed;
+      [[fallthrough]];
+    case Route::split:
+      if (try_split_step(before, data, outcome, extras, work)) return true;
+      [[fallthrough]];
+    case Route::planned:
+      return try_planned_step(before, data, model_is_new, outcome, extras, work);
+    case Route::general:
+      break;
+  }
+  return false;
+}
+
+// The plan for all readings serves a gap too, if it can skip the missing ones or integrate them out.
 inline bool Stepper::try_planned_step(const Belief& before, const Data& data, bool model_is_new,
                                       Outcome& outcome, Extras& extras, Workspace& work) {
-  if ((model_is_new || system_.has_many_sensors()) &&
-      try_without_reduction(before, data, outcome, extras, work))
-    return true;
   Plan& whole = whole_plan(before, extras.wants_link, model_is_new, work);
   if (data.missing == 0)
     return whole.usable && try_tuned_step(whole, *kernels_, before, data, outcome, extras, work);
@@ -303,26 +326,14 @@ Plan& Stepper::gap_plan(const Belief& before, ConstVector y, bool linked, Worksp
   return gap_plan_;
 }
 
-// For E = I and no S the model's own matrices serve: in one step by squares, or else as a prediction and then
-// an observe.
-bool Stepper::try_without_reduction(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
-                                    Workspace& work) {
-  const Shape& shape = system_.shape();
-  if (!system_.ordinary() || system_.model().has(Part::S) || extras.wants_link || !before.rounding.empty() ||
-      shape.d_after + before.unknown_inputs + before.N.cols() > 0 ||
-      system_.noise().sensor.rank < shape.readings)
-    return false;
-  // Without noise of its own a state may cancel to rounding, but only from a singular L.
-  const bool cannot_cancel = system_.definite() || (data.time > 0 && before.drift.empty());
-  if (extras.squares == Extras::Squares::allowed && !extras.wants_array && !system_.has_many_sensors() &&
-      cannot_cancel && std::min(shape.equations, shape.x_before) > 0) {
-    if (try_direct_step(system_, *kernels_, before, data, outcome, work)) return true;
-    extras.squares = Extras::Squares::failed;
-  }
+bool Stepper::try_split_step(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
+                             Workspace& work) {
+  assert(system_.ordinary() && before.N.cols() == 0 && !extras.wants_link);
   plan_prediction(system_, std::exchange(changed_since_prediction_, {}), prediction_, work);
   if (!try_tuned_step(prediction_, *kernels_, before, {{}, data.packed, 0, data.time}, predicted_, no_extras_,
                       work) ||
-      !try_planned_observe(predicted_.belief, data, outcome, extras, work)) {
+      !try_observe(route_of_observe(system_, predicted_.belief, false, extras), predicted_.belief, data,
+                   outcome, extras, work)) {
     return false;
   }
   if (extras.wants_array) {
@@ -337,12 +348,10 @@ bool Stepper::try_without_reduction(const Belief& before, const Data& data, Outc
   return true;
 }
 
-inline bool Stepper::try_planned_observe(const Belief& before, const Data& data, Outcome& outcome,
-                                         Extras& extras, Workspace& work) {
-  if (system_.noise().sensor.rank < system_.shape().readings) return false;
-  if (system_.has_many_sensors() && !extras.wants_link && !extras.wants_array && before.drift.empty() &&
-      before.states() == system_.shape().x_after &&
-      try_observe_in_turn(system_, *kernels_, before, data, outcome, work))
+inline bool Stepper::try_observe(ObserveRoute route, const Belief& before, const Data& data, Outcome& outcome,
+                                 Extras& extras, Workspace& work) {
+  if (route == ObserveRoute::general) return false;
+  if (route == ObserveRoute::in_turn && try_observe_in_turn(system_, *kernels_, before, data, outcome, work))
     return true;
   plan_observe(system_, before.states(), std::exchange(changed_since_observation_, {}), observation_, work);
   return try_tuned_step(observation_, *kernels_, before, data, outcome, extras, work);

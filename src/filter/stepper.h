@@ -1,11 +1,15 @@
-// Takes a belief through a step or an observe of one model, on the fastest path that is safe.
+// Takes a belief through a step or an observe of one model, in three stages:
 //
-// The choice depends on the model, the belief and the calls made, never on what happens to be cached, so that
-// a filter resumed from a checkpoint rounds as the original does.
+// 1. Directions with no prior that the readings may now see become diffuse variables (diffuse/opening.h).
+// 2. One of the routes takes the step as if those variables were zero (filter/route.h).
+// 3. The diffuse part follows through the gains of that route (diffuse/update.h).
+//
+// It keeps the plans, which are functions of the model and of N.
 #pragma once
 
 #include "diffuse/opening.h"
 #include "filter/room.h"
+#include "filter/route.h"
 #include "filter/tuned_step.h"
 
 namespace dkf {
@@ -43,7 +47,7 @@ class Stepper {
   Release release_for_step(const Belief& before, const Data& data, bool linked, bool model_is_new,
                            Workspace& work);
   Release release_for_observe(const Belief& before, Tracked sensors, Workspace& work);
-  // Opens the belief if it must be, calls take(belief, may_widen), and completes the outcome.
+  // Opens the belief if it must be, calls take(belief, dynamics), and completes the outcome.
   template <class Take>
   void with_diffuse_part(const Belief& before, const Release& release, const Data& data, bool advances,
                          System& dynamics, Take take, Outcome& outcome, Extras& extras, Workspace& work);
@@ -54,12 +58,15 @@ class Stepper {
                          Outcome& outcome, Extras& extras, Workspace& work);
   ConstVector plain_observe(const Belief& before, const Data& data, bool sees_unknown, System* dynamics,
                             Outcome& outcome, Extras& extras, Workspace& work);
+  // Each returns false if no guard lets the step pass, which leaves it to the general route.
+  bool try_step(Route route, const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
+                Extras& extras, Workspace& work);
   bool try_planned_step(const Belief& before, const Data& data, bool model_is_new, Outcome& outcome,
                         Extras& extras, Workspace& work);
-  bool try_without_reduction(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
-                             Workspace& work);
-  bool try_planned_observe(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
-                           Workspace& work);
+  bool try_split_step(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
+                      Workspace& work);
+  bool try_observe(ObserveRoute route, const Belief& before, const Data& data, Outcome& outcome,
+                   Extras& extras, Workspace& work);
   Plan& whole_plan(const Belief& before, bool linked, bool model_is_new, Workspace& work);
   [[gnu::noinline]] void make_whole_plan(const Belief& before, bool linked, bool one_off, Workspace& work);
   Plan& gap_plan(const Belief& before, ConstVector y, bool linked, Workspace& work);
