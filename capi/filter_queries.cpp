@@ -5,10 +5,10 @@
 
 #include "barrier.h"
 #include "diffuse/innovation.h"
-#include "filter/checkpoint.h"
 #include "filter/estimate.h"
 #include "filter_handle.h"
 #include "linalg/dense.h"
+#include "storage/checkpoint.h"
 
 using namespace dkf;
 using namespace dkf::capi;

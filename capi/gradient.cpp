@@ -1,4 +1,4 @@
-#include "smoother/gradient.h"
+#include "likelihood/gradient.h"
 
 #include <cstddef>
 #include <iterator>

@@ -4,9 +4,9 @@
 
 #include "barrier.h"
 #include "filter/estimate.h"
-#include "filter/least_gamma.h"
-#include "filter/minimax.h"
 #include "filter_handle.h"
+#include "robust/least_gamma.h"
+#include "robust/minimax.h"
 
 using namespace dkf;
 using namespace dkf::capi;

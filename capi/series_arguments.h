@@ -3,7 +3,7 @@
 
 #include "arguments.h"
 #include "capacity.h"
-#include "filter/series.h"
+#include "series/series.h"
 
 namespace dkf::capi {
 

@@ -1,10 +1,10 @@
 #include "smoother/smoother.h"
 
 #include "capacity.h"
-#include "filter/stored_history.h"
 #include "filter_handle.h"
 #include "smoother/draws.h"
 #include "stationary/start.h"
+#include "storage/stored_history.h"
 #include "trajectory_handle.h"
 
 using namespace dkf;

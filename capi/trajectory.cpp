@@ -1,5 +1,5 @@
 #include "linalg/dense.h"
-#include "model/unknown.h"
+#include "structure/unknown.h"
 #include "trajectory_handle.h"
 
 using namespace dkf;

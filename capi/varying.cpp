@@ -1,4 +1,4 @@
-#include "filter/varying.h"
+#include "series/varying.h"
 
 #include <dkf/varying.h>
 

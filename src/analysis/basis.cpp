@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "linalg/svd.h"
-#include "model/unknown.h"
+#include "structure/unknown.h"
 
 namespace dkf::analysis {
 namespace {

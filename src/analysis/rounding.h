@@ -1,8 +1,8 @@
 // Tells the entries of a model that are rounding where zero is meant from those that are small in its units.
 //
-// model/dust.h does the same for the filter, with the same tolerances. That one must not allocate, and takes
-// models whose sizes change. This one also takes the dual of a control problem, and can afford to
-// equilibrate, without which a model that has no noise would keep its rounding.
+// structure/roundoff_entries.h does the same for the filter, with the same tolerances. That one must not
+// allocate, and takes models whose sizes change. This one also takes the dual of a control problem, and can
+// afford to equilibrate, without which a model that has no noise would keep its rounding.
 #pragma once
 
 #include <optional>

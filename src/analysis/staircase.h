@@ -5,8 +5,8 @@
 // value that the twin does not reproduce is zero. That is sound for a few stairs. So this serves only for the
 // structure at infinity, which has as many as the index, and hidden_modes.h finds the finite modes.
 //
-// model/hidden.h finds a like subspace, by elimination and a real Schur form. That one serves a running
-// filter, so it may neither allocate nor lock, it must keep exact zeros, and it need not be complete.
+// structure/unobservable.h finds a like subspace, by elimination and a real Schur form. That one serves a
+// running filter, so it may neither allocate nor lock, it must keep exact zeros, and it need not be complete.
 #pragma once
 
 #include "analysis/balance.h"

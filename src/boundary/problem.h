@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "model/belief.h"
 #include "smoother/trajectory.h"
+#include "step/belief.h"
 
 namespace dkf::boundary {
 

@@ -5,7 +5,7 @@
 // and a query takes the rows again, with their ranks decided.
 #pragma once
 
-#include "filter/step.h"
+#include "step/step.h"
 
 namespace dkf {
 

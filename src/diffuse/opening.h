@@ -9,8 +9,8 @@
 // noise reaches. From L = 0 it need not be, as for a moving average that is not invertible.
 #pragma once
 
-#include "filter/step.h"
-#include "model/system.h"
+#include "step/step.h"
+#include "step/system.h"
 
 namespace dkf {
 

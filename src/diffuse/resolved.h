@@ -2,9 +2,9 @@
 #pragma once
 
 #include "diffuse/decision.h"
-#include "model/belief.h"
 #include "model/notice.h"
-#include "model/unknown.h"
+#include "step/belief.h"
+#include "structure/unknown.h"
 
 namespace dkf {
 

@@ -8,12 +8,12 @@
 
 #include "diffuse/thresholds.h"
 #include "diffuse/variables.h"
-#include "filter/exact.h"
 #include "kernels/kernels.h"
 #include "kernels/multiplier.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
+#include "step/exact.h"
 
 namespace dkf {
 namespace {

@@ -12,8 +12,8 @@
 //   every state. States that no noise reaches never get there, and stay as information.
 #pragma once
 
-#include "filter/step.h"
-#include "model/system.h"
+#include "step/step.h"
+#include "step/system.h"
 
 namespace dkf {
 

@@ -5,12 +5,12 @@
 #include <cmath>
 #include <utility>
 
-#include "filter/checkpoint.h"
 #include "filter/estimate.h"
 #include "linalg/covariance.h"
 #include "linalg/tolerances.h"
 #include "sparse/memory.h"
 #include "sparse/whitening.h"
+#include "storage/checkpoint.h"
 
 namespace dkf::estimator {
 namespace {

@@ -1,26 +1,12 @@
 target_sources(dkf_objects PRIVATE
-  batch.cpp
-  checkpoint.cpp
-  checkpoint_1_1.cpp
-  direct_step.cpp
-  drift.cpp
+  capacity.cpp
   estimate.cpp
-  exact.cpp
   filter.cpp
   gain.cpp
-  gaps.cpp
-  general_step.cpp
   hinfinity.cpp
   history.cpp
-  least_gamma.cpp
-  minimax.cpp
-  own_gaps.cpp
   prediction.cpp
-  room.cpp
-  series.cpp
   steady.cpp
+  steady_segment.cpp
   stepper.cpp
-  stored_history.cpp
-  stretch.cpp
-  tuned_step.cpp
 )

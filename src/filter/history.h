@@ -9,7 +9,7 @@
 #include <memory>
 #include <vector>
 
-#include "filter/step.h"
+#include "step/step.h"
 
 namespace dkf {
 

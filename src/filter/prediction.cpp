@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "diffuse/update.h"
-#include "filter/general_step.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
+#include "step/general_step.h"
 
 namespace dkf {
 namespace {

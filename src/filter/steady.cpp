@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "filter/stretch.h"
+#include "filter/steady_segment.h"
 #include "linalg/dense.h"
 #include "linalg/tolerances.h"
 

@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "diffuse/update.h"
-#include "filter/direct_step.h"
-#include "filter/exact.h"
-#include "filter/general_step.h"
 #include "linalg/dense.h"
 #include "linalg/householder.h"
+#include "step/direct_step.h"
+#include "step/exact.h"
+#include "step/general_step.h"
 
 namespace dkf {
 namespace {

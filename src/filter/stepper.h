@@ -1,16 +1,16 @@
 // Takes a belief through a step or an observe of one model, in three stages:
 //
 // 1. Directions with no prior that the readings may now see become diffuse variables (diffuse/opening.h).
-// 2. One of the routes takes the step as if those variables were zero (filter/route.h).
+// 2. One of the routes takes the step as if those variables were zero (step/route.h).
 // 3. The diffuse part follows through the gains of that route (diffuse/update.h).
 //
 // It keeps the plans, which are functions of the model and of N.
 #pragma once
 
 #include "diffuse/opening.h"
-#include "filter/room.h"
-#include "filter/route.h"
-#include "filter/tuned_step.h"
+#include "filter/capacity.h"
+#include "step/route.h"
+#include "step/tuned_step.h"
 
 namespace dkf {
 

@@ -1,19 +1,6 @@
 target_sources(dkf_objects PRIVATE
-  belief.cpp
-  constraint_modes.cpp
-  dust.cpp
   equations.cpp
-  hidden.cpp
-  hidden_fit.cpp
-  hidden_spectrum.cpp
-  hidden_stairs.cpp
   model.cpp
   noise.cpp
   notice.cpp
-  plan.cpp
-  quick_plan.cpp
-  reduction.cpp
-  redundancy.cpp
-  system.cpp
-  unknown.cpp
 )

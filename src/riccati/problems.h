@@ -1,8 +1,8 @@
 // The problems that come down to one Riccati equation, each in its own letters.
 #pragma once
 
-#include "model/belief.h"
 #include "riccati/solve.h"
+#include "step/belief.h"
 
 namespace dkf::riccati {
 

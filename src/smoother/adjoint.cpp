@@ -1,7 +1,7 @@
 #include "smoother/adjoint.h"
 
-#include "filter/tuned_step.h"
 #include "linalg/dense.h"
+#include "step/tuned_step.h"
 
 namespace dkf {
 

@@ -10,7 +10,7 @@
 
 #include "filter/history.h"
 
-#include "model/unknown.h"
+#include "structure/unknown.h"
 
 namespace dkf {
 

@@ -2,7 +2,7 @@
 // log-likelihood, to that for the model's matrices.
 #pragma once
 
-#include "smoother/gradient.h"
+#include "likelihood/gradient.h"
 #include "stationary/start.h"
 
 namespace dkf::stationary {

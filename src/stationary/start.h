@@ -6,8 +6,8 @@
 // equation of the rest is a Lyapunov equation. Further rows of a tall E act as readings do.
 #pragma once
 
-#include "model/belief.h"
 #include "riccati/solve.h"
+#include "step/belief.h"
 
 namespace dkf::stationary {
 

@@ -1,0 +1,394 @@
+#include "likelihood/gradient.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "filter/estimate.h"
+#include "likelihood/constant.h"
+#include "likelihood/sensitivity.h"
+#include "linalg/error.h"
+#include "smoother/multipliers.h"
+#include "smoother/settling.h"
+
+namespace dkf {
+namespace {
+
+using Iterator = Responses::Iterator;
+
+// The directions of the whole trajectory that stay unknown. A special rank makes more of them, or ends one
+// sooner.
+struct Unknown {
+  Index count = 0;
+  Index ends = 0;  // the sum of the last times at which they exist
+
+  void add(Index more, Index time) {
+    count += more;
+    ends += more * time;
+  }
+  bool operator==(const Unknown&) const = default;
+};
+
+// As they would be if no matrix had a special rank. An H that is not set stays zero.
+Unknown generic_unknown(const History::Records& records) {
+  const Belief first = records.front().belief();
+  Workspace work;
+  Index present = resolve(first, work, Inverse::unwanted).N.cols();
+  Index unseen = std::min(first.unknown_inputs, present);  // of those, among the unknown inputs
+  Index time = 0;
+  Unknown result;
+  for (auto record = records.begin() + 1; record != records.end(); ++record) {
+    if (record->kind() == Record::Kind::shift) continue;
+    const Model& model = *record->model();
+    const ConstVector y = record->data().part(0, model[Part::C].rows());
+    const Index readings = std::count_if(y.begin(), y.end(), [](double value) { return !std::isnan(value); });
+    const Index added = record->mean().rows() - (record->advances() ? 0 : (record - 1)->mean().rows());
+    unseen = record->advances() ? record->unknown_inputs() : unseen + added;
+    if (model.has(Part::H)) unseen = std::max(unseen - readings, Index{0});
+    if (!record->advances()) {
+      present = std::max(present + added - readings, unseen);
+      continue;
+    }
+    const Index equations = model[Part::A].rows();
+    result.add(std::max(present - equations, Index{0}), time++);
+    present = std::max(std::min(present, equations) + added - equations - readings, unseen);
+  }
+  result.add(present, time);
+  return result;
+}
+
+// The step that adds G to a model, and that users don't count.
+bool only_adds_unknown_inputs(const Record& record) {
+  const Model& model = *record.model();
+  return !record.advances() && model[Part::A].rows() + model[Part::C].rows() == 0 && model.has(Part::H);
+}
+
+// Observes at time 0 that came before the history are in the log-likelihood too.
+bool lacks_observes(const Filter& filter) {
+  const Sums& sums = filter.sums();
+  Index left = std::accumulate(sums.paths.begin(), sums.paths.end(), -sums.time);
+  const History::Records records = filter.history().records();
+  for (auto record = records.begin() + 1; left > 0 && record != records.end(); ++record)
+    left -= record->kind() == Record::Kind::observe ? 1 : 0;
+  return left > 0;
+}
+
+class GradientPass {
+ public:
+  GradientPass(Responses&& responses, const Shape& shape, GradientContents contents)
+      : responses_(responses),
+        records_(responses.records()),
+        shape_(shape),
+        multipliers_(responses.last_belief()) {
+    result_.contents = contents;
+  }
+
+  Gradient run(Index time) && {
+    if (result_.contents.dynamics) start_sensitivity(time);
+    for (auto last = records_.end() - 1; last != records_.begin();) {
+      const Iterator first = start_of_run(last, records_);
+      if (last->kind() != Record::Kind::shift) take_run(first, last, last->advances() ? time - 1 : time);
+      if (sensitivity_ && sensitivity_->has_drowned(*(first - 1), work_)) give_up_dynamics();
+      if (last->advances()) time -= last - first + 1;
+      last = first - 1;
+    }
+    close_share();
+    finish();
+    return std::move(result_);
+  }
+
+ private:
+  // The vectors of so many steps make one product.
+  static constexpr Index batch = 64;
+
+  void start_sensitivity(Index time) {
+    const Workspace::Frame frame(work_);
+    const Belief& last = responses_.last_belief();
+    const Index free =
+        last.diffuse.count() > 0 ? decide(last.diffuse, Inverse::unwanted, work_).free.cols() : 0;
+    unknown_.add(last.N.cols() + free, time);
+    if (unknown_.count > resolve(last, work_, Inverse::unwanted).N.cols()) return give_up_dynamics();
+    sensitivity_.emplace(last, records_.back(), work_);
+  }
+
+  // One step or observe, or a steady stretch, whose last step began at `time`.
+  void take_run(const Iterator& first, const Iterator& last, Index time) {
+    const Workspace::Frame frame(work_);
+    Response response;
+    std::optional<Adjoint> adjoint = plain_.find(responses_, last, time, sensitivity_.has_value(), work_);
+    if (!adjoint) {
+      response = responses_.find(last, time, sensitivity_.has_value(), work_);
+      result_.restricted = result_.restricted || response.redundant.rows() > 0;
+      response.delete_redundant_rows(work_);
+      adjoint = adjoint_of(response, work_);
+    }
+    multipliers_.set_adjoint(*adjoint);
+    const Shape shape = shape_of(*last, *(last - 1), *adjoint);
+    if (share_ && share_->shape() != shape) close_share();
+    if (!share_) open_share(shape);
+    if (sensitivity_) prepare_dynamics(*last, *(last - 1), time, last - first + 1);
+
+    Settling settling;
+    Index owed = 0;  // steps whose terms are still to be subtracted
+    for (Index taken = 0, steps = last - first + 1; taken < steps;) {
+      const bool settled = settling.settled();
+      const Iterator record = last - taken;
+      const Index count = settled && !result_.contents.steps ? std::min(batch, steps - taken) : 1;
+      const Workspace::Frame step(work_);
+      take_vectors(record, taken == 0 ? as_column(adjoint->innovation)
+                                      : responses_.innovations(response, record, count, work_));
+      taken += count;
+      owed += count;
+      if (!settled) find_terms(*adjoint);
+      if (!settled || result_.contents.steps || taken == steps) subtract(std::exchange(owed, 0));
+      if (!settled && settling.due()) look_at_matrices(settling);
+      if (only_adds_unknown_inputs(*record)) continue;
+      result_.count += count;
+      if (!result_.contents.steps) continue;
+      close_share();
+      result_.steps.push_back(std::move(closed_.value()));
+      open_share(shape);
+    }
+  }
+
+  [[nodiscard]] Shape shape_of(const Record& record, const Record& earlier, const Adjoint& adjoint) const {
+    const Index d_before = record.advances() ? earlier.unknown_inputs() : 0;
+    return {adjoint.equations,
+            adjoint.readings,
+            responses_.inputs(record).size(),
+            record.advances() ? earlier.mean().rows() - d_before : 0,
+            record.mean().rows() - record.unknown_inputs(),
+            d_before,
+            record.unknown_inputs()};
+  }
+
+  // The log-likelihood measures an unknown direction where it began, and not where it ended, if it is diffuse
+  // or has passed a regular step. Its derivative for the dynamics then has terms that this pass doesn't find.
+  // It exists only along changes that keep the direction unknown.
+  void prepare_dynamics(const Record& record, const Record& earlier, Index time, Index steps) {
+    const Link link = record.link();
+    const Index lost = link.directions.cols() - record.N().cols() + link.free.cols();
+    const bool regular = record.advances() && responses_.system().regular(work_);
+    const bool from_nothing = regular && time == 0 && earlier.N().cols() == earlier.mean().rows();
+    if (record.advances() && !from_nothing && (lost_diffuse_ || (regular && unknown_.count > 0)))
+      return give_up_dynamics();
+    lost_diffuse_ = lost_diffuse_ || (link.free.cols() > 0 && earlier.diffuse_count() > 0);
+    for (Index k = 0; k < steps && lost > 0; ++k) unknown_.add(lost, time - k);
+    sensitivity_->set_link(record, earlier, work_);
+    if (record.advances()) constant_.set_system(responses_.system(), record.model().get(), work_);
+    result_.restricted = result_.restricted || (record.advances() && constant_.E_is_singular());
+    from_nothing_ = from_nothing;
+    // The first step then only changes variables, and the constant cancels it. Left out, both cost no digits.
+    cancels_ = from_nothing && lost == 0;
+    excluded_ = regular && !cancels_ ? earlier.N() : ConstMatrixView();
+  }
+
+  void give_up_dynamics() {
+    result_.lack =
+        "no reading ever sees some direction that has no prior, and the log-likelihood jumps when one does; "
+        "give that direction a prior, or take it out of the model";
+    sensitivity_.reset();
+  }
+
+  // Of a step for each column, from `last` back.
+  void take_vectors(const Iterator& last, ConstMatrixView innovations) {
+    const Index count = innovations.cols();
+    if (filled_ + count > batch) add_products();
+    const MatrixView columns = vectors_.view().col_range(std::exchange(filled_, filled_ + count), count);
+    multipliers_.go_back(innovations, share_->multipliers(columns), work_);
+    for (Index j = 0; j < count && share_->shape().inputs > 0; ++j)
+      copy(as_column(responses_.inputs(*(last - j))), share_->inputs(columns).col_range(j, 1));
+    if (!sensitivity_) return;
+    sensitivity_->go_back(last, share_->after(columns), share_->before(columns), work_);
+    if (cancels_) fill(share_->before(columns), 0.0);
+  }
+
+  void find_terms(const Adjoint& adjoint) {
+    multipliers_.go_back_covariance(covariance_, work_);
+    if (!sensitivity_) return;
+    const Shape& shape = share_->shape();
+    const MatrixView after = after_.reshape(shape.after(), shape.rows());
+    sensitivity_->go_back_response(
+        adjoint, after,
+        before_.reshape(adjoint.equations > 0 ? shape.before() : adjoint.given, adjoint.equations), work_);
+  }
+
+  void subtract(Index steps) {
+    const auto count = static_cast<double>(steps);
+    const Shape& shape = share_->shape();
+    const MatrixView values = share_->values();
+    add(-count, covariance_, share_->multipliers(values));
+    if (sensitivity_) add(-count, after_, share_->after(values));
+    if (sensitivity_ && shape.equations > 0 && !cancels_)
+      add(-count, before_, share_->before(values).col_range(shape.readings, shape.equations));
+    if (!sensitivity_ || share_->shape().equations == 0 || cancels_) return;
+    constant_.add_determinant(count, *share_);
+    if (excluded_.cols() == 0) return;
+    if (from_nothing_) {
+      constant_.add_volume(work_.identity(excluded_.rows()), count, *share_, work_);
+    } else if (constant_.add_hidden_volume(excluded_, count, *share_, work_)) {
+      result_.restricted = true;
+    }
+  }
+
+  // Y is at most Ω in the rows of ε.
+  void look_at_matrices(Settling& settling) {
+    const ConstMatrixView Omega = multipliers_.Omega();
+    const Index n = Omega.rows();
+    const ConstMatrixView Y = sensitivity_ ? sensitivity_->Y() : Omega.row_range(0, 0);
+    const MatrixView both = work_.matrix(n + Y.rows(), n);
+    kernels::gram(Omega, both.row_range(0, n));
+    copy(Y, both.row_range(n, Y.rows()));
+    const ConstVector cols = work_.row_norms_of(Omega);
+    const Vector rows = work_.vector(both.rows());
+    for (Index i = 0; i < both.rows(); ++i) {
+      rows[i] = i >= n && i < 2 * n ? 1.0 : 0.0;
+      for (Index j = 0; j < n; ++j)
+        rows[i] = std::max(rows[i], cols[j] > 0.0 ? std::abs(both(i, j)) / cols[j] : 0.0);
+    }
+    settling.look(both, rows, cols);
+  }
+
+  void add_products() {
+    const Workspace::Frame frame(work_);
+    const MatrixView vectors = vectors_.view().col_range(0, std::exchange(filled_, 0));
+    const MatrixView products = work_.matrix(vectors.rows(), share_->shape().rows());
+    kernels::multiply(vectors, share_->multipliers(vectors), Op::transposed, products);
+    add(1.0, products, share_->values());
+  }
+
+  void open_share(const Shape& shape) {
+    share_.emplace(shape, result_.contents.dynamics);
+    vectors_.reshape(share_->values().rows(), batch);
+  }
+
+  // A part counts in the steps in which it has entries.
+  void close_share() {
+    if (!share_) return;
+    add_products();
+    for (const Part part : all_parts) {
+      const auto [rows, cols] = share_->size(part);
+      if (rows * cols == 0 || !wanted(part)) continue;
+      const Workspace::Frame frame(work_);
+      const MatrixView derivative = work_.matrix(rows, cols);
+      share_->store(part, derivative);
+      Matrix& sum = sums_.at(static_cast<std::size_t>(part));
+      if (sum.empty()) sum.reset(rows, cols);
+      sum.rows() == rows&& sum.cols() == cols ? add(1.0, derivative, sum) : resized_.add(part);
+    }
+    closed_ = std::exchange(share_, std::nullopt);
+  }
+
+  [[nodiscard]] bool wanted(Part part) const { return sensitivity_ || !multiplies_state(part); }
+
+  void finish() {
+    std::reverse(result_.steps.begin(), result_.steps.end());
+    const Share idle(shape_, false);
+    bool finite = true;
+    for (const Part part : all_parts) {
+      if (!wanted(part)) continue;
+      Matrix& sum = sums_.at(static_cast<std::size_t>(part));
+      if (sum.empty()) sum.reset(idle.size(part).first, idle.size(part).second);
+      finite = finite && all_finite(sum);
+      if (!resized_.any_of(part)) result_.sum.set(part, sum);
+    }
+    find_prior();
+    if (!finite || !all_finite(result_.x0) || !all_finite(result_.P0))
+      fail(Failure::overflow, "the gradient is beyond the range of a double");
+    if (result_.lack != nullptr ||
+        (sensitivity_ && unknown_.count > 0 && unknown_ != generic_unknown(records_)))
+      result_.restricted = true;
+  }
+
+  // The prior is one more equation, x = x0 + N λ + noise, with the multiplier r.
+  void find_prior() {
+    const Record& start = records_.front();
+    const Index n = start.mean().rows() - start.unknown_inputs();
+    const Index first = multipliers_.r().rows() - start.mean().rows();
+    const ConstMatrixView r = multipliers_.r().row_range(first, n);
+    copy_negated(r, result_.x0.reshape(n, 1));
+    const MatrixView outer = work_.matrix(n, n);
+    kernels::gram(r, outer);
+    kernels::gram(multipliers_.Omega().row_range(first, n), result_.P0.reshape(n, n));
+    scale(-0.5, result_.P0);
+    add(0.5, outer, result_.P0);
+    result_.directions.assign(start.N());
+    if (!sensitivity_) return;
+    const Index h = start.N().cols();
+    const Index last = sensitivity_->Y().rows() - h;
+    const MatrixView derivative = pseudo_inverse(start.N(), work_).col_range(0, n);
+    add(1.0, sensitivity_->Y().block(last, first, h, n), derivative);
+    for (Index j = 0; j < n; ++j)
+      add(-r(j, 0), sensitivity_->latents().row_range(last, h), derivative.col_range(j, 1));
+    copy_transposed(derivative, result_.N.reshape(n, h));
+  }
+
+  Responses& responses_;
+  History::Records records_;
+  Shape shape_;  // of the model in use
+  Workspace work_;
+  Gradient result_;
+  PlainAdjoints plain_;
+  Multipliers multipliers_;
+  std::optional<Sensitivity> sensitivity_;
+  Constant constant_;
+  Unknown unknown_;            // of those that end at this time or later
+  bool lost_diffuse_ = false;  // whether one of them was a diffuse variable
+
+  // Of the run in hand.
+  bool from_nothing_ = false;
+  bool cancels_ = false;
+  ConstMatrixView excluded_;  // the unknown directions that the constant may count
+  Matrix covariance_;         // Π, and the responses of the states on either side
+  Matrix after_;
+  Matrix before_;
+
+  std::optional<Share> share_;
+  std::optional<Share> closed_;
+  Matrix vectors_;  // [λ; u; x(k); x(k-1)] of the latest steps
+  Index filled_ = 0;
+  std::array<Matrix, all_parts.size()> sums_;
+  Parts resized_;
+};
+
+}  // namespace
+
+void Gradient::require(Part part) const {
+  if (!multiplies_state(part)) return;
+  if (!contents.dynamics)
+    fail(Failure::unavailable, "the gradient for ", name_of(part), " needs DKF_GRADIENT_DYNAMICS");
+  if (lack != nullptr) fail(Failure::unavailable, "there is no gradient for ", name_of(part), ": ", lack);
+}
+
+ConstMatrixView Gradient::require_sum(Part part) const {
+  require(part);
+  if (!sum.has(part)) {
+    fail(Failure::unavailable, "the gradient for ", name_of(part),
+         " has no sum, because its size changes in time; DKF_GRADIENT_STEPS gives it for each step");
+  }
+  return sum[part];
+}
+
+Gradient gradient(const Filter& filter, GradientContents contents) {
+  filter.refuse_under_hinfinity("the gradient");
+  if (const Index first = filter.history().first_time(); first > 0) {
+    fail(Failure::unavailable, "the gradient needs every step, but the history starts at time ", first,
+         "; call dkf_filter_keep_history with DKF_HISTORY_ALL before the first step");
+  }
+  if (lacks_observes(filter)) {
+    fail(Failure::unavailable,
+         "the gradient needs every observe, but the history starts after one; call "
+         "dkf_filter_keep_history with DKF_HISTORY_ALL before it");
+  }
+  Gradient result = Responses::of(filter, [&](Responses&& responses) {
+    return GradientPass(std::move(responses), filter.shape(), contents).run(filter.sums().time);
+  });
+  result.inaccuracy = score_of(filter).inaccuracy;
+  return result;
+}
+
+}  // namespace dkf

@@ -1,0 +1,324 @@
+#include "step/tuned_step.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "linalg/dense.h"
+#include "linalg/householder.h"
+#include "step/gaps.h"
+#include "step/probe.h"
+
+namespace dkf {
+namespace {
+
+// A missing reading loses its row. Returns how many do.
+[[gnu::noinline]] Index leave_out_missing(const Plan& plan, ConstVector y, kernels::Sweep& sweep,
+                                          Workspace& work) {
+  const Span<bool> skip = work.array<bool>(plan.innovations);
+  for (Index i = 0; i < y.size(); ++i) {
+    const Index row = plan.reading_rows[static_cast<std::size_t>(i)];
+    if (std::isnan(y[i]) && row >= 0) skip[row] = true;
+  }
+  sweep.skip = skip.data();
+  return std::count(skip.begin(), skip.end(), true);
+}
+
+// For reflections, the noise that such a row shares with later ones becomes one more dense column.
+[[gnu::noinline]] void keep_shared_noise(const Plan& plan, kernels::Sweep& sweep, Workspace& work) {
+  const Indices shared = work.array<Index>(plan.innovations);
+  Index count = 0;
+  for (Index k = 0; k < plan.innovations; ++k) {
+    if (sweep.skip[k] && plan.coupled[static_cast<std::size_t>(k)]) shared[count++] = plan.first() + k;
+  }
+  if (count == 0) return;
+  const MatrixView extra(work.take(plan.height() * count), plan.height(), count, plan.height());
+  for (Index j = 0; j < count; ++j)
+    std::copy_n(plan.T.col(shared[j]).data(), plan.height(), extra.col(j).data());
+  sweep.extra = extra;
+}
+
+[[gnu::noinline]] bool checks_hold(const Plan& plan, ConstVector data, const Belief& after, Extras& extras,
+                                   Workspace& work) {
+  extras.checked = true;
+  if (extras.wants_response) {
+    const MatrixView rows = work.matrix(plan.checks.cols(), plan.KY.cols());
+    copy_transposed(plan.checks.view().row_range(0, data.size()), rows.col_range(plan.before, data.size()));
+    extras.redundant = rows;
+  }
+  for (Index k = 0; k < plan.checks.cols(); ++k) {
+    const ConstVector column = plan.checks.col(k);
+    double terms = 0.0;
+    for (Index j = 0; j < data.size(); ++j) terms += column[data.size() + j] * std::abs(data[j]);
+    const double miss = std::abs(dot(column.part(0, data.size()), data));
+    for (Index i = 0; i < plan.states && !(miss <= tolerance::contradiction * terms); ++i) {
+      if (const double weight = column[2 * data.size() + i]; weight > 0.0)
+        terms += weight * (std::abs(after.mean(i, 0)) + row_norm(after.L, i));
+    }
+    if (!(miss <= tolerance::contradiction * terms && std::isfinite(terms))) return false;
+  }
+  return true;
+}
+
+// The sweep's guard does not see what cancels in K L or in the mean. A state with no noise of its own may be
+// left with nothing but rounding in either, which a later step would take for information. That is set to
+// zero. Returns false if a row has lost too many digits, but not all.
+[[gnu::noinline]] bool settle_quiet_rows(const Plan& plan, const kernels::Sweep& sweep,
+                                         const kernels::Mean& mean, double squares, Workspace& work) {
+  const Index n = plan.before;
+  Vector old;  // the variances before the step
+  for (const Index row : plan.quiet_rows) {
+    double& variance = sweep.variances[row];
+    if (variance > 0.0 && plan.floor(row, 0) > 0.0 &&
+        variance >= tolerance::cancellation * plan.floor(row, 0))
+      continue;
+    if (old.empty()) add_row_squares(sweep.L, old = work.vector(n));
+    double terms = 0.0;
+    for (Index j = 0; j < n; ++j) terms += plan.KY(row, j) * (plan.KY(row, j) * old[j]);
+    if (variance > 0.0 && terms <= tolerance::shrinkage * tolerance::shrinkage * variance) continue;
+    if (!(variance <= tolerance::cancellation * tolerance::cancellation * terms && std::isfinite(terms)))
+      return false;
+    if (std::exchange(variance, 0.0) > 0.0)
+      fill(sweep.result.block(row, sweep.first_state(), 1, sweep.states), 0.0);
+    if (mean.result[row] == 0.0) continue;
+    double size = 0.0;
+    for (Index j = 0; j < plan.KY.cols(); ++j)
+      size += std::abs(plan.KY(row, j) * (j < n ? mean.x[j] : mean.data[j - n]));
+    // Any innovation may have cancelled, against the others.
+    const double doubt = tolerance::shrinkage * std::sqrt(squares) *
+                         norm(sweep.result.block(row, sweep.first(), 1, sweep.innovations));
+    if (std::abs(mean.result[row]) < tolerance::zero_mean * size) {
+      mean.result[row] = 0.0;
+    } else if (std::abs(mean.result[row]) < tolerance::zero_mean * (size + doubt)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// The sweep's link is in the states and λ together. What λ has beyond the states is noise that nothing sees.
+Link link_of(const Plan& plan, const kernels::Sweep& sweep, const kernels::Mean& mean, Index unknown,
+             Workspace& work) {
+  const Index before = plan.before;
+  const Index n = plan.states;
+  const ConstMatrixView rows = sweep.result.row_range(sweep.result.rows() - before, before);
+  const Vector offset = work.vector(before + unknown);
+  const double* innovation = mean.whitened;
+  for (Index k = sweep.first(); k < sweep.first_state(); ++k) {
+    if (!sweep.skips(k)) add(-*innovation++, rows.col_range(k, 1), as_column(offset.part(0, before)));
+  }
+  const ConstMatrixView J = rows.col_range(sweep.first_state(), sweep.states);
+  const ConstMatrixView U = sweep.U.row_range(sweep.U.rows() - before, before);
+  if (unknown == 0) return {as_column(offset), J, U, {}};
+
+  const Index own = sweep.height() - plan.latents;
+  const MatrixView all = work.matrix(before + unknown, sweep.states + U.cols());
+  copy(J, all.block(0, 0, before, J.cols()));
+  copy(U, all.block(0, J.cols(), before, U.cols()));
+  for (Index j = 0; j < J.cols(); ++j) {
+    for (Index i = std::max(j - n, Index{0}); i < plan.latents; ++i)
+      all(before + i, j) = sweep.result(own + i, sweep.first_state() + j);
+  }
+  std::copy_n(mean.result + own, plan.latents, offset.begin() + before);
+  return {as_column(offset), all.col_range(0, n), all.col_range(n, all.cols() - n),
+          plan.latents > 0 ? plan.directions.view() : work.identity(unknown)};
+}
+
+// The rows of a finished sweep as an Array has them: the innovations that were not skipped, the states, and
+// for a link ε and λ.
+class SweptRows {
+ public:
+  SweptRows(const Plan& plan, const kernels::Sweep& sweep, Index innovations, Index link_rows,
+            Workspace& work)
+      : plan_(plan),
+        kept_(work.array<Index>(innovations)),
+        factor_rows_(link_rows > 0 ? plan.before : 0),
+        gains_(work.matrix(innovations + plan.states + link_rows, innovations)) {
+    for (Index i = sweep.first(), count = 0; i < sweep.first_state(); ++i) {
+      if (!sweep.skips(i)) kept_[count++] = i - sweep.first();
+    }
+    for (Index k = 0; k < innovations; ++k) {
+      const ConstMatrixView column = sweep.result.col_range(sweep.first() + kept_[k], 1);
+      gather(column.row_range(0, sweep.height()), gains_.col_range(k, 1));
+      copy(column.row_range(column.rows() - factor_rows_, factor_rows_),
+           gains_.block(innovations + plan.states, k, factor_rows_, 1));
+    }
+  }
+
+  [[nodiscard]] ConstMatrixView gains() const { return gains_; }
+  // From a source that ends with the rows of the plan.
+  void gather(ConstMatrixView source, MatrixView target) const {
+    const Index first_state = source.rows() - plan_.states - plan_.latents;
+    const Index own = kept_.size() + plan_.states;
+    copy_rows(source.row_range(first_state - plan_.innovations, plan_.innovations), kept_,
+              target.row_range(0, kept_.size()));
+    copy(source.row_range(first_state, plan_.states), target.row_range(kept_.size(), plan_.states));
+    if (factor_rows_ > 0)
+      copy(source.row_range(first_state + plan_.states, plan_.latents),
+           target.row_range(own + factor_rows_, plan_.latents));
+  }
+
+ private:
+  const Plan& plan_;
+  Indices kept_;
+  Index factor_rows_;
+  MatrixView gains_;
+};
+
+Array array_of(const Plan& plan, const SweptRows& rows, Workspace& work) {
+  const Tracked KY = tracked_zeros(rows.gains().rows(), plan.KY.cols(), work);
+  rows.gather(plan.KY, KY.value);
+  plan.terms.cols() > 0 ? rows.gather(plan.terms, KY.terms) : copy_abs(KY.value, KY.terms);
+  return {KY, rows.gains()};
+}
+
+// How the conditioned rows depend on the missing readings that the plan needs.
+ConstMatrixView effect_of_gaps(const Plan& plan, const SweptRows& rows, const Data& data, Index count,
+                               Workspace& work) {
+  const MatrixView effect = work.matrix(rows.gains().rows(), count);
+  for (Index i = 0, k = 0; i < data.y.size(); ++i) {
+    if (std::isnan(data.y[i]) && plan.reading_rows[static_cast<std::size_t>(i)] == Plan::needed)
+      rows.gather(plan.KY.view().col_range(plan.before + i, 1), effect.col_range(k++, 1));
+  }
+  substitute(rows.gains(), effect);
+  return effect;
+}
+
+// `rows` is null if the sweep has them as they are needed.
+Inaccuracy watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& gaps, const Belief& before,
+                          Vector variances, Index time, Belief& after, Workspace& work) {
+  const Index count = plan.innovations + plan.states;
+  const ConstMatrixView gains =
+      rows != nullptr ? rows->gains()
+                      : plan.sweep.result.block(plan.first(), plan.first(), count, plan.innovations);
+  MatrixView sample = work.matrix(gains.rows(), 1);
+  if (!before.drift.empty()) {
+    const MatrixView padded =
+        kernels::product(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1), work);
+    if (rows != nullptr) {
+      rows->gather(padded, sample);
+    } else {
+      sample = padded.row_range(plan.first(), count);
+    }
+    substitute(gains, sample);
+    gaps.follow(sample, work);
+  }
+  for (double& variance : variances) variance = std::sqrt(variance);
+  return carry_drift(before, sample.col(0).part(gains.cols(), plan.states), variances, time, after);
+}
+
+// A quick plan has rounding where a reading cannot be done without, and that gives some state a huge
+// variance.
+bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
+  const Vector added = work.vector(plan.states);
+  gaps.add_variances(added);
+  return std::ranges::equal(
+      added, plan.floor.col(0).part(plan.first_state(), plan.states), [](double gained, double noise) {
+        return gained <= tolerance::clear_condition * tolerance::clear_condition * noise;
+      });
+}
+
+// All that a plain step of a plain model does without. `lacking` readings are missing and needed.
+[[gnu::noinline]] bool complete(const Plan& plan, const kernels::Mean& mean, const Belief& before,
+                                const Data& data, Index lacking, Outcome& outcome, Extras& extras,
+                                Workspace& work) {
+  const kernels::Sweep& sweep = plan.sweep;
+  Belief& after = outcome.belief;
+  if (!plan.quiet_rows.empty() && !settle_quiet_rows(plan, sweep, mean, outcome.squares, work)) return false;
+  if (extras.wants_link) extras.link = link_of(plan, sweep, mean, before.N.cols(), work);
+  const Vector variances(sweep.variances + sweep.first_state(), plan.states);
+  const auto watches = [&] {
+    if (sweep.identity) return !before.drift.empty();
+    return plan.singular && (is_drifting(before) || dead_pivots(after.L, variances) > after.N.cols());
+  };
+  if (!extras.wants_array && lacking == 0 && !watches()) return true;
+  if (!extras.wants_array && data.missing == 0) {
+    outcome.inaccuracy = watch_rounding(plan, nullptr, {}, before, variances, data.time, after, work);
+    return true;
+  }
+  const SweptRows rows(plan, sweep, outcome.innovation.rows(),
+                       extras.wants_link ? plan.before + before.N.cols() : 0, work);
+  if (extras.wants_array) extras.array = array_of(plan, rows, work);
+  Gaps gaps;
+  if (lacking > 0) {
+    if (!gaps.integrate_out(effect_of_gaps(plan, rows, data, lacking, work), outcome,
+                            extras.wants_link ? &extras.link : nullptr, work))
+      return false;
+    if (!plan.noise.empty() && !is_beyond_doubt(gaps, plan, work)) return false;
+    if (plan.singular) gaps.add_variances(variances);
+  }
+  if (watches())
+    outcome.inaccuracy = watch_rounding(plan, &rows, gaps, before, variances, data.time, after, work);
+  return true;
+}
+
+// By the fastest kernel that fits.
+inline double run_kernel(Plan& plan, const kernels::Set& set, const kernels::Mean& mean, Index link,
+                         Index skipped, Extras& extras, Workspace& work) {
+  kernels::Sweep& sweep = plan.sweep;
+  const auto take_link = [&](Index cols) {
+    sweep.U = link > 0 ? MatrixView(work.take(link * cols), link, cols, link) : MatrixView();
+  };
+  if (!plan.pattern.empty() && sweep.triangular && set.sparse_step != nullptr) {
+    take_link(plan.pattern.left_over().size() + skipped);
+    return set.sparse_step(sweep, mean, work);
+  }
+  const kernels::Set& dense = kernels::for_order(plan.before, set);
+  if (extras.squares == Extras::Squares::allowed && !(plan.square.empty() && plan.noise.empty())) {
+    take_link(0);
+    if (const double squares = dense.square_step(sweep, mean, work); std::isfinite(squares)) {
+      if (plan.singular) {
+        const Vector variances(sweep.variances, sweep.height());
+        std::fill(variances.begin(), variances.end(), 0.0);
+        add_row_squares(sweep.result.col_range(sweep.first_state(), sweep.states), variances);
+      }
+      return squares;
+    }
+    extras.squares = Extras::Squares::failed;
+  }
+  if (skipped > 0 && !sweep.identity) keep_shared_noise(plan, sweep, work);
+  take_link(sweep.width());
+  return dense.step(sweep, mean, work);
+}
+
+}  // namespace
+
+Fit fit_of(const Plan& plan, ConstVector y) {
+  Fit fit = Fit::skips;
+  for (Index i = 0; i < y.size(); ++i) {
+    const Index row = plan.reading_rows[static_cast<std::size_t>(i)];
+    if (row == (std::isnan(y[i]) ? Plan::checked : Plan::dropped)) return Fit::none;
+    if (row == Plan::needed && std::isnan(y[i])) fit = Fit::integrates;
+  }
+  return fit;
+}
+
+bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, const Data& data,
+                    Outcome& outcome, Extras& extras, Workspace& work) {
+  const Index link = extras.wants_link ? kernels::padded(plan.before) : 0;
+  kernels::Sweep& sweep = plan.sweep;
+  sweep.skip = nullptr;
+  sweep.extra = plan.noise;
+  sweep.variances = work.take(plan.height());
+  Index skipped = 0;
+  Index lacking = 0;
+  if (data.missing > 0) {
+    skipped = leave_out_missing(plan, data.y, sweep, work);
+    lacking = data.missing - skipped - std::ranges::count(plan.reading_rows, Plan::dropped);
+    if (sweep.identity) keep_shared_noise(plan, sweep, work);
+  }
+  sweep.partial = sweep.identity && link == 0 && sweep.extra.cols() == 0;
+  const kernels::Mean mean =
+      aim_at(outcome, before, data, plan.states, link, plan.innovations - skipped, sweep);
+  outcome.squares = run_kernel(plan, set, mean, link, skipped, extras, work);
+  if (!std::isfinite(outcome.squares)) return false;
+
+  if (plan.checks.cols() > 0 && !checks_hold(plan, data.packed, outcome.belief, extras, work)) return false;
+  outcome.log_constant = plan.log_constant - log_pivots(sweep);
+  const bool plain =
+      lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.drift.empty();
+  return plain || complete(plan, mean, before, data, lacking, outcome, extras, work);
+}
+
+}  // namespace dkf
