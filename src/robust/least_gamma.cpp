@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "filter/thresholds.h"
 #include "linalg/error.h"
+#include "robust/thresholds.h"
 
 namespace dkf {
 namespace {

@@ -4,12 +4,13 @@
 #include <cmath>
 #include <utility>
 
-#include "filter/thresholds.h"
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
 #include "linalg/householder.h"
 #include "linalg/loops.h"
+#include "linalg/tolerances.h"
+#include "step/thresholds.h"
 
 namespace dkf {
 namespace {

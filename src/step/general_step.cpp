@@ -4,9 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "filter/thresholds.h"
+#include "linalg/tolerances.h"
 #include "step/exact.h"
 #include "step/probe.h"
+#include "step/thresholds.h"
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"

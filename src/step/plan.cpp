@@ -8,7 +8,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/householder.h"
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
 
 namespace dkf {
 namespace {

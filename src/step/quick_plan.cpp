@@ -7,8 +7,9 @@
 #include <utility>
 
 #include "linalg/loops.h"
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
 #include "step/plan.h"
+#include "step/thresholds.h"
 
 namespace dkf {
 namespace {

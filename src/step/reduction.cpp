@@ -7,7 +7,8 @@
 
 #include "linalg/dense.h"
 
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
+#include "step/thresholds.h"
 
 namespace dkf {
 namespace {

@@ -19,6 +19,7 @@
 #include "model/equations.h"
 #include "structure/redundancy.h"
 #include "structure/unknown.h"
+#include "structure/unobservable.h"
 
 namespace dkf {
 
@@ -55,17 +56,6 @@ struct Reduction {
   [[nodiscard]] ConstMatrixView old_directions() const {
     return unknown.row_range(states, solved.rows() - states);
   }
-};
-
-// What becomes of the directions that a step is known not to see. They take no part in its elimination.
-struct Unobservable {
-  Tracked directions{};          // [N⁺ 0; carried lost]
-  Index rank = 0;                // the columns of that N⁺
-  double log_determinant = 0.0;  // as in Basis
-  ConstIndices gauge{};          // states that may be set to zero, since F leaves them free along N⁺
-  // Typical magnitudes of the states, by which the directions are taken out of them. If there are none, the
-  // states stay as they are.
-  ConstVector units{};
 };
 
 // The equations of one step or observe, and the unknown directions before it.

@@ -10,10 +10,11 @@
 #include <utility>
 
 #include "filter/estimate.h"
-#include "filter/thresholds.h"
 #include "linalg/dense.h"
 #include "linalg/error.h"
+#include "linalg/tolerances.h"
 #include "storage/checkpoint_1_1.h"
+#include "storage/thresholds.h"
 
 namespace dkf {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/elimination.h"
-#include "model/thresholds.h"
+#include "structure/thresholds.h"
 
 namespace dkf {
 namespace {

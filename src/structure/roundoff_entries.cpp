@@ -9,7 +9,8 @@
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/loops.h"
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
+#include "structure/thresholds.h"
 
 namespace dkf {
 namespace {

@@ -6,7 +6,8 @@
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
+#include "structure/thresholds.h"
 #include "structure/unknown.h"
 #include "structure/unobservable_fit.h"
 #include "structure/unobservable_modes.h"

@@ -12,7 +12,8 @@
 #include <optional>
 #include <vector>
 
-#include "step/reduction.h"
+#include "model/equations.h"
+#include "structure/unknown.h"
 #include "structure/unobservable_staircase.h"
 
 namespace dkf {
@@ -28,6 +29,17 @@ struct Split {
 // Keeps the part of N that some rows don't see, given their product with it, which is used up. The result has
 // no coordinates. Unless it may `recombine` the columns, it keeps only those that are unseen by themselves.
 Split unseen_part(Tracked seen, ConstMatrixView N, bool recombine, Span<const Level> sizes, Workspace& work);
+
+// What becomes of the directions that a step is known not to see. They take no part in its elimination.
+struct Unobservable {
+  Tracked directions{};          // [N⁺ 0; carried lost]
+  Index rank = 0;                // the columns of that N⁺
+  double log_determinant = 0.0;  // as in Basis
+  ConstIndices gauge{};          // states that may be set to zero, since F leaves them free along N⁺
+  // Typical magnitudes of the states, by which the directions are taken out of them. If there are none, the
+  // states stay as they are.
+  ConstVector units{};
+};
 
 class HiddenSubspace {
  public:

@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
-#include "model/thresholds.h"
+#include "structure/thresholds.h"
 #include "structure/unknown.h"
 
 namespace dkf {

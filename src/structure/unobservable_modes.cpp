@@ -3,7 +3,8 @@
 #include "kernels/kernels.h"
 #include "linalg/dense.h"
 #include "linalg/real_schur.h"
-#include "model/thresholds.h"
+#include "linalg/tolerances.h"
+#include "structure/thresholds.h"
 
 namespace dkf {
 namespace {

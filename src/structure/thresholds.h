@@ -1,9 +1,7 @@
-// The thresholds that only the reductions and plans use. Those that they share are in linalg/tolerances.h.
+// The thresholds that only this folder uses. Those that folders share are in linalg/tolerances.h.
 #pragma once
 
 #include <array>
-
-#include "linalg/tolerances.h"
 
 namespace dkf::tolerance {
 
@@ -25,14 +23,6 @@ inline constexpr double unseen_mode = 0x1p-36;
 // Terms that count as this much of their size leave a tolerance of 32 roundings: all that Newton's method can
 // reach on a hidden subspace.
 inline constexpr double fitted = 0x1p-7;
-
-// A vector that E takes to this much of its terms shows E singular, with a margin that elimination would
-// agree.
-inline constexpr double null_vector = cancellation / 16.0;
-
-// The reduction solves for a state by a reading only if the equations offer no pivot within this factor. That
-// leaves the shrinkage of a row within bounds.
-inline constexpr double reading_handicap = shrinkage / 8.0;
 
 // Exact equations are nearly redundant if all the coefficients of a combination cancel this far. That covers
 // five printed digits, and single precision.
