@@ -26,9 +26,10 @@ double store_lengths(ConstMatrixView A, MatrixView R, Workspace& work) {
 
 // Measures new directions by their part orthogonal to those that stay unknown. Returns the log of their
 // volume.
-double set_origin(ConstMatrixView directions, ConstMatrixView hidden, MatrixView origin, Workspace& work) {
+double set_origin(ConstMatrixView directions, ConstMatrixView unobservable, MatrixView origin,
+                  Workspace& work) {
   const Workspace::Frame frame(work);
-  const MatrixView basis = work.copy_of(hidden);
+  const MatrixView basis = work.copy_of(unobservable);
   const MatrixView rest = work.copy_of(directions);
   orthonormalize(basis);
   for (int pass = 0; pass < 2; ++pass) project_off(basis, rest);
@@ -93,7 +94,7 @@ Opening open_unknown(const Belief& given, const Release& release, bool from_noth
   const Index first = given.diffuse.count();
   const Index added = release.columns.size();
   enlarge(given, added, dynamics, opened, work);
-  opened.N.assign(release.hidden);
+  opened.N.assign(release.unobservable);
   Diffuse& diffuse = opened.diffuse;
   diffuse.proper = false;
   Opening result{added};
@@ -126,7 +127,7 @@ Opening open_unknown(const Belief& given, const Release& release, bool from_noth
   const ConstMatrixView directions = diffuse.W.view().col_range(first, added);
   const MatrixView origin = diffuse.origin.block(first, first, added, added);
   if (from_nothing) {
-    const HiddenSubspace& subspace = dynamics.hidden(0, opened.N, work);
+    const UnobservableSubspace& subspace = dynamics.unobservable(0, opened.N, work);
     const Unobservable image = subspace.carry(opened.N, subspace.split(opened.N, true, work), work);
     result.log_jacobian = set_origin(dynamics.transition_of(tracked(directions, work), work).value,
                                      image.directions.value.block(0, 0, n, image.rank), origin, work);

@@ -17,8 +17,8 @@ namespace dkf {
 // The directions that leave N, as some of its columns, and those that stay.
 struct Release {
   ConstIndices columns;
-  ConstMatrixView kept;    // in the coordinates of N,
-  ConstMatrixView hidden;  // and in those of the state
+  ConstMatrixView kept;          // in the coordinates of N,
+  ConstMatrixView unobservable;  // and in those of the state
 };
 
 struct Opening {

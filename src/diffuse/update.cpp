@@ -186,7 +186,7 @@ class Update {
 
   void rebase(ConstVector units, ConstVector reach) {
     const MatrixView both = factor(0);
-    const MatrixView sample = after_.drift.view().col_range(0, after_.drift.empty() ? 0 : 1);
+    const MatrixView sample = after_.probe.view().col_range(0, after_.probe.empty() ? 0 : 1);
     variables_.rebase(units, deviation_, reach, {sample, after_.rounding}, both, work_);
     copy(states(both), after_.L);
     after_.triangular = is_lower_triangular(after_.L);

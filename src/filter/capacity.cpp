@@ -8,7 +8,7 @@ namespace dkf {
 
 // The general path holds some twenty arrays of at most `rows` by `cols`, half of them tracked. A plan is one
 // reduction, and needs few of them.
-Room::Room(const Shape& model, Index most_states, bool asked_for_all)
+Capacity::Capacity(const Shape& model, Index most_states, bool asked_for_all)
     : shape(model), states(std::max({most_states, model.before(), model.after()})) {
   constexpr Index unasked = Index{1} << 20;  // doubles of scratch, which some fifty states need
   const Index rows = std::max(shape.equations, states) + shape.readings + kernels::lanes;
@@ -18,16 +18,16 @@ Room::Room(const Shape& model, Index most_states, bool asked_for_all)
   scratch = all ? most : 6 * rows * cols;
 }
 
-void Room::reserve(Belief& belief) const {
+void Capacity::reserve(Belief& belief) const {
   if (all) return belief.reserve(states);
   belief.mean.reserve(states);
-  belief.drift.reserve(3 * states);
+  belief.probe.reserve(3 * states);
   belief.N.reserve(states * shape.d_after);
   for (Matrix* part : {&belief.L, &belief.rounding}) part->reserve(states * states);
 }
 
 // The kernels leave the belief inside their own, padded results.
-void Room::reserve(Outcome& outcome) const {
+void Capacity::reserve(Outcome& outcome) const {
   const Index rows = std::max(shape.equations, states) + shape.readings;
   const Index height = kernels::padded(rows + (all ? 2 * states : kernels::lanes));
   outcome.belief.mean.reserve(height);

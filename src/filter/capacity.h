@@ -9,9 +9,9 @@
 
 namespace dkf {
 
-struct Room {
+struct Capacity {
   // For a state of at most `most_states` entries.
-  Room(const Shape& model, Index most_states, bool asked_for_all);
+  Capacity(const Shape& model, Index most_states, bool asked_for_all);
 
   void reserve(Belief& belief) const;
   void reserve(Outcome& outcome) const;

@@ -50,24 +50,25 @@ Filter::Filter(const Filter& other, bool with_history, const std::scoped_lock<st
 
 void Filter::reserve(const Model& model, Index states) {
   displaced_.reserve_for(model);
-  const Room room(model.shape(), states, reserves_all_);
-  if (!reserves_ahead(room.shape)) return;
-  stepper_.reserve(room, work_);
-  steady_.reserve(room.shape, room.states);
-  saved_.steady.reserve(room.shape, room.states);
-  for (Matrix* each : {&gaps_, &saved_.gaps}) each->reserve(room.shape.readings);
-  for (State& each : states_) room.reserve(each.outcome);
-  if (signal_) reserve_inflations(room);
-  room.reserve(trial_outcome_);
-  room.reserve(trial_belief_);
+  const Capacity capacity(model.shape(), states, reserves_all_);
+  if (!reserves_ahead(capacity.shape)) return;
+  stepper_.reserve(capacity, work_);
+  steady_.reserve(capacity.shape, capacity.states);
+  saved_.steady.reserve(capacity.shape, capacity.states);
+  for (Matrix* each : {&gaps_, &saved_.gaps}) each->reserve(capacity.shape.readings);
+  for (State& each : states_) capacity.reserve(each.outcome);
+  if (signal_) reserve_inflations(capacity);
+  capacity.reserve(trial_outcome_);
+  capacity.reserve(trial_belief_);
   // With S a prediction may take the readings for further states.
   if (model.has(Part::S))
-    Room(room.shape, room.states + room.shape.readings, room.all).reserve(trial_outcome_.belief);
+    Capacity(capacity.shape, capacity.states + capacity.shape.readings, capacity.all)
+        .reserve(trial_outcome_.belief);
 }
 
-void Filter::reserve_inflations(const Room& room) {
-  if (!reserves_ahead(room.shape)) return;
-  for (State& each : states_) room.reserve(each.inflation);
+void Filter::reserve_inflations(const Capacity& capacity) {
+  if (!reserves_ahead(capacity.shape)) return;
+  for (State& each : states_) capacity.reserve(each.inflation);
 }
 
 void Filter::reserve_all() {
@@ -206,7 +207,7 @@ inline bool Filter::try_steady_step(const Data& data) {
     return false;
   add_up(present.sums, next.outcome, true, next.sums);
   if (history_)
-    history_->append_steady(steady_.stretch(), stepper_.system().snapshot(), data, next.outcome.belief.mean,
+    history_->append_steady(steady_.segment(), stepper_.system().snapshot(), data, next.outcome.belief.mean,
                             work_);
   next.model_is_new = false;
   rotate();

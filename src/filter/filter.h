@@ -64,7 +64,7 @@ class Filter {
 
   void set_model(const Model& model);
   void allow_steady(bool allow);
-  void reserve_all();                             // see Room
+  void reserve_all();                             // see Capacity
   void set_kernels(const kernels::Set* kernels);  // null for the general path alone
   void keep_history(Index lag);                   // 0 for none
   void set_signal(double gamma, ConstMatrixView Lz, ConstMatrixView W);
@@ -189,7 +189,7 @@ class Filter {
   void rotate() { spare_ = std::exchange(previous_, std::exchange(present_, spare_)); }
 
   void reserve(const Model& model, Index states);
-  void reserve_inflations(const Room& room);
+  void reserve_inflations(const Capacity& capacity);
   void forget_steady();
   void keep_displaced(Parts changed) noexcept;
   Data pack(const Shape& shape, ConstVector y, ConstVector u, bool inputs_optional);

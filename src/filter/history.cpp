@@ -64,7 +64,7 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
                                               link.U,
                                               link.directions,
                                               after.rounding,
-                                              after.drift,
+                                              after.probe,
                                               link.free,
                                               link.slack};
   const Index packed = after.diffuse.packed_size();
@@ -83,13 +83,13 @@ Record::Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, 
   std::copy(data.y.begin(), data.y.end(), values_.get());
 }
 
-Record::Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model, const Data& data,
+Record::Record(std::shared_ptr<const Record> segment, std::shared_ptr<const Model> model, const Data& data,
                ConstMatrixView before, ConstMatrixView after, Arena& arena, Index records, Workspace& work)
     : model_(std::move(model)),
-      stretch_(std::move(stretch)),
-      unknown_inputs_(stretch_->unknown_inputs_),
+      segment_(std::move(segment)),
+      unknown_inputs_(segment_->unknown_inputs_),
       kind_(Kind::step) {
-  const ConstMatrixView response = stretch_->offset();
+  const ConstMatrixView response = segment_->offset();
   const Index given = data.packed.size();
   const Index n = after.rows();
   values_ = arena.take(given + n + response.rows(), records);
@@ -128,7 +128,7 @@ void Record::load(Belief& belief) const {
   belief.L.assign(L());
   belief.N.assign(N());
   belief.rounding.assign(matrices().part(9));
-  belief.drift.assign(matrices().part(10));
+  belief.probe.assign(matrices().part(10));
   belief.unknown_inputs = unknown_inputs_;
   belief.triangular = matrices().triangular_ || is_lower_triangular(L());
   belief.diffuse.unpack(mean().rows(), matrices().part(13).col(0));
@@ -176,9 +176,9 @@ void History::append(bool advances, std::shared_ptr<const Model> model, const Da
   records_.back().model_was_new_ = model_was_new;
 }
 
-void History::append_steady(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model,
+void History::append_steady(std::shared_ptr<const Record> segment, std::shared_ptr<const Model> model,
                             const Data& data, ConstMatrixView after, Workspace& work) {
-  push(std::move(stretch), std::move(model), data, records_.back().mean(), after, arena_,
+  push(std::move(segment), std::move(model), data, records_.back().mean(), after, arena_,
        std::ssize(records_), work);
 }
 
@@ -216,11 +216,11 @@ void History::swap(History& other) noexcept {
 
 Index History::bytes() const {
   Index total = 0;
-  const Record* stretch = nullptr;
+  const Record* segment = nullptr;
   for (const Record& record : records()) {
     total += record.bytes();
-    if (record.stretch() != nullptr && std::exchange(stretch, record.stretch()) != record.stretch())
-      total += stretch->bytes();
+    if (record.segment() != nullptr && std::exchange(segment, record.segment()) != record.segment())
+      total += segment->bytes();
   }
   return total;
 }
@@ -228,7 +228,7 @@ Index History::bytes() const {
 Belief History::first_belief() const {
   const Records all = records();
   Belief belief = all.front().belief();
-  belief.rounding = belief.drift = Matrix();
+  belief.rounding = belief.probe = Matrix();
   for (auto record = all.begin() + 1; record != all.end() && !record->advances(); ++record) {
     if (record->kind() == Record::Kind::shift)
       add(1.0, as_column(record->data().part(0, belief.states())), belief.mean);

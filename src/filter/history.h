@@ -1,5 +1,5 @@
 // What a filter keeps of its past for smoothing: after each step, observe and shift, the data, the belief and
-// the link. A steady step keeps only its vectors, and shares the matrices with the rest of its stretch.
+// the link. A steady step keeps only its vectors, and shares the matrices with the rest of its segment.
 #pragma once
 
 #include <array>
@@ -40,9 +40,9 @@ class Record {
 
   Record(Kind kind, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
          const Link& link, Arena& arena, Index records);
-  // A steady step from the mean `before` to the mean `after`. In place of an offset, the link of `stretch`
+  // A steady step from the mean `before` to the mean `after`. In place of an offset, the link of `segment`
   // has the matrix that takes [before; packed data] to it.
-  Record(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model, const Data& data,
+  Record(std::shared_ptr<const Record> segment, std::shared_ptr<const Model> model, const Data& data,
          ConstMatrixView before, ConstMatrixView after, Arena& arena, Index records, Workspace& work);
 
   [[nodiscard]] Kind kind() const { return kind_; }
@@ -63,8 +63,8 @@ class Record {
   [[nodiscard]] Diffuse diffuse() const;
   [[nodiscard]] Belief belief() const;
   void load(Belief& belief) const;
-  // The same for all steps of a steady stretch, and null for any other.
-  [[nodiscard]] const Record* stretch() const { return stretch_.get(); }
+  // The same for all steps of a steady segment, and null for any other.
+  [[nodiscard]] const Record* segment() const { return segment_.get(); }
   // As Stepper::step() was told.
   [[nodiscard]] bool model_was_new() const { return model_was_new_; }
   [[nodiscard]] Index unknown_inputs() const { return unknown_inputs_; }
@@ -78,7 +78,7 @@ class Record {
     for (std::size_t i = 0; i < index; ++i) start += Index{sizes_[i].rows} * sizes_[i].cols;
     return {start, sizes_[index].rows, sizes_[index].cols, sizes_[index].rows};
   }
-  [[nodiscard]] const Record& matrices() const { return stretch_ ? *stretch_ : *this; }
+  [[nodiscard]] const Record& matrices() const { return segment_ ? *segment_ : *this; }
 
   struct Size {
     std::int32_t rows;
@@ -86,7 +86,7 @@ class Record {
   };
   std::shared_ptr<const Model> model_;
   std::shared_ptr<double> values_;  // never changed, so copies of a history share them
-  std::shared_ptr<const Record> stretch_;
+  std::shared_ptr<const Record> segment_;
   std::array<Size, 14> sizes_{};
   std::int32_t unknown_inputs_;
   Kind kind_;
@@ -122,7 +122,7 @@ class History {
   // If this fails, nothing has changed.
   void append(bool advances, std::shared_ptr<const Model> model, const Data& data, const Belief& after,
               const Link& link, bool model_was_new = false);
-  void append_steady(std::shared_ptr<const Record> stretch, std::shared_ptr<const Model> model,
+  void append_steady(std::shared_ptr<const Record> segment, std::shared_ptr<const Model> model,
                      const Data& data, ConstMatrixView after, Workspace& work);
   void append_shift(ConstVector dx, const Belief& after);
   // Takes back the last append, with the records that it pushed beyond the lag.

@@ -49,7 +49,7 @@ ConstMatrixView power_of(ConstMatrixView transition, Index exponent, Workspace& 
 // equation will be judged by must die out.
 bool rounding_needs_no_watch(ConstMatrixView transition, const Belief& belief, Workspace& work) {
   constexpr Index lifetime = Index{1} << 30;
-  if (belief.drift.empty()) return true;
+  if (belief.probe.empty()) return true;
   const ConstMatrixView power = power_of(transition, lifetime, work);
   return all_finite(power) && (belief.rounding.empty() || is_zero(power));
 }
@@ -124,8 +124,8 @@ void Steady::examine(const Belief& before, const Outcome& outcome, const Extras&
   const bool settled = response.cols() > 0 &&
                        forgets(response.block(innovations_, 0, n, n), watch_.window, deviation, work) &&
                        rounding_needs_no_watch(response.block(innovations_, 0, n, n), after, work);
-  stretch_ = settled && extras.wants_link ? make_stretch(before, after, extras, work) : nullptr;
-  if (!settled || (extras.wants_link && !stretch_)) {
+  segment_ = settled && extras.wants_link ? make_segment(before, after, extras, work) : nullptr;
+  if (!settled || (extras.wants_link && !segment_)) {
     watch_.window *= 2;
     return;
   }

@@ -43,7 +43,7 @@ class Steady {
     if (++watch_.waited >= watch_.window) examine(before, outcome, extras, work);
   }
   // What the steady steps share in a history, if the steps that were looked at had links.
-  [[nodiscard]] const std::shared_ptr<const Record>& stretch() const { return stretch_; }
+  [[nodiscard]] const std::shared_ptr<const Record>& segment() const { return segment_; }
 
   // Stores the new mean, the innovation and the sums in `outcome`, but no factor. False on overflow.
   bool step(const kernels::Set& set, const Belief& before, const Data& data, Outcome& outcome) {
@@ -67,7 +67,7 @@ class Steady {
   Watch watch_;
   std::array<Matrix, 2> references_;  // L at the start of the window, and of the one before
   Matrix response_;                   // padded to height_, and cut into tiles of rows that stand side by side
-  std::shared_ptr<const Record> stretch_;
+  std::shared_ptr<const Record> segment_;
   Index height_ = 0;
   Index innovations_ = 0;
   double log_constant_ = 0.0;

@@ -48,7 +48,7 @@ bool same_factor(ConstMatrixView L, ConstMatrixView other, Workspace& work) {
 
 }  // namespace
 
-std::shared_ptr<const Record> make_stretch(const Belief& before, const Belief& after, const Extras& step,
+std::shared_ptr<const Record> make_segment(const Belief& before, const Belief& after, const Extras& step,
                                            Workspace& work) {
   const Workspace::Frame frame(work);
   const Index n = after.states();

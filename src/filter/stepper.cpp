@@ -46,7 +46,7 @@ Release if_there_is_room(const Belief& belief, const Release& release) {
 // What an exact observe established must be told from rounding for as long as L stays singular.
 [[gnu::noinline]] void finish_plain(const Belief& before, const Data& data, Outcome& outcome, Extras& extras,
                                     Workspace& work) {
-  if (outcome.path == Path::tuned && !before.rounding.empty() && !outcome.belief.drift.empty())
+  if (outcome.path == Path::tuned && !before.rounding.empty() && !outcome.belief.probe.empty())
     carry_rounding(extras.array, before, data, outcome.belief, work);
   if (!extras.wants_response) return;
   const Index rows = outcome.innovation.rows() + outcome.belief.states();
@@ -91,16 +91,16 @@ Stepper::Stepper(const Stepper& other)
   for (Plan* plan : {&plan_, &gap_plan_, &prediction_, &observation_}) plan->bind();
 }
 
-void Stepper::reserve(const Room& room, Workspace& work) {
-  const Shape& shape = room.shape;
+void Stepper::reserve(const Capacity& capacity, Workspace& work) {
+  const Shape& shape = capacity.shape;
   system_.reserve(shape);
   for (Plan* plan : {&plan_, &gap_plan_})
-    plan->reserve(shape, room.states, room.all ? room.states : shape.d_after, true);
-  for (Plan* plan : {&prediction_, &observation_}) plan->reserve(shape, room.states, 0, false);
-  room.reserve(predicted_);
-  work.reserve(room.scratch);
-  if (!room.all) return;
-  opened_.reserve(room.states);
+    plan->reserve(shape, capacity.states, capacity.all ? capacity.states : shape.d_after, true);
+  for (Plan* plan : {&prediction_, &observation_}) plan->reserve(shape, capacity.states, 0, false);
+  capacity.reserve(predicted_);
+  work.reserve(capacity.scratch);
+  if (!capacity.all) return;
+  opened_.reserve(capacity.states);
 }
 
 void Stepper::forget_plans(Parts changed, bool resized) noexcept {
@@ -150,7 +150,7 @@ Release Stepper::release_for_step(const Belief& before, const Data& data, bool l
         unseen_part(product(K, N, work), before.N, true, work.array<Level>(before.states()), work);
     return if_there_is_room(before, {split.others, split.kept.value, product(N, split.kept, work).value});
   }
-  const HiddenSubspace& subspace = system_.hidden(before.unknown_inputs, before.N, work);
+  const UnobservableSubspace& subspace = system_.unobservable(before.unknown_inputs, before.N, work);
   const Split split = subspace.split(before.N, may_recombine(before), work);
   return if_there_is_room(
       before, {split.others, split.kept.value, subspace.directions(split.coordinates, work).value});
@@ -160,7 +160,7 @@ Release Stepper::release_for_step(const Belief& before, const Data& data, bool l
 Release Stepper::release_for_observe(const Belief& before, Tracked sensors, Workspace& work) {
   if (!system_.keeps_size(before.states(), before.unknown_inputs))
     return if_there_is_room(before, release_all(before, work));
-  const HiddenSubspace& subspace = system_.hidden(before.unknown_inputs, before.N, work);
+  const UnobservableSubspace& subspace = system_.unobservable(before.unknown_inputs, before.N, work);
   const bool recombine = may_recombine(before);
   const Split split = subspace.narrow(subspace.split(before.N, recombine, work), sensors, recombine, work);
   return if_there_is_room(

@@ -27,7 +27,7 @@ class Stepper {
   [[nodiscard]] const kernels::Set* kernels() const { return kernels_; }
   void set_kernels(const kernels::Set* kernels) { kernels_ = kernels; }
 
-  void reserve(const Room& room, Workspace& work);
+  void reserve(const Capacity& capacity, Workspace& work);
 
   // The second half of System::prepare().
   void replace_model(const Model& model, System::Change change) noexcept;

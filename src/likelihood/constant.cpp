@@ -28,9 +28,9 @@ void Constant::add_determinant(double steps, Share& share) const {
   if (invertible_) share.add(Part::E, steps, inverse_);
 }
 
-bool Constant::add_hidden_volume(ConstMatrixView N, double steps, Share& share, Workspace& work) const {
+bool Constant::add_unobservable_volume(ConstMatrixView N, double steps, Share& share, Workspace& work) const {
   const Workspace::Frame frame(work);
-  const HiddenSubspace& subspace = system_->hidden(0, N, work);
+  const UnobservableSubspace& subspace = system_->unobservable(0, N, work);
   const MatrixView Z = subspace.directions(subspace.split(N, true, work).coordinates, work).value;
   if (Z.cols() == 0) return false;
   orthonormalize(Z);

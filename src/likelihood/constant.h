@@ -19,7 +19,7 @@ class Constant {
 
   void add_determinant(double steps, Share& share) const;
   // Of those among the unknown directions N that no reading sees. Returns whether there are any.
-  bool add_hidden_volume(ConstMatrixView N, double steps, Share& share, Workspace& work) const;
+  bool add_unobservable_volume(ConstMatrixView N, double steps, Share& share, Workspace& work) const;
   // Along changes that keep the rank of E⁻¹A Z and leave Z as it is.
   void add_volume(ConstMatrixView Z, double steps, Share& share, Workspace& work) const;
 

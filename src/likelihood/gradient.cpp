@@ -115,7 +115,7 @@ class GradientPass {
     sensitivity_.emplace(last, records_.back(), work_);
   }
 
-  // One step or observe, or a steady stretch, whose last step began at `time`.
+  // One step or observe, or a steady segment, whose last step began at `time`.
   void take_run(const Iterator& first, const Iterator& last, Index time) {
     const Workspace::Frame frame(work_);
     Response response;
@@ -230,7 +230,7 @@ class GradientPass {
     if (excluded_.cols() == 0) return;
     if (from_nothing_) {
       constant_.add_volume(work_.identity(excluded_.rows()), count, *share_, work_);
-    } else if (constant_.add_hidden_volume(excluded_, count, *share_, work_)) {
+    } else if (constant_.add_unobservable_volume(excluded_, count, *share_, work_)) {
       result_.restricted = true;
     }
   }

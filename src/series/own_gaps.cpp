@@ -23,7 +23,7 @@ constexpr Index pack = 2 * kernels::lanes;
 constexpr Index rare_gaps = 128;
 
 bool is_plain(const Belief& belief) {
-  return belief.triangular && belief.gaussian() && !belief.graded && belief.drift.empty() &&
+  return belief.triangular && belief.gaussian() && !belief.graded && belief.probe.empty() &&
          belief.rounding.empty();
 }
 

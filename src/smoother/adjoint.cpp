@@ -56,7 +56,7 @@ std::optional<Adjoint> PlainAdjoints::find(Responses& responses, const Responses
   const Data data = responses.data_of(*record, time, work);
   if (!plan_.usable || (data.missing > 0 && fit_of(plan_, data.y) != Fit::skips)) return std::nullopt;
   (record - 1)->load(before_);
-  before_.drift.reshape(0, 0);  // the filter has watched it
+  before_.probe.reshape(0, 0);  // the filter has watched it
   Extras extras;
   if (squares_.due()) extras.squares = Extras::Squares::allowed;
   if (!try_tuned_step(plan_, *responses.kernels(), before_, data, outcome_, extras, work))

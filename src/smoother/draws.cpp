@@ -100,11 +100,11 @@ class DrawPass {
       if (const std::pair kind(record->model().get(), record->advances());
           std::exchange(noise_of_, kind) != kind)
         store_root(noise_factor(responses_.system(), record->advances(), work_), root_, work_);
-      const Record* stretch = record->stretch();
+      const Record* segment = record->segment();
       do {
         if (record->advances()) keep_mean(time++);
         take(response, time > first_stored_);
-      } while (++record != records_.end() && stretch != nullptr && record->stretch() == stretch);
+      } while (++record != records_.end() && segment != nullptr && record->segment() == segment);
     }
     keep_mean(time);
   }

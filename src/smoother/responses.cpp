@@ -163,7 +163,7 @@ Data Responses::data_of(const Record& record, Index time, Workspace& work) const
 
 bool Responses::is_plain(const Iterator& record, Index time) const {
   return determined_ && time > 0 && kernels() != nullptr && record->advances() &&
-         record->model().get() == model_ && record->stretch() == nullptr && is_determined(*record) &&
+         record->model().get() == model_ && record->segment() == nullptr && is_determined(*record) &&
          is_determined(*(record - 1));
 }
 
@@ -230,8 +230,8 @@ ConstMatrixView Responses::innovations(const Response& response, Iterator last, 
 }
 
 Responses::Iterator start_of_run(Responses::Iterator last, const History::Records& records) {
-  const Record* stretch = last->stretch();
-  while (stretch != nullptr && last - 1 != records.begin() && (last - 1)->stretch() == stretch) --last;
+  const Record* segment = last->segment();
+  while (segment != nullptr && last - 1 != records.begin() && (last - 1)->segment() == segment) --last;
   return last;
 }
 

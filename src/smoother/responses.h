@@ -68,7 +68,7 @@ class Responses {
   [[nodiscard]] const kernels::Set* kernels() const { return filter_.kernels(); }
   // Whether system() is ready for this step too, which is no steady one and involves nothing unknown.
   [[nodiscard]] bool is_plain(const Iterator& record, Index time) const;
-  // ν for `count` steps from `last` back, of the steady stretch that `response` was found in.
+  // ν for `count` steps from `last` back, of the steady segment that `response` was found in.
   ConstMatrixView innovations(const Response& response, Iterator last, Index count, Workspace& work) const;
 
  private:
@@ -94,7 +94,7 @@ class Responses {
   Outcome outcome_;
 };
 
-// The first record of the steady stretch that ends with this one, or else this one.
+// The first record of the steady segment that ends with this one, or else this one.
 Responses::Iterator start_of_run(Responses::Iterator last, const History::Records& records);
 
 }  // namespace dkf

@@ -1,4 +1,4 @@
-// Tells when the matrices of a backward recursion have stopped changing within a steady stretch.
+// Tells when the matrices of a backward recursion have stopped changing within a steady segment.
 //
 // They converge as fast as the filter forgets. So they are compared across a window that grows with the steps
 // taken, and then across one more step, which shows that they are not merely periodic.

@@ -72,7 +72,7 @@ class BackwardPass {
         readings -= readings_of(*record);
         store_sensor_noise(*record, state_.col(0), result_.at(time).v.part(readings, readings_of(*record)));
       }
-      const bool steady = record->stretch() != nullptr && record->stretch() == earlier.stretch();
+      const bool steady = record->segment() != nullptr && record->segment() == earlier.segment();
       if (!steady) settling_ = {};
       const bool settled = settling_.settled();
       settled ? latents_.go_back_settled(record->link(), work_)

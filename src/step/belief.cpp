@@ -87,7 +87,7 @@ void Diffuse::unpack(Index states, ConstVector source) {
 
 void Belief::reserve(Index n) {
   mean.reserve(n);
-  drift.reserve(3 * n);
+  probe.reserve(3 * n);
   diffuse.reserve(n);
   for (Matrix* part : {&L, &N, &rounding}) part->reserve(n * n);
 }

@@ -50,8 +50,8 @@ struct Belief {
   Index unknown_inputs = 0;  // the last entries of the state, which are d
   bool triangular = false;   // whether L is lower triangular
   Diffuse diffuse{};
-  Matrix drift{};       // n x 3 while L is singular, and empty otherwise: see step/probe.h
-  bool graded = false;  // whether the last step by squares failed its guard
+  Matrix probe{};       // n x 3 while L is singular, and empty otherwise: see step/probe.h
+  bool graded = false;  // whether Cholesky's method failed its guard when it was last tried
 
   // Whether the state has a mean and a covariance factor, and nothing else.
   [[nodiscard]] bool gaussian() const { return N.cols() + diffuse.count() == 0; }

@@ -54,9 +54,9 @@ double remove_part(ConstMatrixView pivot, double pivot_doubt, const Dependence& 
 
 // The factor of the rounding so far. Until an exact equation needs one, the belief has only a sample.
 ConstMatrixView inherited_rounding(const Belief& before, Workspace& work) {
-  if (!before.rounding.empty() || before.drift.empty()) return before.rounding;
+  if (!before.rounding.empty() || before.probe.empty()) return before.rounding;
   const MatrixView diagonal = work.matrix(before.states(), before.states());
-  for (Index i = 0; i < diagonal.rows(); ++i) diagonal(i, i) = std::abs(before.drift(i, 0));
+  for (Index i = 0; i < diagonal.rows(); ++i) diagonal(i, i) = std::abs(before.probe(i, 0));
   return diagonal;
 }
 

@@ -161,7 +161,7 @@ MatrixView terms_of_means(Tracked KY, ConstMatrixView gains, const Belief& befor
 }
 
 // An exactly known state whose mean cancelled to rounding is zero. A later exact equation could not tell, and
-// would find that dust contradicted.
+// would find that roundoff contradicted.
 void flush_exact_means(Tracked KY, ConstMatrixView gains, const Belief& before, const Data& data,
                        Belief& after, Workspace& work) {
   const Workspace::Frame frame(work);
@@ -211,11 +211,11 @@ Inaccuracy watch_rounding(const Equations& equations, ConstMatrixView K, ConstMa
                           const Belief& before, const Data& data, Belief& after, Workspace& work) {
   const Workspace::Frame frame(work);
   const MatrixView sample = work.matrix(K.rows(), 1);
-  if (!before.drift.empty()) kernels::multiply(K, before.drift.view().col_range(0, 1), Op::plain, sample);
+  if (!before.probe.empty()) kernels::multiply(K, before.probe.view().col_range(0, 1), Op::plain, sample);
   substitute(gains, sample);
   const ConstVector deviation = work.row_norms_of(after.L);
   const Inaccuracy grown =
-      carry_drift(before, sample.col(0).part(gains.cols(), after.states()), deviation, data.time, after);
+      carry_probe(before, sample.col(0).part(gains.cols(), after.states()), deviation, data.time, after);
   // With a diffuse part the mean is not the estimate.
   return grown || before.diffuse.count() > 0
              ? grown
@@ -268,7 +268,7 @@ void general_step(const Problem& problem, const Reduction& reduction, const Beli
   compress(rest.row_range(count, W.rows() - count), n, work);
   store(reduction, gains, b, rest.block(count, 0, n, n), outcome);
   flush_exact_means(columns.KY(rows.all), gains, before, data, outcome.belief, work);
-  outcome.belief.drift.reshape(0, 0);
+  outcome.belief.probe.reshape(0, 0);
   if (!problem.equations.definite) {
     outcome.inaccuracy = watch_rounding(problem.equations, columns.K(rows.all).value.row_range(0, count + n),
                                         gains.row_range(0, count + n), before, data, outcome.belief, work);

@@ -14,34 +14,34 @@ enum Column { sample, size, risen };
 
 }  // namespace
 
-Inaccuracy carry_drift(const Belief& before, ConstVector inherited, ConstVector deviation, Index time,
+Inaccuracy carry_probe(const Belief& before, ConstVector inherited, ConstVector deviation, Index time,
                        Belief& after) {
   constexpr double ceiling = 0x1p960;
   const Index n = after.states();
-  const bool continues = before.drift.rows() == n && !before.drift.empty();
-  const MatrixView drift = after.drift.reshape(n, 3);
+  const bool continues = before.probe.rows() == n && !before.probe.empty();
+  const MatrixView probe = after.probe.reshape(n, 3);
   Inaccuracy grown;
   for (Index i = 0; i < n; ++i) {
     const double mean = std::abs(after.mean(i, 0));
     const double own = (mean + tolerance::factor_weight * deviation[i]) * sample_rounding(i, 0, time);
     const double total = std::abs(inherited[i]) > std::abs(own) ? inherited[i] : own;
-    drift(i, sample) = std::clamp(total, -ceiling, ceiling);
+    probe(i, sample) = std::clamp(total, -ceiling, ceiling);
     // An error matters less beside a standard deviation than beside a value that is given as exact.
-    drift(i, size) =
-        std::max({continues ? before.drift(i, size) : 0.0, mean, tolerance::rounding_growth * deviation[i]});
-    const double first = continues ? before.drift(i, risen) : 0.0;
-    const bool high = drift(i, size) > 0.0 && std::abs(total) > tolerance::rounding_growth * drift(i, size);
-    drift(i, risen) = !high ? 0.0 : first > 0.0 ? first : std::abs(drift(i, sample));
-    if (!high || !(std::abs(total) > 2.0 * tolerance::rounding_growth * drift(i, risen))) continue;
+    probe(i, size) =
+        std::max({continues ? before.probe(i, size) : 0.0, mean, tolerance::rounding_growth * deviation[i]});
+    const double first = continues ? before.probe(i, risen) : 0.0;
+    const bool high = probe(i, size) > 0.0 && std::abs(total) > tolerance::rounding_growth * probe(i, size);
+    probe(i, risen) = !high ? 0.0 : first > 0.0 ? first : std::abs(probe(i, sample));
+    if (!high || !(std::abs(total) > 2.0 * tolerance::rounding_growth * probe(i, risen))) continue;
     grown.cause = Cause::rounding_growth;
-    grown.condition = std::max(grown.condition, std::abs(total) / drift(i, size));
+    grown.condition = std::max(grown.condition, std::abs(total) / probe(i, size));
     grown.add_place(i + 1);
   }
   return grown;
 }
 
-bool is_drifting(const Belief& belief) {
-  return !belief.drift.empty() && !is_zero(belief.drift.view().col_range(risen, 1));
+bool probe_has_grown(const Belief& belief) {
+  return !belief.probe.empty() && !is_zero(belief.probe.view().col_range(risen, 1));
 }
 
 Inaccuracy misses_exact_equation(const Equations& equations, ConstVector data, const Belief& after,

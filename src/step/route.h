@@ -33,7 +33,7 @@ inline Route route_of_step(const System& system, const Belief& belief, Index tim
   if (!textbook_model || !textbook_belief || extras.wants_link) return Route::planned;
 
   // A state without noise of its own can cancel to rounding only if L is singular, which a prior may be.
-  const bool cannot_cancel = system.definite() || (time > 0 && belief.drift.empty());
+  const bool cannot_cancel = system.definite() || (time > 0 && belief.probe.empty());
   const bool direct = cannot_cancel && extras.squares == Extras::Squares::allowed && !extras.wants_array &&
                       !system.has_many_sensors() && std::min(shape.equations, shape.x_before) > 0;
   return direct ? Route::direct : Route::split;
@@ -50,11 +50,11 @@ inline ObserveRoute route_of_observe(const System& system, const Belief& belief,
                                      const Extras& extras) {
   const bool exact_sensors = system.noise().sensor.rank < system.shape().readings;
   const bool gains_inputs = belief.unknown_inputs == 0 && system.model()[Part::H].cols() > 0;
-  const bool carries_rounding = !belief.rounding.empty() && belief.drift.empty();
+  const bool carries_rounding = !belief.rounding.empty() && belief.probe.empty();
   if (exact_sensors || gains_inputs || sees_unknown || carries_rounding) return ObserveRoute::general;
 
   const bool in_turn = system.has_many_sensors() && !extras.wants_link && !extras.wants_array &&
-                       belief.drift.empty() && belief.states() == system.shape().x_after;
+                       belief.probe.empty() && belief.states() == system.shape().x_after;
   return in_turn ? ObserveRoute::in_turn : ObserveRoute::planned;
 }
 

@@ -53,12 +53,12 @@ void System::replace(const Model& model, Change change) noexcept {
     many_sensors_ = shape_.readings > 2 * shape_.after() + 16 && !model_.has(H) && noise_.sensor.triangular &&
                     is_diagonal(model_[R]);
   }
-  // Which entries are dust depends on the noise too.
-  const bool had_dust = std::exchange(has_dust_, std::nullopt).value_or(true);
+  // Which entries are roundoff depends on the noise too.
+  const bool had_roundoff = std::exchange(has_roundoff_, std::nullopt).value_or(true);
   if (change.parts.any_of(E)) log_det_E_.reset();
   near_redundancy_.reset();
-  if (had_dust || change.parts.any_of(A, C, E, G, H)) {
-    hidden_found_ = false;
+  if (had_roundoff || change.parts.any_of(A, C, E, G, H)) {
+    unobservable_found_ = false;
     sizes_.clear();
   }
 }
@@ -69,7 +69,7 @@ void System::reserve(const Shape& shape) {
     noise->process.reserve(shape.equations);
     noise->sensor.reserve(shape.readings);
   }
-  for (HiddenSubspace* subspace : {&own_span_, &hidden_}) subspace->reserve(shape.after());
+  for (UnobservableSubspace* subspace : {&own_span_, &unobservable_}) subspace->reserve(shape.after());
 
   if (model_.has(Part::S)) next_noise_.joint.reserve(shape.rows());
   clean_.reserve_for(model_);
@@ -82,8 +82,8 @@ const std::shared_ptr<const Model>& System::snapshot() {
 }
 
 const Model& System::cleaned(Workspace& work) {
-  if (!has_dust_) has_dust_ = remove_dust(model_, clean_, work);
-  return *has_dust_ ? clean_ : model_;
+  if (!has_roundoff_) has_roundoff_ = remove_roundoff_entries(model_, clean_, work);
+  return *has_roundoff_ ? clean_ : model_;
 }
 
 bool System::rank_rests_on_rounding(Index d_present, Workspace& work) {
@@ -95,14 +95,14 @@ bool System::rank_rests_on_rounding(Index d_present, Workspace& work) {
 
 // A model that changes at every step mostly keeps the unknown directions that it was given, which spares it
 // the search.
-const HiddenSubspace& System::hidden(Index d_present, ConstMatrixView N, Workspace& work) {
+const UnobservableSubspace& System::unobservable(Index d_present, ConstMatrixView N, Workspace& work) {
   assert(keeps_size(N.rows(), d_present));
   const Workspace::Frame frame(work);
   const Equations equations = dkf::step_equations(cleaned(work), noise_, d_present, work);
   if (N.cols() > 0 && N.cols() < N.rows() && own_span_.assume(equations, N, work)) return own_span_;
-  if (!hidden_found_) hidden_.find(equations, work);
-  hidden_found_ = true;
-  return hidden_;
+  if (!unobservable_found_) unobservable_.find(equations, work);
+  unobservable_found_ = true;
+  return unobservable_;
 }
 
 Tracked System::sensors(Index states, Index d_present, ConstVector y, Workspace& work) {
@@ -172,7 +172,7 @@ Problem System::step_problem(Index d_present, ConstMatrixView N, ConstVector y, 
     problem.redundant = find_redundancies(
         without_missing(dkf::step_equations(clean_, noise_, d_present, work), y, work), work);
   if (keeps_size(N.rows(), d_present) && (N.cols() > 0 || rank_rests_on_rounding(d_present, work))) {
-    const HiddenSubspace& subspace = hidden(d_present, N, work);
+    const UnobservableSubspace& subspace = unobservable(d_present, N, work);
     const Split split = subspace.split(N, true, work);
     problem.others = split.others;
     problem.unobservable = subspace.carry(N, split, work);

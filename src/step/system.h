@@ -66,7 +66,7 @@ class System {
     return shape_.x_before == shape_.x_after && shape_.d_after == d_present && shape_.after() == states;
   }
   // A subspace of the unobservable one that holds the unobservable part of N. It needs keeps_size().
-  const HiddenSubspace& hidden(Index d_present, ConstMatrixView N, Workspace& work);
+  const UnobservableSubspace& unobservable(Index d_present, ConstMatrixView N, Workspace& work);
   // The rows of an observe for the readings that are not missing, as the search for that subspace sees them.
   Tracked sensors(Index states, Index d_present, ConstVector y, Workspace& work);
   // For each entry of a state, the deviation that the noise of the steps gives it when it first reaches it.
@@ -103,13 +103,13 @@ class System {
   bool ordinary_ = true;
   bool many_sensors_ = false;
   Model clean_;
-  std::optional<bool> has_dust_;
+  std::optional<bool> has_roundoff_;
   std::vector<Level> sizes_;  // empty until they are found
   std::optional<std::optional<double>> log_det_E_;
   std::optional<Inaccuracy> near_redundancy_;  // of a step with every reading
-  HiddenSubspace own_span_;                    // of unknown directions that are unobservable as they stand
-  HiddenSubspace hidden_;
-  bool hidden_found_ = false;
+  UnobservableSubspace own_span_;              // of unknown directions that are unobservable as they stand
+  UnobservableSubspace unobservable_;
+  bool unobservable_found_ = false;
 };
 
 }  // namespace dkf

@@ -193,9 +193,9 @@ Inaccuracy watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& g
       rows != nullptr ? rows->gains()
                       : plan.sweep.result.block(plan.first(), plan.first(), count, plan.innovations);
   MatrixView sample = work.matrix(gains.rows(), 1);
-  if (!before.drift.empty()) {
+  if (!before.probe.empty()) {
     const MatrixView padded =
-        kernels::product(plan.KY.view().col_range(0, plan.before), before.drift.view().col_range(0, 1), work);
+        kernels::product(plan.KY.view().col_range(0, plan.before), before.probe.view().col_range(0, 1), work);
     if (rows != nullptr) {
       rows->gather(padded, sample);
     } else {
@@ -205,7 +205,7 @@ Inaccuracy watch_rounding(const Plan& plan, const SweptRows* rows, const Gaps& g
     gaps.follow(sample, work);
   }
   for (double& variance : variances) variance = std::sqrt(variance);
-  return carry_drift(before, sample.col(0).part(gains.cols(), plan.states), variances, time, after);
+  return carry_probe(before, sample.col(0).part(gains.cols(), plan.states), variances, time, after);
 }
 
 // A quick plan has rounding where a reading cannot be done without, and that gives some state a huge
@@ -229,8 +229,8 @@ bool is_beyond_doubt(const Gaps& gaps, const Plan& plan, Workspace& work) {
   if (extras.wants_link) extras.link = link_of(plan, sweep, mean, before.N.cols(), work);
   const Vector variances(sweep.variances + sweep.first_state(), plan.states);
   const auto watches = [&] {
-    if (sweep.identity) return !before.drift.empty();
-    return plan.singular && (is_drifting(before) || dead_pivots(after.L, variances) > after.N.cols());
+    if (sweep.identity) return !before.probe.empty();
+    return plan.singular && (probe_has_grown(before) || dead_pivots(after.L, variances) > after.N.cols());
   };
   if (!extras.wants_array && lacking == 0 && !watches()) return true;
   if (!extras.wants_array && data.missing == 0) {
@@ -317,7 +317,7 @@ bool try_tuned_step(Plan& plan, const kernels::Set& set, const Belief& before, c
   if (plan.checks.cols() > 0 && !checks_hold(plan, data.packed, outcome.belief, extras, work)) return false;
   outcome.log_constant = plan.log_constant - log_pivots(sweep);
   const bool plain =
-      lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.drift.empty();
+      lacking == 0 && !extras.wants_array && !extras.wants_link && !plan.singular && before.probe.empty();
   return plain || complete(plan, mean, before, data, lacking, outcome, extras, work);
 }
 

@@ -33,7 +33,7 @@ inline kernels::Mean aim_at(Outcome& outcome, const Belief& before, const Data& 
   after.N.reshape(states, before.N.cols());
   if (before.N.cols() > 0) copy(before.N, after.N);
   after.rounding.reshape(0, 0);
-  after.drift.reshape(0, 0);
+  after.probe.reshape(0, 0);
   outcome.path = Path::tuned;
   return {before.mean.col(0),
           {data.packed.data(), data.packed.size()},

@@ -40,13 +40,13 @@ Index first_format_count(const Filter& filter) {
 
 // The sizes in the tail's header.
 struct Tail {
-  Index drift = 0;
+  Index probe = 0;
   Index unknown = 0;
   std::array<Index, 2> diffuse{};
   Index header = tail_header;
 
   [[nodiscard]] Index size(Index n) const {
-    Index total = header + n * drift + (diffuse[0] > 0 ? n * (2 + unknown) : 0);
+    Index total = header + n * probe + (diffuse[0] > 0 ? n * (2 + unknown) : 0);
     for (const Index packed : diffuse) total += packed > 0 ? n + n * n + packed : 0;
     return total;
   }
@@ -55,7 +55,7 @@ struct Tail {
 Tail tail_of(const Filter& filter) {
   const Belief& belief = filter.belief();
   const Belief* plain = uninflated(filter);
-  return {belief.drift.empty() ? 0 : belief.drift.cols(),
+  return {belief.probe.empty() ? 0 : belief.probe.cols(),
           belief.N.cols(),
           {belief.diffuse.packed_size(), plain != nullptr ? plain->diffuse.packed_size() : 0}};
 }
@@ -108,14 +108,14 @@ void store_tail(const Filter& filter, Cursor<double>& out) {
   const Belief& belief = filter.belief();
   const Sums& sums = filter.sums();
   const Tail tail = tail_of(filter);
-  for (const Index entry : {tail_format, Index{belief.graded ? graded : 0U}, tail.drift, tail.unknown,
+  for (const Index entry : {tail_format, Index{belief.graded ? graded : 0U}, tail.probe, tail.unknown,
                             tail.diffuse[0], tail.diffuse[1]})
     out.put({static_cast<double>(entry)});
   out.put({sums.totals.log_likelihood, sums.totals.residual,
            static_cast<double>(sums.totals.degrees_of_freedom)});
   store_inaccuracy(sums.inaccuracy, out);
   store_inaccuracy(sums.start, out);
-  out.put(belief.drift);
+  out.put(belief.probe);
   if (belief.diffuse.count() == 0) return;
   with_resolved(filter, [&](const Resolved& resolved, Workspace&) {
     out.put(resolved.mean);
@@ -189,7 +189,7 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, const Filter& filt
                   {in.whole_number(most), in.whole_number(most)},
                   !old ? tail_header : old_tail_header + ((flags & deferred) != 0 ? 2 : 0)};
   const bool fits =
-      tail.drift % 3 == 0 && (tail.diffuse[1] > 0) == (tail.diffuse[0] > 0 && progress.inflated);
+      tail.probe % 3 == 0 && (tail.diffuse[1] > 0) == (tail.diffuse[0] > 0 && progress.inflated);
   if (!fits || tail.size(n) != size) refuse_count(sums.size(), n);
   require_finite(sums);
 
@@ -208,10 +208,10 @@ void restore_tail(ConstVector sums, Cursor<const double>& in, const Filter& filt
     progress.sums.start = restored_inaccuracy(in);
   }
   progress.belief.graded = (flags & graded) != 0;
-  progress.belief.drift.assign(in.take(tail.drift > 0 ? n : 0, tail.drift));
+  progress.belief.probe.assign(in.take(tail.probe > 0 ? n : 0, tail.probe));
   if (progress.inflated) {
     progress.inflated->graded = progress.belief.graded;
-    progress.inflated->drift = progress.belief.drift;
+    progress.inflated->probe = progress.belief.probe;
   }
 
   filter.with_trial([&](const Filter::Trial& trial) {
@@ -238,7 +238,7 @@ Index sums_count(const Filter& filter) {
   const Tail tail = tail_of(filter);
   const Sums& sums = filter.sums();
   const bool needed =
-      filter.belief().graded || sums.inaccuracy || sums.start || tail.drift + tail.diffuse[0] > 0;
+      filter.belief().graded || sums.inaccuracy || sums.start || tail.probe + tail.diffuse[0] > 0;
   return first_format_count(filter) + (needed ? tail.size(filter.belief().states()) : 0);
 }
 
@@ -283,7 +283,7 @@ void restore_sums(ConstVector sums, Filter& filter) {
 
   progress.belief =
       filter.with_scratch([&](Workspace& work) { return without_diffuse(filter.belief(), work); });
-  progress.belief.drift.reshape(0, 0);
+  progress.belief.probe.reshape(0, 0);
   progress.belief.graded = false;
 
   progress.sums.under_hinfinity = in.whole_number(1.0) == 1;

@@ -12,12 +12,12 @@
 //
 //   0  the format, 3              4  the size of the packed Diffuse
 //   1  the flags                  5  that of the Diffuse before the H∞ inflation
-//   2  the columns of the drift   6  the log-likelihood without the remainder of the diffuse part
+//   2  the columns of the probe   6  the log-likelihood without the remainder of the diffuse part
 //   3  the columns of N           7  likewise the residual, and 8 its degrees
 //                                 9  two Inaccuracies, of the steps and of the start: cause, condition, 8
 //                                 places
 //
-// The only flag is 2, if L is graded. Then comes the drift, and if there is a diffuse part: the mean and the
+// The only flag is 2, if L is graded. Then comes the probe, and if there is a diffuse part: the mean and the
 // standard deviations of the belief that goes with these sums; N; and for each Diffuse its mean, its L and
 // itself.
 //

@@ -56,7 +56,7 @@ Index unpack_weak(ConstVector packed, System& system, Belief& belief, Workspace&
 void open_deferred(double log_stretch, System& system, Progress& progress, Workspace& work) {
   const Belief given = progress.belief;
   if (!system.keeps_size(given.states(), given.unknown_inputs)) return;
-  const HiddenSubspace& subspace = system.hidden(given.unknown_inputs, given.N, work);
+  const UnobservableSubspace& subspace = system.unobservable(given.unknown_inputs, given.N, work);
   const Split split = subspace.split(given.N, true, work);
   const Index count = split.others.size();
   if (count == 0) return;

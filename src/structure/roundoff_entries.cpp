@@ -109,7 +109,7 @@ double loop_gain(const Coefficients& entries, Index i, Index j, bool solid) {
                   std::numeric_limits<double>::min());
 }
 
-// Sets the dust in `sizes` to zero.
+// Sets the roundoff entries of `sizes` to zero.
 void sift(const Coefficients& entries, const NoiseUnits& units, MatrixView sizes) {
   for (Index j = 0; j < sizes.cols(); ++j) {
     // A state that no noise moves is measured by where it matters most. So is an old state, which need not
@@ -159,7 +159,7 @@ bool restore_paths(const Coefficients& entries, MatrixView kept, Workspace& work
 
 }  // namespace
 
-bool remove_dust(const Model& model, Model& clean, Workspace& work) {
+bool remove_roundoff_entries(const Model& model, Model& clean, Workspace& work) {
   if (!spans_rounding(model)) return false;
   const Workspace::Frame frame(work);
   const Shape shape = model.shape();

@@ -16,12 +16,12 @@ inline constexpr std::array staircase_pivots{0x1p-16, 0x1p-20, 0x1p-24, 0x1p-28,
 // A staircase whose pivots all keep this much of their terms has not taken rounding for one.
 inline constexpr double clear_stairs = 0x1p-10;
 
-// An eigenvector that the constraints see by less than this, in norm and in balanced units, may be hidden.
-// Its own error is some roundings over the spacing of the eigenvalues.
+// An eigenvector that the constraints see by less than this, in norm and in balanced units, may be
+// unobservable. Its own error is some roundings over the spacing of the eigenvalues.
 inline constexpr double unseen_mode = 0x1p-36;
 
 // Terms that count as this much of their size leave a tolerance of 32 roundings: all that Newton's method can
-// reach on a hidden subspace.
+// reach on an unobservable subspace.
 inline constexpr double fitted = 0x1p-7;
 
 // Exact equations are nearly redundant if all the coefficients of a combination cancel this far. That covers

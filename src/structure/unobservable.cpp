@@ -19,7 +19,7 @@ Tracked identity(Index n, Workspace& work) { return tracked(work.identity(n), wo
 
 }  // namespace
 
-void HiddenSubspace::reserve(Index states) {
+void UnobservableSubspace::reserve(Index states) {
   for (Stored* each : {&V_, &M_, &fresh_}) {
     each->value.reserve(states * states);
     each->terms.reserve(states * states);
@@ -27,12 +27,12 @@ void HiddenSubspace::reserve(Index states) {
   sizes_.reserve(static_cast<std::size_t>(states));
 }
 
-void HiddenSubspace::set_sizes(const Equations& equations, Workspace& work) {
+void UnobservableSubspace::set_sizes(const Equations& equations, Workspace& work) {
   const Span<Level> sizes = state_sizes(equations, work);
   sizes_.assign(sizes.begin(), sizes.end());
 }
 
-void HiddenSubspace::find(const Equations& equations, Workspace& work) {
+void UnobservableSubspace::find(const Equations& equations, Workspace& work) {
   const Workspace::Frame frame(work);
   set_sizes(equations, work);
   const Quotient quotient = without_constraint_modes(equations, sizes_, work);
@@ -53,7 +53,8 @@ void HiddenSubspace::find(const Equations& equations, Workspace& work) {
 
 // The staircase first does without doubtful pivots, and its subspace stands if Newton's method can make it
 // fit the model.
-HiddenSubspace::Constraints HiddenSubspace::find_constraints(const Quotient& quotient, Workspace& work) {
+UnobservableSubspace::Constraints UnobservableSubspace::find_constraints(const Quotient& quotient,
+                                                                         Workspace& work) {
   const Index n = quotient.states.size();
   const Recurrence recurrence = recurrence_of(quotient, work);
   Constraints result{identity(n, work), {n, work.sequence(n), {}}};
@@ -94,7 +95,8 @@ HiddenSubspace::Constraints HiddenSubspace::find_constraints(const Quotient& quo
 }
 
 // The lasting modes come first, and then those of the constraints.
-void HiddenSubspace::set_basis(const Quotient& quotient, const Constraints& constraints, Workspace& work) {
+void UnobservableSubspace::set_basis(const Quotient& quotient, const Constraints& constraints,
+                                     Workspace& work) {
   const ConstMatrixView own =
       null_space(constraints.rows, constraints.echelon, quotient.states.size(), work).value;
   const MatrixView lasting = work.matrix(quotient.modes.rows(), own.cols());
@@ -104,7 +106,7 @@ void HiddenSubspace::set_basis(const Quotient& quotient, const Constraints& cons
   V_.assign(V);
 }
 
-bool HiddenSubspace::set_transition(const Equations& equations, Workspace& work) {
+bool UnobservableSubspace::set_transition(const Equations& equations, Workspace& work) {
   const Transition transition =
       transition_on(equations, V_.copy(work), coordinate_sizes(V_.value, sizes_, work), 0.0,
                     tolerance::inherited_error, work);
@@ -113,7 +115,7 @@ bool HiddenSubspace::set_transition(const Equations& equations, Workspace& work)
   return transition.fits && transition.fresh.cols() == 0;
 }
 
-bool HiddenSubspace::assume(const Equations& equations, ConstMatrixView N, Workspace& work) {
+bool UnobservableSubspace::assume(const Equations& equations, ConstMatrixView N, Workspace& work) {
   const Workspace::Frame frame(work);
   set_sizes(equations, work);
   V_.assign(with_terms(N, work));
@@ -123,7 +125,7 @@ bool HiddenSubspace::assume(const Equations& equations, ConstMatrixView N, Works
 
 // An entry may also be rounding where zero is meant. That shows beside its row, but only as far as the sizes
 // can be trusted, so the margin there is narrow.
-Tracked HiddenSubspace::with_terms(ConstMatrixView N, Workspace& work) const {
+Tracked UnobservableSubspace::with_terms(ConstMatrixView N, Workspace& work) const {
   const Tracked result = tracked_by_rows(N, sizes_, work);
   for (Index j = 0; j < N.cols(); ++j) {
     for (Index i = 0; i < N.rows(); ++i)
@@ -149,7 +151,7 @@ Split unseen_part(Tracked seen, ConstMatrixView N, bool recombine, Span<const Le
   return {kept, {}, echelon.pivots};
 }
 
-Split HiddenSubspace::split(ConstMatrixView N, bool recombine, Workspace& work) const {
+Split UnobservableSubspace::split(ConstMatrixView N, bool recombine, Workspace& work) const {
   const Index h = N.cols();
   const Tracked V = V_.copy(work);
   if (identical(N, V.value)) return {identity(h, work), identity(h, work), {}};
@@ -164,7 +166,8 @@ Split HiddenSubspace::split(ConstMatrixView N, bool recombine, Workspace& work) 
   return result;
 }
 
-Split HiddenSubspace::narrow(const Split& split, Tracked sensors, bool recombine, Workspace& work) const {
+Split UnobservableSubspace::narrow(const Split& split, Tracked sensors, bool recombine,
+                                   Workspace& work) const {
   const Tracked before = directions(split.coordinates, work);
   const Split part = unseen_part(product(sensors, before, work), before.value, recombine, sizes_, work);
   if (part.others.empty()) return split;
@@ -178,11 +181,11 @@ Split HiddenSubspace::narrow(const Split& split, Tracked sensors, bool recombine
           free_columns({basis.rank(), basis.pivots, {}}, kept.rows(), work)};
 }
 
-Tracked HiddenSubspace::directions(Tracked coordinates, Workspace& work) const {
+Tracked UnobservableSubspace::directions(Tracked coordinates, Workspace& work) const {
   return product(V_.copy(work), coordinates, work);
 }
 
-Unobservable HiddenSubspace::carry(ConstMatrixView N, const Split& split, Workspace& work) const {
+Unobservable UnobservableSubspace::carry(ConstMatrixView N, const Split& split, Workspace& work) const {
   const Index n = N.rows();
   const Index h = N.cols();
   const Index size = V_.value.cols();

@@ -41,7 +41,7 @@ struct Unobservable {
   ConstVector units{};
 };
 
-class HiddenSubspace {
+class UnobservableSubspace {
  public:
   void reserve(Index states);
 

@@ -1,7 +1,8 @@
 // Newton's method for a subspace V with K V ⊆ F V.
 //
-// Each round of a staircase magnifies rounding by the ratio of a hidden mode to the seen ones. The subspace
-// itself is well conditioned as long as no seen mode is nearly hidden, so a few steps win those digits back.
+// Each round of a staircase magnifies rounding by the ratio of an unobservable mode to the seen ones. The
+// subspace itself is well conditioned as long as no seen mode is nearly unobservable, so a few steps win
+// those digits back.
 #pragma once
 
 #include "linalg/elimination.h"

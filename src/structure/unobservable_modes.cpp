@@ -66,7 +66,7 @@ Balanced balanced(const Recurrence& recurrence, Workspace& work) {
 }
 
 // An arbitrary feedback from C moves the eigenvalues that it sees, by a part of their usual spacing. So none
-// of them stays on one that is hidden, where their eigenvectors would mix.
+// of them stays on one that is unobservable, where their eigenvectors would mix.
 void add_feedback(const Balanced& system, Workspace& work) {
   const Workspace::Frame frame(work);
   const MatrixView gain = work.matrix(system.C.cols(), system.C.rows());
