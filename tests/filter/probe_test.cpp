@@ -23,7 +23,7 @@ struct Hidden {
   System whole;
 };
 
-TEST(Drift, AHiddenModeChangesNeitherTheEstimatesNorTheLikelihood) {
+TEST(RoundoffProbe, AHiddenModeChangesNeitherTheEstimatesNorTheLikelihood) {
   for (const double mode : {0.05, 1.0, 3.0}) {
     SCOPED_TRACE(mode);
     Hidden model(mode);
@@ -43,7 +43,7 @@ TEST(Drift, AHiddenModeChangesNeitherTheEstimatesNorTheLikelihood) {
 }
 
 // A small hidden mode magnifies the rounding of a step, and a large one that of the search for its subspace.
-TEST(Drift, FindsHiddenModesSmallAndLargeBehindOneSensor) {
+TEST(RoundoffProbe, FindsHiddenModesSmallAndLargeBehindOneSensor) {
   constexpr int n = 10;
   constexpr int hidden = 2;
   constexpr int m = n - hidden;
@@ -77,7 +77,7 @@ TEST(Drift, FindsHiddenModesSmallAndLargeBehindOneSensor) {
 
 // With x(1) of variance v in each of n directions, the log density plus (n/2) log(2πv) tends to the diffuse
 // one.
-TEST(Drift, NoPriorIsTheLimitOfAVagueOneOnTheFirstState) {
+TEST(RoundoffProbe, NoPriorIsTheLimitOfAVagueOneOnTheFirstState) {
   constexpr double vague = 1e14;
   Random random(5);
   System system = ordinary_system(3, 2, 0, random);
@@ -96,7 +96,7 @@ TEST(Drift, NoPriorIsTheLimitOfAVagueOneOnTheFirstState) {
 }
 
 // 0.1 + 0.2 - 0.3 is not zero in binary.
-TEST(Drift, AMeanThatCancelledContradictsNoZero) {
+TEST(RoundoffProbe, AMeanThatCancelledContradictsNoZero) {
   for (const char* kernel : {"general", dkf_kernel(0)}) {
     Filter filter({{'A', Mat{{0}}}, {'B', Mat{{1, 1, -1}}}, {'Q', Mat{{0}}}}, Prior{Mat{{0}}, Mat{{1}}});
     check(dkf_filter_set_kernel(filter, kernel));
@@ -108,7 +108,7 @@ TEST(Drift, AMeanThatCancelledContradictsNoZero) {
 }
 
 // The total of two tanks gets no noise, so only its first exact reading is news.
-TEST(Drift, WhatAnExactObserveEstablishedIsKept) {
+TEST(RoundoffProbe, WhatAnExactObserveEstablishedIsKept) {
   const System tanks{{'A', Mat{{0.7, 0.1}, {0.3, 0.9}}}, {'Q', Mat{{1, -1}, {-1, 1}}}};
   Filter filter(tanks, Prior{column({1e6, -1e6}), Mat::identity(2)});
   const auto read_total = [&](double total) {
@@ -124,7 +124,7 @@ TEST(Drift, WhatAnExactObserveEstablishedIsKept) {
 }
 
 // The exact sensor gives x2, and x1 follows by a recursion that triples its rounding.
-TEST(Drift, RoundingThatGrowsInAStateOfZeroVarianceGetsANotice) {
+TEST(RoundoffProbe, RoundingThatGrowsInAStateOfZeroVarianceGetsANotice) {
   const System system{
       {'A', Mat{{0, 1}, {0, 0}}}, {'Q', diagonal({0, 1})}, {'C', Mat{{3, 1}}}, {'R', Mat{{0}}}};
   Random random(5);
@@ -143,7 +143,7 @@ TEST(Drift, RoundingThatGrowsInAStateOfZeroVarianceGetsANotice) {
   EXPECT_EQ(dkf_filter_log_likelihood(filter, &likelihood), DKF_INACCURATE);
 }
 
-TEST(Drift, ADecayingVarianceKeepsItsDigitsUntilItIsGone) {
+TEST(RoundoffProbe, ADecayingVarianceKeepsItsDigitsUntilItIsGone) {
   Filter filter({{'A', Mat{{0.5}}}, {'Q', Mat{{0}}}, {'C', Mat{{0}}}, {'R', Mat{{1}}}},
                 Prior{Mat{{0}}, Mat{{1}}});
   for (int k = 1; k <= 600; ++k) {

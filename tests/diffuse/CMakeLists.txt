@@ -1,0 +1,1 @@
+dkf_add_suite(diffuse decision_test.cpp)

@@ -1,0 +1,1 @@
+dkf_add_suite(model equations_test.cpp)

@@ -1,0 +1,1 @@
+dkf_add_suite(step route_test.cpp)
