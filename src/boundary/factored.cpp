@@ -16,6 +16,9 @@ using sparse::Row;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+// Redundant rows agree only to the rounding of the whitening, and too much weight makes a reading of that.
+constexpr double whitened_precision = 0x1p-46;
+
 // A factorization is good enough if its roughness is below the first, and of no use above the second.
 constexpr double smooth_enough = 0x1p-27;
 constexpr double too_rough = 0x1p-10;
@@ -51,6 +54,11 @@ Factored::Factored(const Rows& rows, const Layout& layout, sparse::Order order) 
   if (!rows.noisy) return;
   const std::optional<double> by_terms = roughness(layout);
   if (by_terms ? *by_terms <= smooth_enough : solver_.undetermined_count() == 0) return;
+  // Lighter rows mend what rounding in redundant ones has spoilt, but not weights that are wholly astray.
+  if (redundant_ && by_terms && *by_terms < 0x1p10) {
+    solver_.factor(rows_.J.values, rows_.kinds, whitened_precision);
+    if (roughness(layout).value_or(infinity) < std::min(*by_terms, too_rough)) return;
+  }
   // If the test shows nothing, other weights must earn their place by leaving nothing undetermined.
   const double to_beat = std::min(by_terms.value_or(too_rough), too_rough);
   failed_ = by_terms && *by_terms > too_rough;
