@@ -181,7 +181,7 @@ dkf_status dkf_filter_condition(const dkf_filter *filter, double *condition);
  *
  * To resume, create a filter with the same model and options, set the belief, then set the sums. The same
  * calls then give the same results to rounding; bit for bit with the steady shortcut off, on the same kernel
- * and release, if the checkpoint followed a step or observe. */
+ * and release, if the checkpoint followed a step, or an observe with no new model since the last step. */
 
 /* Stores the belief: mean (n), L (n x n) and N (n x DKF_COUNT_UNKNOWN_DIRECTIONS).
  * Unlike the queries above, these are not projected, and N is not orthonormal. */

@@ -130,7 +130,8 @@ def test_a_direction_whose_variance_would_overflow_is_unknown(h):
     for variances in (run.variances, f.smooth().variances[1:]):
         assert np.isinf(variances).any(axis=1).all()
         assert variances[-1, model["C"].argmax()] < model["R"][0, 0]
-        assert (variances[:, model["C"].argmax()] < (1 + 1e-6) * model["R"][0, 0]).all()
+        # The start has a condition of 1e12, which leaves the first steps four digits.
+        assert variances[:, model["C"].argmax()].max() < 1.001 * model["R"][0, 0]
 
 
 def three_masses():
