@@ -14,7 +14,8 @@ def rod(cells, h, noisy):
     """Heat conduction by backward Euler, with noise in a few cells only."""
     eye = np.eye(cells)
     rates = (cells + 1) ** 2 * (np.eye(cells, k=1) + np.eye(cells, k=-1) - 2 * eye)
-    return dict(E=eye - h * rates, A=eye, Q=h * cells**2 * eye[:, noisy] @ eye[noisy], C=eye[[cells // 4, -3]],
+    return dict(E=eye - h * rates, A=eye, Q=h * cells**2 * eye[:, noisy] @ eye[noisy],
+                C=eye[[cells // 4, -3]], 
                 R=1e-4 * np.eye(2))
 
 
@@ -105,7 +106,8 @@ def test_exact_readings_that_are_nearly_redundant_give_a_notice_only_if_all_are_
 
 
 def test_a_notice_advises_a_prior_only_for_the_start():
-    f = dkf.Filter(dkf.Model(A=[[0, 1], [0, 0]], Q=np.diag([0, 1]), C=[3, 1], R=0), [0.1, 0.7], np.zeros((2, 2)))
+    model = dkf.Model(A=[[0, 1], [0, 0]], Q=np.diag([0, 1]), C=[3, 1], R=0)
+    f = dkf.Filter(model, [0.1, 0.7], np.zeros((2, 2)))
     x = np.r_[0.7, np.random.default_rng(2).standard_normal(40)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

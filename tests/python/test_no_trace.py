@@ -48,4 +48,5 @@ def results(seed, between):
                                      lambda f, y: pickle.loads(pickle.dumps(f))])
 def test_a_call_between_the_steps_leaves_no_trace(between):
     for seed in range(20):
-        np.testing.assert_allclose(results(seed, between), results(seed, lambda f, y: f), rtol=1e-10, atol=1e-10)
+        np.testing.assert_allclose(results(seed, between), results(seed, lambda f, y: f),
+                                   rtol=1e-10, atol=1e-10)

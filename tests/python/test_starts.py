@@ -37,7 +37,7 @@ def test_states_beside_hidden_ones_stay_estimable():
 
 
 @pytest.mark.parametrize("error", [2 ** -26, pytest.param(1e-9, marks=pytest.mark.xfail(
-    reason="the sensor determines the null vector of E by a pivot of 0.004, and each step magnifies rounding by that"))])
+    reason="a pivot of 0.004 determines the null vector of E, and each step magnifies rounding by that"))])
 def test_the_sensor_sees_none_of_the_directions_that_are_left(error):
     f = taken("graded free directions")
     assert f.unknown.shape[1] == 5

@@ -1,7 +1,7 @@
-"""Filters that a release stored in the middle of a diffuse start, with their histories, go on as if never stored.
+"""Filters that a release stored in the middle of a diffuse start go on as if never stored.
 
-pickles/starts-RELEASE.pickle is what `python3 test_stored_starts.py` wrote under that release. A pickle holds the
-checkpoint arrays and the history array.
+pickles/starts-RELEASE.pickle is what `python3 test_stored_starts.py` wrote under that release. A pickle holds
+the checkpoint arrays and the history array.
 """
 
 import pickle
