@@ -137,6 +137,20 @@ std::optional<double> Factored::roughness(const Layout& layout) {
     const double deviation = std::max(largest(i, 0), least);
     worst = std::max({worst, largest(i, 1) / deviation, std::pow(largest(i, 2) / deviation, 2)});
   }
+  // Weights that are wholly astray can make an unknown pass for a known one. The sample then misses exact
+  // rows.
+  std::vector<double> sizes(layout.total(), least / least_deviation);
+  for (Index j = 0; j < layout.total(); ++j) {
+    if (solver_.unknowns()[j] == sparse::Unknown::undetermined) sizes[j] += std::abs(samples(j, 0));
+  }
+  const sparse::Pattern& pattern = rows_.J.pattern;
+  const std::vector<double>& values = rows_.J.values;
+  for (Index i = 0; i < rows_.J.rows(); ++i) {
+    const double left =
+        exact(i) ? std::abs(sparse::row_times(pattern, values.data(), i, samples.col(0).data())) : 0.0;
+    if (left > 0.0)
+      worst = std::max(worst, left / sparse::row_terms(pattern, values.data(), i, sizes.data()));
+  }
   return worst;
 }
 

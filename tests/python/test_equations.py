@@ -15,8 +15,7 @@ def rod(cells, h, noisy):
     eye = np.eye(cells)
     rates = (cells + 1) ** 2 * (np.eye(cells, k=1) + np.eye(cells, k=-1) - 2 * eye)
     return dict(E=eye - h * rates, A=eye, Q=h * cells**2 * eye[:, noisy] @ eye[noisy],
-                C=eye[[cells // 4, -3]], 
-                R=1e-4 * np.eye(2))
+                C=eye[[cells // 4, -3]], R=1e-4 * np.eye(2))
 
 
 def river(reaches, h, noisy):
