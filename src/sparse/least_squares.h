@@ -114,7 +114,8 @@ class LeastSquares {
     Vector pull;       // the multiplier of each exact row, by the noise
   };
   void weigh_and_factor();
-  void guess_weights(Vector own_units);
+  bool settle_weights(double least_share);
+  void guess_weights(double least_share, Vector own_units);
   void choose_units();
   void find_undetermined(bool relative);
   void add_faint_prior();

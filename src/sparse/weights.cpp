@@ -46,6 +46,11 @@ constexpr int most_corrections = 5;
 // Units are handed on through this many exact rows in turn. Further on they would drift geometrically.
 constexpr int handovers = 2;
 
+// The far entries of an exponential give their unknowns huge units, and no sample can then be trusted to
+// correct those. So a second guess disregards entries this far below the largest of their row. It depends on
+// the user's units, which the first does not.
+constexpr double telling_entry = 0x1p-13;
+
 double median_of_positive(ConstVector values, Workspace& work) {
   const Workspace::Frame frame(work);
   double* first = work.take(values.size());
@@ -62,7 +67,7 @@ double inverse_or_zero(double size) { return size > 0.0 ? 1.0 / std::clamp(size,
 double LeastSquares::heavy() const { return 1.0 / std::sqrt(2.0 * precision_); }
 
 // `own_units` receives the units that the noisy rows alone give, and zero for an unknown that is in none.
-void LeastSquares::guess_weights(Vector own_units) {
+void LeastSquares::guess_weights(double least_share, Vector own_units) {
   std::ranges::fill(qr_.weights, 1.0);
   if (!any_exact_) return;
   const Workspace::Frame frame(qr_.work);
@@ -71,10 +76,17 @@ void LeastSquares::guess_weights(Vector own_units) {
   for (int pass = 0; pass <= handovers; ++pass) {
     for (Index i = 0; i < pattern().rows(); ++i) {
       if (exact(i) != (pass > 0)) continue;
-      const double weight = pass > 0 ? inverse_or_zero(largest_term(i, unit)) : 1.0;
-      for_each_entry(pattern(), i, [&](Index e, Index j) {
-        largest[j] = std::max(largest[j], weight * std::abs(qr_.values[e]));
-      });
+      double least = 0.0;
+      for_each_entry(pattern(), i,
+                     [&](Index e, Index) { least = std::max(least, least_share * std::abs(qr_.values[e])); });
+      const auto size = [&](Index e) {
+        return std::abs(qr_.values[e]) >= least ? std::abs(qr_.values[e]) : 0.0;
+      };
+      double term = 0.0;
+      for_each_entry(pattern(), i, [&](Index e, Index j) { term = std::max(term, size(e) * unit[j]); });
+      const double weight = pass > 0 ? inverse_or_zero(term) : 1.0;
+      for_each_entry(pattern(), i,
+                     [&](Index e, Index j) { largest[j] = std::max(largest[j], weight * size(e)); });
     }
     for (Index j = 0; j < unit.size(); ++j) unit[j] = unit[j] > 0.0 ? unit[j] : inverse_or_zero(largest[j]);
     if (pass == 0) std::ranges::copy(unit, own_units.begin());
@@ -210,7 +222,7 @@ void LeastSquares::measure_terms(const Samples& samples, ConstVector own_units, 
   }
 }
 
-// Returns whether it has changed the weights.
+// Returns whether the weights were far off.
 bool LeastSquares::correct_weights(const Samples& samples, ConstVector own_units, bool may_change) {
   const Workspace::Frame frame(qr_.work);
   const Vector wanted = qr_.work.vector(pattern().rows());
@@ -238,13 +250,14 @@ bool LeastSquares::correct_weights(const Samples& samples, ConstVector own_units
   }
   if (far_off && may_change) std::ranges::copy(wanted, qr_.weights.begin());
   doubtful_ = doubtful_ || (far_off && !may_change && undetermined_ > 0);
-  return far_off && may_change;
+  return far_off;
 }
 
-void LeastSquares::weigh_and_factor() {
+// Returns whether the weights have settled.
+bool LeastSquares::settle_weights(double least_share) {
   const Workspace::Frame frame(qr_.work);
   const Vector own_units = qr_.work.vector(any_exact_ ? pattern().cols : 0);
-  guess_weights(own_units);
+  guess_weights(least_share, own_units);
   for (int round = 0;; ++round) {
     choose_units();
     std::ranges::fill(qr_.prior, vanishing);
@@ -255,12 +268,17 @@ void LeastSquares::weigh_and_factor() {
       triangularize();
       find_undetermined(true);
     }
-    if (!any_exact_) return;
+    if (!any_exact_) return true;
     const Workspace::Frame inner(qr_.work);
     const Samples samples = take_samples();
-    if (is_zero(as_column(own_units)) || !correct_weights(samples, own_units, round < most_corrections))
-      return;
+    if (is_zero(as_column(own_units))) return true;
+    if (!correct_weights(samples, own_units, round < most_corrections)) return !doubtful_;
+    if (round == most_corrections) return false;
   }
+}
+
+void LeastSquares::weigh_and_factor() {
+  if (!settle_weights(0.0) && !settle_weights(telling_entry)) settle_weights(0.0);
 }
 
 }  // namespace dkf::sparse

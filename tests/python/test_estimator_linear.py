@@ -208,3 +208,17 @@ def test_ctrl_c_stops_a_long_factorization():
     finally:
         signal.signal(signal.SIGINT, before)
     assert not e.state.any()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("cells, step", [(25, 0.02), (40, 0.02), (40, 0.1)])
+def test_a_finely_sampled_rod_agrees_with_the_filter(cells, step):
+    """The entries of its transition and of its one noise fall by tens of orders along the rod."""
+    eye, rng = np.eye(cells), np.random.default_rng(0)
+    A = np.linalg.matrix_power(eye + step / 64 * (np.eye(cells, k=1) + np.eye(cells, k=-1) - 2 * eye), 64)
+    model = dkf.Model(A=A, Q=np.outer(A[:, 0], A[:, 0]), C=eye[[cells // 3, -2]], R=1e-4 * np.eye(2))
+    y = 0.01 * rng.normal(size=(20, 2))
+    f = dkf.Filter(model, np.zeros(cells), eye)
+    f.run(y)
+    solved = dkf.Estimator(model, np.zeros(cells), eye).solve(y)
+    assert_same(solved.states[-1], solved.variances[-1], f.state, f.variances)
