@@ -63,7 +63,8 @@ class System {
 
   // Whether a step takes a state with these numbers of entries to one of the same kind.
   [[nodiscard]] bool keeps_size(Index states, Index d_present) const {
-    return shape_.x_before == shape_.x_after && shape_.d_after == d_present && shape_.after() == states;
+    return shape_.x_before == shape_.x_after && shape_.d_before == d_present && shape_.d_after == d_present &&
+           shape_.after() == states;
   }
   // A subspace of the unobservable one that holds the unobservable part of N. It needs keeps_size().
   const UnobservableSubspace& unobservable(Index d_present, ConstMatrixView N, Workspace& work);
